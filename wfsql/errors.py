@@ -1,0 +1,94 @@
+"""The errors that users see, and the phrases that they are built from."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from types import ModuleType
+
+
+class WfsqlError(Exception):
+    """A refusal or failure, with one line for each problem found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = list(problems)
+        self.located = False
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class RecipeError(WfsqlError):
+    """The recipe is wrong, whatever the data."""
+
+
+class DataError(WfsqlError):
+    """A source cannot be read, or its data do not fit the recipe."""
+
+
+class EngineError(WfsqlError):
+    """The database refused or failed."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Start each problem with its place in the recipe. The innermost place wins."""
+    try:
+        yield
+    except WfsqlError as error:
+        if place and not error.located:
+            error.problems = [f"{place}: {problem}" for problem in error.problems]
+            error.located = True
+        raise
+
+
+class Problems:
+    """Gathers the errors of independent checks, so that users see them all at once."""
+
+    def __init__(self) -> None:
+        self.errors: list[WfsqlError] = []
+
+    @contextmanager
+    def gather(self, place: str = "") -> Iterator[None]:
+        try:
+            with located(place):
+                yield
+        except WfsqlError as error:
+            self.errors.append(error)
+
+    def raise_any(self) -> None:
+        if not self.errors:
+            return
+        merged = type(self.errors[0])(*dict.fromkeys(line for error in self.errors for line in error.problems))
+        merged.located = all(error.located for error in self.errors)
+        raise merged from self.errors[0].__cause__
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def suggestion(word: str, choices: Sequence[str], lead: str = "It has") -> str:
+    """The nearest of the choices as a question, or else a list of them."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f"Did you mean {by_folded[close[0]]!r}?" if close else f"{lead}: {listing(choices, 20)}."
+
+
+def require_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise WfsqlError(
+            f'{purpose} needs {module.split(".")[0]}. In the wfsql folder, run: pip install ".[{extra}]"'
+        ) from error
