@@ -1,0 +1,22 @@
+"""What every reader returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class OpenedFile:
+    scan: str
+    """One DuckDB SELECT that yields the typed rows in file order."""
+    live: bool
+    """Whether `scan` reads the original file, and so stays right or raises when that file changes."""
+    notes: tuple[str, ...] = ()
+    """One sentence for each repair that could matter."""
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Value labels, as column -> code as text -> label."""
+    flags: frozenset[str] = frozenset()
+    """Text columns that hold only TRUE/FALSE or yes/no."""
+    codes: frozenset[str] = frozenset()
+    """Columns of digits that are kept as text to stay exact."""
