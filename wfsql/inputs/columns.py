@@ -1,0 +1,137 @@
+"""Gives each column of text cells its type, as SQL that raises on a cell of another type."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import duckdb
+
+from wfsql.errors import listing
+from wfsql.inputs.cells import CODE, FLAG, MISSING, NOT_AVAILABLE, NUMBER_FORMS, STORED_NUMBER, as_text
+from wfsql.inputs.dates import fitting_spellings
+from wfsql.inputs.grid import Grid
+from wfsql.inputs.layout import Table
+from wfsql.inputs.numbers import NumberRules, holds_numbers, marks_in_file, read_numbers
+from wfsql.inputs.opened import OpenedFile
+from wfsql.inputs.profile import ColumnProfile, Profile
+from wfsql.inputs.quoting import identifier, literal
+
+_NO_VALUE = literal(f" *(?:{MISSING}|{NOT_AVAILABLE})? *")
+# With this many different numbers and so few other values, a column is unlikely to be a set of categories.
+_MANY_NUMBERS, _FEW_STRAYS = 20, 3
+
+
+class ColumnTyper:
+    def __init__(
+        self, con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, profile: Profile, rules: NumberRules
+    ) -> None:
+        self._con, self._table, self._grid, self._profile, self._rules = con, table, grid, profile, rules
+        self._file_marks = marks_in_file(profile.columns)
+        self._flags: set[str] = set()
+        self._codes: set[str] = set()
+        self._repairs: dict[str, list[str]] = defaultdict(list)
+
+    def opened(self, *, live: bool, notes: list[str]) -> OpenedFile:
+        table = self._table
+        selected = ",\n".join(
+            f"  {self._typed(column)} AS {identifier(self._name(column))}"
+            for column in self._profile.columns
+            if column.examples or column.position not in table.unnamed
+        )
+        source = self._grid.read_checking(table.header.cells) if live else self._grid.read()
+        repairs = [
+            f"{table.name}, column{'s' * (len(names) > 1)} {listing(map(repr, names))}: {repair}."
+            for repair, names in self._repairs.items()
+        ]
+        scan = f"SELECT\n{selected}\nFROM {source}"
+        return OpenedFile(scan, live, (*notes, *repairs), {}, frozenset(self._flags), frozenset(self._codes))
+
+    def _name(self, column: ColumnProfile) -> str:
+        return self._table.names[column.position]
+
+    def _note(self, column: ColumnProfile, repair: str) -> None:
+        self._repairs[repair].append(self._name(column))
+
+    def _typed(self, column: ColumnProfile) -> str:
+        forms = column.forms
+        if column.position in self._table.unnamed:
+            self._note(column, "the header was empty, so the name comes from the position")
+        if self._rules.totals and column.examples and not forms:
+            return self._text(column)  # A margin whose only category is NA.
+        if forms == {"flag"} and "not_available" not in column.examples:
+            self._flags.add(self._name(column))
+            return self._kept(column, FLAG, "a flag")
+        if self._is_code(column):
+            self._codes.add(self._name(column))
+            return self._kept(column, CODE, "a code of digits")
+        if holds_numbers(column):
+            return self._number(column)
+        if forms == {"date_like"}:
+            return self._date(column)
+        numbers = sum(column.distinct[form] for form in forms & NUMBER_FORMS.keys())
+        if numbers >= _MANY_NUMBERS and 0 < column.distinct.get("text", 0) <= _FEW_STRAYS:
+            self._note(column, f"most values are numbers, but {column.examples['text']!r} is not, so all are text")
+        return self._text(column)
+
+    def _is_code(self, column: ColumnProfile) -> bool:
+        return (
+            column.forms <= {"integer", "long_integer", "zero_led"}
+            and ("zero_led" in column.forms or column.past_bigint)
+            and not (column.typeset_minus or column.with_percent)
+        )
+
+    def _kept(self, column: ColumnProfile, pattern: str, kind: str) -> str:
+        branch = f"WHEN regexp_full_match({column.cell}, {literal(pattern)}) THEN {column.cell}"
+        return self._checked(column, branch, kind)
+
+    def _number(self, column: ColumnProfile) -> str:
+        reading = read_numbers(column, self._file_marks, self._rules, self._table)
+        if reading is None:
+            self._note(
+                column, f"some values are not numbers when `decimal` is {self._rules.decimal!r}, so all are text"
+            )
+            return self._text(column)
+        if column.past_bigint or (column.past_double and not reading.whole):
+            self._note(column, "some whole numbers are too long to stay exact as numbers, so all are text")
+            return self._text(column)
+        mark = "comma" if reading.decimal == "," else "point"
+        if reading.doubtful:
+            value = reading.doubtful.replace("." if mark == "comma" else ",", "").replace(",", ".")
+            self._note(column, f"{reading.doubtful!r} was read as {value}; set `decimal` if that is wrong")
+        elif not self._rules.decimal and reading.grouped:
+            self._note(column, f"numbers were read with thousands marks and a decimal {mark}")
+        elif not self._rules.decimal and mark == "comma" and column.forms and not reading.whole:
+            self._note(column, "numbers were read with a decimal comma")
+        if column.with_percent:
+            self._note(column, "percent signs were dropped, so 12.5% is 12.5")
+        return self._checked(column, reading.branches(column), "a whole number" if reading.whole else "a number")
+
+    def _date(self, column: ColumnProfile) -> str:
+        spellings = fitting_spellings(self._con, self._grid, column)
+        if len(spellings) > 1:
+            self._note(column, f"day and month could swap in {column.examples['date_like']!r}, so the dates are text")
+        if len(spellings) != 1:
+            return self._text(column)
+        (spelling,) = spellings
+        if spelling.order:
+            self._note(column, f"dates were read {spelling.order}")
+        branch = f"WHEN {spelling.matches(column.cell)} THEN {spelling.convert(column.cell)}"
+        return self._checked(column, branch, "a date")
+
+    def _text(self, column: ColumnProfile) -> str:
+        if column.padded and column.examples:
+            self._note(column, "spaces around values were removed")
+        cell = column.cell if column.padded else f"trim({column.cell})"
+        if "stored" in column.examples:
+            cell = f"ltrim({cell}, chr({ord(STORED_NUMBER)}))"
+        return f"nullif(nfc_normalize({cell}), '')"
+
+    def _checked(self, column: ColumnProfile, branches: str, kind: str) -> str:
+        if mark := column.examples.get("missing") or column.examples.get("not_available"):
+            self._note(column, f"marks such as {as_text(mark)!r} were read as missing values")
+        before = literal(f"{self._table.name}, column {self._name(column)!r}: '")
+        after = literal(f"' is not {kind} like the others. Correct it, or run or compile the recipe again.")
+        return (
+            f"CASE {branches} WHEN NOT regexp_full_match({column.cell}, {_NO_VALUE}) "
+            f"THEN error({before} || {column.cell} || {after}) END"
+        )

@@ -1,0 +1,54 @@
+"""A delimited UTF-8 file that DuckDB reads as text cells, with no sniffing."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from wfsql.inputs.layout import Table
+from wfsql.inputs.quoting import literal, path_literal
+from wfsql.inputs.scratch import scratch_file
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Its columns are c0, c1 and so on, and its first row is a header."""
+
+    path: Path
+    width: int
+    delimiter: str = ","
+    gzipped: bool = False
+
+    def read(self, *, skip_header: bool = True) -> str:
+        columns = ", ".join(f"'c{position}': 'VARCHAR'" for position in range(self.width))
+        # With the default nullstr, DuckDB accepts a row with too many fields if the last ones are empty.
+        return (
+            f"read_csv({path_literal(self.path)}, auto_detect = false, header = {str(skip_header).lower()}, "
+            f"delim = {literal(self.delimiter)}, quote = '\"', escape = '\"', nullstr = chr(10), strict_mode = true, "
+            f"compression = '{'gzip' if self.gzipped else 'none'}', hive_partitioning = false, columns = {{{columns}}})"
+        )
+
+    def read_checking(self, header: Sequence[str]) -> str:
+        """The same rows, or an error if the header has changed, since columns are read by position."""
+        same = " AND ".join(
+            f"lower(trim(c{position})) = lower(trim({literal(cell)}))" for position, cell in enumerate(header)
+        )
+        message = literal(f"The header of {self.path.name} has changed. Run or compile the recipe again.")
+        # The check yields no rows. Its outer LIMIT stops the optimiser from moving filters into it, and
+        # UNION ALL, unlike a join, keeps the order of the file.
+        return (
+            f"(\n  (SELECT * FROM (SELECT * FROM {self.read(skip_header=False)} LIMIT 1)\n"
+            f"   WHERE CASE WHEN {same} THEN false ELSE error({message}) END LIMIT 1)\n"
+            f"  UNION ALL\n  SELECT * FROM {self.read()}\n)"
+        )
+
+
+def write_grid(table: Table, workdir: Path) -> Grid:
+    path = scratch_file(workdir, ".csv")
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        writer.writerow(range(table.width))
+        writer.writerows(row.cells for row in table.data_rows())
+    return Grid(path, table.width)
