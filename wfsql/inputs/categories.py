@@ -14,7 +14,7 @@ Key = Callable[[str], Hashable | None]
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
-_GRAND_TOTAL = re.compile(
+GRAND_TOTAL_WORDS = (
     r"totals?|all|grand total|sum|overall"
     r"|totales|total general|gran total|suma|tod[oa]s"
     r"|totaux|total général|ensemble|somme|tous|toutes"
@@ -24,7 +24,7 @@ _GRAND_TOTAL = re.compile(
 
 
 def is_grand_total(text: str) -> bool:
-    return _GRAND_TOTAL.fullmatch(" ".join(_folded(text).rstrip(":").split())) is not None
+    return re.fullmatch(GRAND_TOTAL_WORDS, " ".join(_folded(text).rstrip(":").split())) is not None
 
 
 def match_categories(

@@ -49,7 +49,7 @@ NUMBER_FORMS = {
     "grouped_by_points": NumberForm(f"{_SIGN}{_BY_POINTS}", ",", whole=True, grouped=True),
     "grouped_point": NumberForm(rf"{_SIGN}(?:{_BY_COMMAS}|{_SPACED})\.[0-9]+", ".", grouped=True),
     "grouped_comma": NumberForm(f"{_SIGN}(?:{_BY_POINTS}|{_SPACED}),[0-9]+", ",", grouped=True),
-    "stored": NumberForm(f"{STORED_NUMBER}.+"),
+    "stored": NumberForm(rf"{STORED_NUMBER}-?[0-9]+(?:\.[0-9]+)?{_EXPONENT}?"),
 }
 OTHER_FORMS = {
     "missing": MISSING,
@@ -60,7 +60,7 @@ OTHER_FORMS = {
     r"|[0-9]{1,2}[A-Za-z]{3}[0-9]{4}|[A-Za-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}",
 }
 
-_VALUE = re.compile(f"[-+−]?[0-9.,][0-9.,{GROUP_SPACES}]*{_EXPONENT}?%?|{STORED_NUMBER}.+|{MISSING}")
+_VALUE = re.compile(f"[-+−]?[0-9.,][0-9.,{GROUP_SPACES}]*{_EXPONENT}?%?|{STORED_NUMBER}.+|{MISSING}|{NOT_AVAILABLE}")
 
 
 def number_pattern(decimal: str, *, whole: bool, grouped: bool) -> str:

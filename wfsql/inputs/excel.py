@@ -32,7 +32,7 @@ def open_excel(
         worksheet = _choose_sheet(workbook, sheet, path.name)
         name = path.name if len(workbook.worksheets) == 1 else f"{path.name}, sheet {worksheet.title!r}"
         rows = _read_rows(path, worksheet, name)
-    table = Table(name, lambda: iter(rows), is_sheet=True)
+    table = Table(name, lambda: iter(rows), totals=totals, is_sheet=True)
     grid = write_grid(table, workdir)
     profile = profile_grid(con, grid, table.names, percents=totals)
     typer = ColumnTyper(con, table, grid, profile, NumberRules(None, decimal, totals))

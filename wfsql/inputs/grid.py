@@ -30,19 +30,21 @@ class Grid:
             f"compression = '{'gzip' if self.gzipped else 'none'}', hive_partitioning = false, columns = {{{columns}}})"
         )
 
-    def read_checking(self, header: Sequence[str]) -> str:
-        """The same rows, or an error if the header has changed, since columns are read by position."""
+    def header_check(self, header: Sequence[str]) -> str:
+        """A query that yields no rows, or raises if the header has changed, since columns are read by position."""
         same = " AND ".join(
             f"lower(trim(c{position})) = lower(trim({literal(cell)}))" for position, cell in enumerate(header)
         )
         message = literal(f"The header of {self.path.name} has changed. Run or compile the recipe again.")
-        # The check yields no rows. Its outer LIMIT stops the optimiser from moving filters into it, and
-        # UNION ALL, unlike a join, keeps the order of the file.
+        # The outer LIMIT keeps the optimiser from moving filters in. A small one would make the scan single-threaded.
         return (
-            f"(\n  (SELECT * FROM (SELECT * FROM {self.read(skip_header=False)} LIMIT 1)\n"
-            f"   WHERE CASE WHEN {same} THEN false ELSE error({message}) END LIMIT 1)\n"
-            f"  UNION ALL\n  SELECT * FROM {self.read()}\n)"
+            f"SELECT * FROM (SELECT * FROM {self.read(skip_header=False)} LIMIT 1)\n"
+            f"   WHERE CASE WHEN {same} THEN false ELSE error({message}) END LIMIT 100000"
         )
+
+    def read_checking(self, header: Sequence[str]) -> str:
+        # UNION ALL, unlike a join, keeps the order of the file.
+        return f"(\n  ({self.header_check(header)})\n  UNION ALL\n  SELECT * FROM {self.read()}\n)"
 
 
 def write_grid(table: Table, workdir: Path) -> Grid:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from wfsql.errors import DataError, counted, listing
+from wfsql.inputs.categories import is_grand_total
 from wfsql.inputs.cells import SPACES, as_text, is_value, trimmed
 from wfsql.inputs.headers import column_names
 from wfsql.inputs.records import Row
@@ -20,9 +21,12 @@ _FOOTNOTE_SIGN = re.compile(r"(?:[*†‡©¹²³]+|#+ |\(\w\) |\[\w\] |[0-9]\) 
 class Table:
     """The header of a grid of cells, and its data rows."""
 
-    def __init__(self, name: str, read_rows: Callable[[], Iterator[Row]], *, is_sheet: bool = False) -> None:
+    def __init__(
+        self, name: str, read_rows: Callable[[], Iterator[Row]], *, totals: bool, is_sheet: bool = False
+    ) -> None:
         self.name = name
         self._read_rows = read_rows
+        self._totals = totals
         self._is_sheet = is_sheet
         self._unit = "row" if is_sheet else "line"
         head = list(islice((row for row in read_rows() if not _is_empty(row)), _HEAD_ROWS))
@@ -30,7 +34,8 @@ class Table:
             raise DataError(f"{name} is empty: it has no header.")
         index = _header_index(head)
         self.header = head[index]
-        self._titles, below = head[:index], head[index + 1 :]
+        self._titles = head[:index]
+        self._first_rows = below = head[index + 1 :]
 
         named = [position for position, cell in enumerate(self.header.cells) if trimmed(cell)]
         self.width = named[-1] + 1
@@ -62,6 +67,7 @@ class Table:
         self._footnotes = []
         self._empty_rows = self._repeated_headers = 0
         after_gap = False
+        last = None
         for row in self._read_rows():
             if row.line <= self.header.line:
                 continue
@@ -77,7 +83,12 @@ class Table:
                     yield from map(self._fitted, self._footnotes)
                     self._footnotes = []
                 after_gap = False
-                yield self._fitted(row)
+                yield (last := self._fitted(row))
+        if last and not self._totals and self._is_row_of_sums(last):
+            raise DataError(
+                f"{self.place(last)} ({_shown(last)}) looks like a row of sums, which would be counted as a unit. "
+                "Remove it."
+            )
 
     def repairs(self) -> list[str]:
         """What the last pass over the data rows left out."""
@@ -112,6 +123,19 @@ class Table:
                 f"{self.header.line} names {counted(self.width, 'column')}. {remedy}, or set `delimiter`."
             )
         return Row(row.line, row.cells[: self.width] + [""] * (self.width - count))
+
+    def _is_row_of_sums(self, last: Row) -> bool:
+        """`Total` and numbers, where other rows start with a number or have text that this one lacks."""
+        label, *rest = _filled(last)
+        above = [row.cells for row in self._first_rows if row.line < last.line and len(row.cells) >= self.width]
+        if not (above and is_grand_total(label) and all(map(is_value, rest))):
+            return False
+        if any(label in cells for cells in above):
+            return False
+        return self._has_numeric_start or any(
+            not trimmed(cell) and all(trimmed(cells[position]) and not is_value(cells[position]) for cells in above)
+            for position, cell in enumerate(last.cells)
+        )
 
     def _is_footnote(self, row: Row, after_gap: bool) -> bool:
         """The less a row is set apart from the data, the more it must read like a sentence."""
@@ -160,15 +184,16 @@ def _is_lone_header(row: Row, below: Row) -> bool:
 
 
 def _is_title(row: Row, header: Row, above_header: Row, below_header: Row | None) -> bool:
-    """Whether a row of several cells is a caption such as `Year:,2024` above a later row of names."""
+    """Whether a row of several cells, such as `Year:,2024` or merged headings, is a caption for a later header."""
+    if below_header is None or _is_names(below_header):
+        return False
     filled = _filled(row)
     if _is_split_sentence(row, header) or trimmed(filled[0]).endswith(":") or filled[0].startswith("# "):
         return True
-    if below_header is None or _is_names(below_header):
-        return False
     is_set_apart = header.line > above_header.line + 1
     is_narrow = len(filled) * 2 <= len(_filled(header))
-    return (is_set_apart and len(filled) < len(_filled(header))) or (_is_names(row) and is_narrow)
+    spans_columns = len(row.cells) >= len(header.cells) and _start(row) == _start(header)
+    return len(filled) < len(_filled(header)) and (is_set_apart or (_is_names(row) and (is_narrow or spans_columns)))
 
 
 def _is_split_sentence(row: Row, header: Row) -> bool:

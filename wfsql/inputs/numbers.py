@@ -56,7 +56,7 @@ def holds_numbers(column: ColumnProfile) -> bool:
 def proven_marks(column: ColumnProfile) -> dict[str, str]:
     """Each decimal mark that some value proves, with that value."""
     marks = {}
-    for form, example in column.examples.items():
+    for form, example in sorted(column.examples.items()):
         # No percentage runs to thousands.
         mark = _TWO_WAY_FORMS.get(form) if column.with_percent else None
         if form in NUMBER_FORMS and (mark := mark or NUMBER_FORMS[form].decimal):

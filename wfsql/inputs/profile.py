@@ -1,29 +1,45 @@
-"""Asks DuckDB, in one pass over all rows, which forms the cells of each column take."""
+"""Finds, in one pass over all rows, which forms the cells of each column take."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import duckdb
 
-from wfsql.inputs.cells import NUMBER_FORMS, OTHER_FORMS, SPACES
+from wfsql.inputs.categories import GRAND_TOTAL_WORDS
+from wfsql.inputs.cells import NUMBER_FORMS, OTHER_FORMS, SPACES, trimmed
 from wfsql.inputs.grid import Grid
 from wfsql.inputs.layout import FOOTNOTE_LABEL
 from wfsql.inputs.quoting import literal
 
+# Below this size, DuckDB takes longer to compile the patterns than Python takes to apply them.
+SMALL_FILE_BYTES = 128_000
 _SPACE = "[" + "".join(f"\\x{{{ord(space):x}}}" for space in SPACES) + "]"
-_FORM = " ".join(
-    f"WHEN regexp_full_match(bare, {literal(pattern)}) THEN '{name}'"
-    for name, pattern in ({name: form.pattern for name, form in NUMBER_FORMS.items()} | OTHER_FORMS).items()
-)
+_FORMS = {"empty": ""} | {name: form.pattern for name, form in NUMBER_FORMS.items()} | OTHER_FORMS
+_PERCENT_SIGN = re.compile(f"(?<=[0-9])[{SPACES}]?%\\Z")
+
+
+class _Finding(NamedTuple):
+    """Some different cells of one column that share a form."""
+
+    position: int
+    form: str
+    is_percent: bool
+    example: str
+    distinct: int
+    padded: bool
+    typeset_minus: bool
+    largest_long_integer: int | None
 
 
 @dataclass
 class ColumnProfile:
     position: int
     examples: dict[str, str] = field(default_factory=dict)
-    """A value of each form that occurs. Empty cells have no form."""
+    """A value of each form that occurs, empty cells aside."""
     distinct: dict[str, int] = field(default_factory=dict)
     padded: bool = False
     typeset_minus: bool = False
@@ -35,23 +51,34 @@ class ColumnProfile:
     @property
     def cell(self) -> str:
         """SQL for the cell without outer spaces."""
-        return stripped(f"c{self.position}") if self.padded else f"c{self.position}"
+        return _stripped(f"c{self.position}") if self.padded else f"c{self.position}"
 
     @property
     def forms(self) -> set[str]:
         """The forms other than marks for a missing value."""
         return self.examples.keys() - {"missing", "not_available"}
 
+    def add(self, found: _Finding) -> None:
+        self.padded |= found.padded
+        self.typeset_minus |= found.typeset_minus
+        if found.largest_long_integer:
+            self.past_double |= found.largest_long_integer > 2**53
+            self.past_bigint |= found.largest_long_integer >= 2**63
+        if found.form == "empty":
+            return
+        self.examples[found.form] = min(self.examples.get(found.form, found.example), found.example)
+        self.distinct[found.form] = self.distinct.get(found.form, 0) + found.distinct
+        if found.form in NUMBER_FORMS and found.is_percent:
+            self.with_percent = min(self.with_percent or found.example, found.example)
+        elif found.form in NUMBER_FORMS and (found.example, found.distinct) != ("0", 1):
+            self.without_percent = min(self.without_percent or found.example, found.example)
+
 
 @dataclass
 class Profile:
     columns: list[ColumnProfile]
     has_odd_rows: bool = False
-    """Whether some row may be empty, a footnote or a repeated header."""
-
-
-def stripped(cell: str) -> str:
-    return f"regexp_replace({cell}, '^{_SPACE}+|{_SPACE}+$', '', 'g')"
+    """Whether some row may be empty, a footnote, a row of sums or a repeated header."""
 
 
 def without_percent_sign(cell: str) -> str:
@@ -59,54 +86,61 @@ def without_percent_sign(cell: str) -> str:
 
 
 def profile_grid(con: duckdb.DuckDBPyConnection, grid: Grid, header: Sequence[str], *, percents: bool) -> Profile:
-    cells = ", ".join(f"c{position}" for position in range(grid.width))
-    number = without_percent_sign("value") if percents else "value"
-    rows = con.execute(f"""
-        WITH cells AS (
-            SELECT DISTINCT unnest(range({grid.width + 1})) AS position, unnest([{cells}, {_odd_row(header)}]) AS cell
-            FROM {grid.read()}
-        ), trimmed AS (
-            SELECT position, cell, {stripped("cell")} AS value FROM cells WHERE cell <> ''
-        ), undressed AS (
-            SELECT *, replace({number}, '−', '-') AS bare FROM trimmed
-        ), formed AS (
-            SELECT *, CASE WHEN bare = '' THEN '' {_FORM} ELSE 'text' END AS form FROM undressed
-        )
-        SELECT position, form, suffix(value, '%') AS is_percent,
-            min(value), count(*), bool_or(cell <> value), bool_or(prefix(value, '−')),
-            max(CASE WHEN form = 'long_integer' THEN coalesce(TRY_CAST(ltrim(bare, '+-') AS UBIGINT), {2**63}) END)
-        FROM formed GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
-    """).fetchall()
-
+    columns = ", ".join(f"c{position}" for position in range(grid.width))
+    cells = (
+        f"SELECT unnest(range({grid.width + 1})) AS position, unnest([{columns}, {_odd_row(header)}]) AS cell "
+        f"FROM {grid.read()}"
+    )
+    distinct_cells = f"SELECT DISTINCT position, cell FROM ({cells}) WHERE cell <> ''"
+    is_small = not grid.gzipped and grid.path.stat().st_size < SMALL_FILE_BYTES
     profile = Profile([ColumnProfile(position) for position in range(grid.width)])
-    for position, form, is_percent, example, count, padded, typeset_minus, largest in rows:
-        if position == grid.width:
+    for found in (_find_in_python if is_small else _find_in_sql)(con, distinct_cells, percents):
+        if found.position == grid.width:
             profile.has_odd_rows = True
-            continue
-        column = profile.columns[position]
-        column.padded |= padded
-        column.typeset_minus |= typeset_minus
-        if largest:
-            column.past_double, column.past_bigint = largest > 2**53, largest >= 2**63
-        if form:
-            column.examples[form] = example
-            column.distinct[form] = column.distinct.get(form, 0) + count
-        if form in NUMBER_FORMS and is_percent:
-            column.with_percent = example
-        elif form in NUMBER_FORMS and (example, count) != ("0", 1):
-            column.without_percent = example
+        else:
+            profile.columns[found.position].add(found)
     return profile
 
 
+def _find_in_python(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
+    forms = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMS.items()), re.ASCII)
+    for position, cell in con.execute(distinct_cells).fetchall():
+        value = trimmed(cell)
+        bare = (_PERCENT_SIGN.sub("", value) if percents else value).replace("−", "-")
+        form = str(found.lastgroup) if (found := forms.fullmatch(bare)) else "text"
+        largest = int(bare.lstrip("+-")[:20]) if form == "long_integer" else None
+        yield _Finding(position, form, value.endswith("%"), value, 1, cell != value, value.startswith("−"), largest)
+
+
+def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
+    forms = " ".join(f"WHEN regexp_full_match(bare, {literal(form)}) THEN '{name}'" for name, form in _FORMS.items())
+    number = without_percent_sign("value") if percents else "value"
+    rows = con.execute(f"""
+        WITH trimmed AS (SELECT position, cell, {_stripped("cell")} AS value FROM ({distinct_cells})),
+        undressed AS (SELECT *, replace({number}, '−', '-') AS bare FROM trimmed),
+        formed AS (SELECT *, CASE {forms} ELSE 'text' END AS form FROM undressed)
+        SELECT position, form, suffix(value, '%'), min(value), count(*), bool_or(cell <> value),
+            bool_or(prefix(value, '−')),
+            max(CASE WHEN form = 'long_integer' THEN CAST(left(ltrim(bare, '+-'), 20) AS HUGEINT) END)
+        FROM formed GROUP BY 1, 2, 3
+    """).fetchall()
+    return map(_Finding._make, rows)
+
+
+def _stripped(cell: str) -> str:
+    return f"regexp_replace({cell}, '^{_SPACE}+|{_SPACE}+$', '', 'g')"
+
+
 def _odd_row(header: Sequence[str]) -> str:
-    """A cheap test that lets through every row that `Table.data_rows` could leave out."""
+    """A cheap test for the rows that `Table.data_rows` should judge."""
     if len(header) == 1:
         return f"CASE WHEN regexp_full_match(coalesce(c0, ''), '{_SPACE}*') THEN 'odd' END"
-    rest = [f"c{position}" for position in range(1, len(header))]
-    starts_blank = f"regexp_matches(c1, '^(?:{_SPACE}|$)')"
-    no_values = f"NOT regexp_matches(concat_ws(chr(10), {', '.join(rest)}), '(?m)^[^{_SPACE[1:]}')"
+    odd_start = literal(f"^ *(?:{FOOTNOTE_LABEL}|(?i:{GRAND_TOTAL_WORDS}):? *$)")
+    rest = ", ".join(f"c{position}" for position in range(1, len(header)))
+    # After its first cell, an empty row or a footnote has only empty cells and ones that start with a space.
+    has_values = f"regexp_matches(concat_ws(chr(10), {rest}), '(?m)^[^{_SPACE[1:]}')"
     return (
         f"CASE WHEN c0 = {literal(header[0])} AND c1 = {literal(header[1])} THEN 'odd' "
-        f"WHEN regexp_matches(c0, {literal(FOOTNOTE_LABEL)}) THEN 'odd' "
-        f"WHEN {starts_blank} THEN CASE WHEN {no_values} THEN 'odd' END END"
+        f"WHEN regexp_matches(c0, {odd_start}) THEN 'odd' "
+        f"WHEN c1 >= '!' AND c1 < chr(127) THEN NULL WHEN NOT {has_values} THEN 'odd' END"
     )

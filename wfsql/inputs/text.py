@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 
 from wfsql.inputs.columns import ColumnTyper
-from wfsql.inputs.decoding import detect_encoding
+from wfsql.inputs.decoding import TextFile, detect_encoding
 from wfsql.inputs.grid import Grid, write_grid
 from wfsql.inputs.layout import Table
 from wfsql.inputs.numbers import NumberRules
@@ -34,7 +34,7 @@ def open_text(
     file = detect_encoding(path, encoding)
     found = choose_delimiter(list(islice(file.lines(), _HEAD_LINES)), delimiter, path.name)
     separator = found or ","
-    table = Table(path.name, lambda: split_records(file.lines(), separator, path.name))
+    table = Table(path.name, lambda: split_records(file.lines(), separator, path.name), totals=totals)
     rules = NumberRules(found, decimal, totals)
     header = table.header.cells[: table.width]
 
@@ -43,8 +43,9 @@ def open_text(
     if file.encoding == "utf-8" and table.header == (1, header) and not any('"' in c or "\n" in c for c in header):
         # What DuckDB refuses is either repaired below, such as mixed line ends, or refused with a better message.
         with suppress(duckdb.InvalidInputException, duckdb.IOException, duckdb.BinderException, UnicodeError):
+            con.execute(original.header_check(header)).fetchall()
             profile = profile_grid(con, original, header, percents=totals)
-    if profile is None or profile.has_odd_rows:
+    if profile is None or profile.has_odd_rows or _may_hide_extra_fields(file, separator):
         copy = write_grid(table, workdir)
         if profile is None or table.repairs():
             profile = profile_grid(con, copy, header, percents=totals)
@@ -52,3 +53,9 @@ def open_text(
             return typer.opened(live=False, notes=[*file.notes, *table.repairs()])
         copy.path.unlink()
     return ColumnTyper(con, table, original, profile, rules).opened(live=True, notes=[])
+
+
+def _may_hide_extra_fields(file: TextFile, separator: str) -> bool:
+    """DuckDB 1 accepts a row with one field too many if that field is empty, whatever its options."""
+    endings = (separator, separator + "\n")
+    return duckdb.__version__.startswith("1.") and any(line.endswith(endings) for line in file.lines())
