@@ -1,0 +1,26 @@
+{# Unknown eligibility and weighting classes: in each cell, the kept units take over the weight of the others. #}
+
+{% macro whole_clusters(rows, active, disposition) %}
+SELECT s.*,
+  CASE WHEN {{ active }} THEN MIN({{ disposition.own }}) OVER members END AS {{ disposition.kept }},
+  CASE WHEN {{ active }} THEN {{ 1.0 }} / COUNT(*) OVER members END AS {{ disposition.share }}
+FROM {{ rows }} AS s
+WINDOW members AS (PARTITION BY {{ disposition.cluster }})
+{% endmacro %}
+
+{% macro factors(sums, cell) %}
+SELECT rep, {{ cell }} AS cell, sum_all, sum_kept, sum_all / NULLIF(sum_kept, 0) AS factor
+FROM {{ sums }}
+{% endmacro %}
+
+{% macro apply(source, w, out, join, factors, cell, kept) %}
+SELECT s.*, COALESCE(s.{{ w }} * s.{{ kept }} * a.factor, 0) AS {{ out }}
+FROM {{ source }} AS s
+{{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
+{% endmacro %}
+
+{% macro partial_clusters(rows, disposition) %}
+SELECT COUNT(DISTINCT {{ disposition.cluster }}) AS clusters, COUNT(*) AS respondents
+FROM {{ rows }}
+WHERE {{ disposition.own }} = 1 AND {{ disposition.kept }} = 0
+{% endmacro %}

@@ -1,0 +1,80 @@
+{# Raking keeps one factor for each category. A row's weight is multiplied by the factors of its categories. #}
+
+{% macro factor_of(alias, factors, row, column, size, join="JOIN") %}
+{{ join }} {{ factors }} AS {{ alias }}
+  ON {{ m.slot(alias ~ ".rep", size, alias ~ ".target") }} = {{ m.slot(row ~ ".rep", size, row ~ "." ~ column) }}
+{% endmacro %}
+
+{% macro start(cells, targets) %}
+SELECT r.rep, t.target, t.domain, {{ 1.0 }} AS factor, 0 AS sweeps, FALSE AS met, FALSE AS done
+FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
+CROSS JOIN {{ targets }} AS t
+{% endmacro %}
+
+{#
+  One sweep. A margin is exact just after its turn, and later turns move it by no more than their own changes.
+  So every target is met once the changes of all margins but the first add up to less than `tol`.
+#}
+{% macro sweep(previous, cells, targets, margins, size, tol, maxit) %}
+WITH
+{% for margin in margins %}
+{% set turn = loop.index0 %}
+turn_{{ turn }} AS {{ dialect.materialized }}(
+  SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
+  FROM (
+    SELECT c.rep, c.{{ margin }} AS target, SUM(c.w{% for other in margins %}{% if other != margin %} * a{{ loop.index0 }}.factor{% endif %}{% endfor %}) AS w
+    FROM {{ cells }} AS c
+    {% for other in margins %}{% if other != margin %}
+    {{ factor_of("a" ~ loop.index0, "turn_" ~ loop.index0 if loop.index0 < turn else previous, "c", other, size) }}
+    {% endif %}{% endfor %}
+    GROUP BY c.rep, c.{{ margin }}
+  ) AS s
+  JOIN {{ targets }} AS t ON t.target = s.target
+),
+{% endfor %}
+updated AS (
+  SELECT p.rep, p.target, p.domain, p.sweeps + 1 AS sweeps, t.margin, t.total, p.factor AS old_factor, COALESCE(n.factor, 0) AS factor
+  FROM {{ previous }} AS p
+  JOIN {{ targets }} AS t ON t.target = p.target
+  LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ loop.index0 }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS n
+    ON n.rep = p.rep AND n.target = p.target
+),
+judged AS (
+  SELECT u.*,
+    MAX(CASE WHEN margin = 0 OR factor = old_factor THEN 0 WHEN factor = 0 OR old_factor = 0 THEN 1 ELSE ABS(factor / old_factor - 1) END)
+      OVER domains * {{ margins | length }} <= {{ tol }} AS settled,
+    MAX(CASE WHEN total > 0 AND factor = 0 THEN 1 ELSE 0 END) OVER domains = 1 AS has_lost_target,
+    MAX(ABS(factor)) OVER domains > 1e50 OR COALESCE(MIN(ABS(NULLIF(factor, 0))) OVER domains < 1e-50, FALSE) AS diverges
+  FROM updated AS u
+  WINDOW domains AS (PARTITION BY rep, domain)
+)
+SELECT rep, target, domain, factor, sweeps, settled AND NOT has_lost_target AS met, settled OR diverges OR sweeps >= {{ maxit }} AS done
+FROM judged
+{% endmacro %}
+
+{# Where the sweeps did not settle, the targets are measured on the resulting weights. #}
+{% macro missed(factors, cells, targets, margins, size, tol) %}
+WITH unsettled AS (SELECT * FROM {{ factors }} WHERE NOT met),
+raked AS ({{ apply(cells, "w", "raked", "JOIN", "unsettled", margins, size) }}),
+achieved AS (
+  SELECT rep, target, SUM(raked) AS achieved
+  FROM (
+    SELECT rep, CASE i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END AS target, raked
+    FROM raked CROSS JOIN {{ m.series(margins | length) }}
+  ) AS by_margin
+  GROUP BY rep, target
+)
+SELECT u.rep, u.target, COALESCE(a.achieved, 0) AS achieved, ABS(COALESCE(a.achieved, 0) - t.total) / t.total AS gap
+FROM unsettled AS u
+JOIN {{ targets }} AS t ON t.target = u.target
+LEFT JOIN achieved AS a ON a.rep = u.rep AND a.target = u.target
+WHERE t.total > 0 AND ABS(COALESCE(a.achieved, 0) - t.total) > {{ tol }} * t.total
+{% endmacro %}
+
+{% macro apply(source, w, out, join, factors, margins, size) %}
+SELECT s.*, COALESCE(s.{{ w }}{% for margin in margins %} * a{{ loop.index0 }}.factor{% endfor %}, 0) AS {{ out }}
+FROM {{ source }} AS s
+{% for margin in margins %}
+{{ factor_of("a" ~ loop.index0, factors, "s", margin, size, join) }}
+{% endfor %}
+{% endmacro %}

@@ -1,0 +1,1 @@
+{% macro kept(ineligible) %}1 - {{ ineligible }}{% endmacro %}

@@ -1,0 +1,20 @@
+"""The conformance cases, for any test that wants a known recipe."""
+
+import json
+from pathlib import Path
+
+FOLDER = Path(__file__).parent / "conformance"
+DATA = FOLDER / "data"
+
+
+def recipe_path(name):
+    return FOLDER / "cases" / f"{name}.yml"
+
+
+def expected(name):
+    return json.loads((FOLDER / "expected" / f"{name}.json").read_text())
+
+
+NAMES = sorted(path.stem for path in (FOLDER / "cases").glob("*.yml"))
+REFUSED = [name for name in NAMES if "refused" in expected(name)]
+RUNNING = [name for name in NAMES if name not in REFUSED]

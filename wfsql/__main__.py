@@ -1,0 +1,3 @@
+from wfsql.cli import main
+
+raise SystemExit(main())

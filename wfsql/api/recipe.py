@@ -1,0 +1,109 @@
+"""The recipe as a Python object."""
+
+from __future__ import annotations
+
+import keyword
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from wfsql.api.fit import Fit
+from wfsql.api.session import Session
+from wfsql.api.signatures import documented
+from wfsql.engines.base import Settings
+from wfsql.errors import RecipeError
+from wfsql.recipe import yaml_file
+from wfsql.recipe.sources import StoredSource
+from wfsql.running.execution import execute
+from wfsql.running.spec import RecipeSpec
+from wfsql.steps import STEPS
+
+
+class Recipe(RecipeSpec):
+    """How a sample is weighted. It is immutable: each step's method returns a new recipe.
+
+    It takes the keys of a recipe file, such as `Recipe(id="person_id", base_weight="pw")`.
+    """
+
+    def __init__(self, **keys: Any) -> None:
+        super().__init__(keys)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, step: str) -> Callable[..., Self]: ...
+
+    @classmethod
+    def from_yaml(cls, path: str | os.PathLike[str]) -> Self:
+        path = Path(path)
+        return cls.from_mapping(yaml_file.load(yaml_file.read_text(path), path.name), path.absolute())
+
+    def to_yaml(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The recipe as a file's text. With `path` it is also saved, and its files are named from there."""
+        text = yaml_file.dump(_storable(self.written() if path is None else self._moved(Path(path).absolute().parent)))
+        if path is not None:
+            Path(path).write_text(text, encoding="utf-8")
+        return text
+
+    def _moved(self, folder: Path) -> dict[str, Any]:
+        def move(source: StoredSource) -> StoredSource:
+            if not source.file or Path(source.file).is_absolute():
+                return source
+            return StoredSource({**source.given, "file": os.path.relpath(self.folder / source.file, folder)})
+
+        return self.with_sources(move).written()
+
+    def prep(
+        self,
+        sample: Any = None,
+        con: Any = None,
+        *,
+        schema: str | None = None,
+        threads: int | None = None,
+        memory_limit: str | None = None,
+    ) -> Fit:
+        """Weight a sample: a source, or a pandas, polars or Arrow frame. Default: the recipe's own.
+
+        `con` is a connection or a target; without one the work is done in memory. Any replicates and estimates that
+        the recipe declares are computed too. Nothing is published.
+        """
+        recipe = self if sample is None else self._with_sample(sample)
+        session = Session(con, Settings(schema, threads, memory_limit), recipe.folder)
+        try:
+            return Fit(session, execute(recipe, session.sources))
+        except BaseException:
+            session.close()
+            raise
+
+    def _with_sample(self, sample: Any) -> Self:
+        source = self.replace(sample=sample).sample
+        # A file named in a call is found from the working directory, not from the recipe.
+        if self.path and isinstance(source, StoredSource) and source.file:
+            source = StoredSource({**source.given, "file": os.path.abspath(source.file)})
+        return self.replace(sample=source)
+
+    def __repr__(self) -> str:
+        return self.record()
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _storable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_storable(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise RecipeError(f"a recipe file cannot hold {value!r}. Save a data frame as a file or a table, and name that.")
+
+
+def _step_method(key: str) -> Callable[..., Recipe]:
+    @documented(STEPS[key], with_method=True)
+    def add_step(self: Recipe, **arguments: Any) -> Recipe:
+        return self.replace(steps=[*self.steps, {key: arguments}])
+
+    add_step.__name__ = f"{key}_" if keyword.iskeyword(key) else key
+    return add_step
+
+
+for _method in map(_step_method, STEPS):
+    setattr(Recipe, _method.__name__, _method)

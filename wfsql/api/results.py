@@ -1,0 +1,55 @@
+"""What a finished run shows, without the database."""
+
+from __future__ import annotations
+
+import pyarrow as pa
+
+from wfsql.publishing.relations import small_relations
+from wfsql.report.summary import summary
+from wfsql.running.run import Run
+
+
+class Summary(str):
+    """Text that shows as itself at a prompt."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Results:
+    """Each table is an Arrow table with the columns of the published relation of that name."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def summary(self) -> Summary:
+        """The stages, alerts and estimates, as text."""
+        return Summary(summary(self._run))
+
+    def stages(self) -> pa.Table:
+        return small_relations(self._run)["stages"]
+
+    def alerts(self) -> pa.Table:
+        return small_relations(self._run)["alerts"]
+
+    def cells(self) -> pa.Table:
+        return small_relations(self._run)["cells"]
+
+    def targets(self) -> pa.Table:
+        return small_relations(self._run)["targets"]
+
+    def details(self) -> pa.Table:
+        return small_relations(self._run)["details"]
+
+    def representativity(self) -> pa.Table:
+        return small_relations(self._run)["representativity"]
+
+    def estimates(self) -> pa.Table:
+        """Those that the recipe declares."""
+        return small_relations(self._run)["estimates"]
+
+    def replicates(self) -> pa.Table:
+        return small_relations(self._run)["replicates"]
+
+    def __repr__(self) -> str:
+        return str(self.summary())

@@ -1,0 +1,42 @@
+"""A connection, with the scratch tables and temporary files of the work done on it."""
+
+from __future__ import annotations
+
+import weakref
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from wfsql.core.sources import Sources
+from wfsql.core.workspace import Workspace
+from wfsql.engines import connect
+from wfsql.engines.base import Settings
+
+
+def _release(workspace: Workspace, sources: Sources) -> None:
+    workspace.close()
+    sources.close()
+
+
+class Session:
+    """Everything is dropped when it is closed, or when nothing refers to it any more."""
+
+    def __init__(self, target: Any, settings: Settings, folder: Path) -> None:
+        self.workspace = Workspace(connect(target, settings))
+        self.sources = Sources(self.workspace, folder)
+        self._finalizer = weakref.finalize(self, _release, self.workspace, self.sources)
+
+    @property
+    def is_open(self) -> bool:
+        return self._finalizer.alive
+
+    def close(self) -> None:
+        self._finalizer()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()

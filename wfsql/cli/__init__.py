@@ -1,0 +1,52 @@
+"""The `wfsql` command. Each module of this folder that has `configure` and `main` is one of its calls.
+
+They import the rest of wfsql only inside `main`, so that help and wrong calls are answered at once.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from wfsql.errors import WfsqlError
+from wfsql.version import VERSION
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="wfsql", description="Survey weights from a recipe, computed in SQL.")
+    parser.add_argument("--version", action="version", version=f"wfsql {VERSION}")
+    calls = parser.add_subparsers(required=True, metavar="COMMAND")
+    for found in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "configure"):
+            call = calls.add_parser(found.name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+            module.configure(call)
+            call.set_defaults(main=module.main, wrong_call=call.error)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options.main(options)
+        sys.stdout.flush()
+    except WfsqlError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (OSError, MemoryError) as error:
+        print(f"wfsql cannot go on: {error or 'out of memory'}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,22 @@
+"""Check a recipe against its data, and list every problem. Writes nothing."""
+
+from __future__ import annotations
+
+import argparse
+
+from wfsql.cli.options import add_database, database_settings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recipe", metavar="RECIPE", help="the recipe's YAML file")
+    add_database(parser)
+
+
+def main(options: argparse.Namespace) -> None:
+    from wfsql.api.jobs import validate
+    from wfsql.core.findings import Alert
+    from wfsql.report.summary import alerts_text
+
+    results = validate(options.recipe, options.db, **database_settings(options))
+    print(alerts_text([Alert(**row) for row in results.alerts().to_pylist()]))
+    print("The recipe fits its data. Its replicates were not run.")

@@ -1,0 +1,1 @@
+"""What every step works with: the workspace, the sample's rows, the incoming weights and the findings."""

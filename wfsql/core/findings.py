@@ -1,0 +1,106 @@
+"""What a run found out. Each record is a row of a published relation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from wfsql.errors import listing
+
+SMALL_CELL = 30
+LARGE_FACTOR = 2.5
+
+
+@dataclass(frozen=True)
+class Stage:
+    stage: int
+    step: str
+    n_active: int
+    sum_weights: float
+    cv: float | None
+    deff: float | None
+    n_eff: float | None
+    min_weight: float | None
+    max_weight: float | None
+    method: str | None
+
+
+@dataclass(frozen=True)
+class Alert:
+    stage: int | None  # None when it is about replicates or estimates
+    severity: str
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    stage: int
+    cell: str
+    n: int  # active units entering the step; clusters, where the step has them
+    n_kept: int
+    weight_in: float
+    weight_out: float
+    factor: float | None
+    sum_all: float | None  # the factor is sum_all / sum_kept, where it is a ratio of sums
+    sum_kept: float | None
+    merged_into: str | None
+    cell_id: int
+
+
+@dataclass(frozen=True)
+class Target:
+    stage: int
+    variable: str
+    category: str | None
+    n: int
+    target: float
+    before: float
+    achieved: float  # by this stage's weights
+    final: float  # by the last stage's
+    gap: float  # of `achieved`, relative to the target, or for a target of 0 to the size of the variable
+    met: bool
+    multiplier: float | None  # raking's factor for the category, or the coefficient of linear calibration
+    target_id: int
+
+    @property
+    def name(self) -> str:
+        return self.category or self.variable
+
+
+@dataclass(frozen=True)
+class Detail:
+    """Any other figure of a step, such as a cap, a count of sweeps or a coefficient."""
+
+    stage: int
+    topic: str
+    item: str | None
+    measure: str
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """The R-indicator, under the name `(overall)`, or a variable's partial."""
+
+    variable: str
+    value: float
+
+
+@dataclass
+class Findings:
+    stages: list[Stage] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+    details: list[Detail] = field(default_factory=list)
+    representativity: list[Indicator] = field(default_factory=list)
+
+
+def figure(value: float) -> str:
+    """A number for a message."""
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def cell_listing(labels: Iterable[str], most: int = 3) -> str:
+    return listing([f"[{label}]" for label in labels], most)

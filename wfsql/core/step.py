@@ -1,0 +1,133 @@
+"""What a step is.
+
+A `Step` is what the user declared. Its `Plan` is that step on one sample: it reads the rows once (`prepare`), finds
+its factors for the full sample and then for each batch of replicates (`fit`), and says what it did (`report`).
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, ClassVar
+
+from wfsql.core.binding import Binder, Value
+from wfsql.core.findings import Alert, Detail, Findings
+from wfsql.core.rows import Rows
+from wfsql.core.sources import Sources
+from wfsql.core.weights import Weights
+from wfsql.core.workspace import Workspace
+from wfsql.recipe.declaration import Declaration
+from wfsql.sql import Query, Relation, Sql
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """How a step turns one weight into the next, on any relation that has `rep`, `f` and the `keys`.
+
+    `sql` gets `source`, the names `w` and `out`, the kind of `join`, and the static and fitted tables by their roles.
+    It returns every column of `source`, and `out`. Rows whose `out` is 0 may fall to the join.
+    """
+
+    sql: Callable[..., Sql]
+    keys: tuple[str, ...] = ()
+    # The new weight is the old one times a factor that only the replicate and the keys decide.
+    proportional: bool = True
+    # A column that the weight is multiplied by, in every replicate alike. It need not make cells finer.
+    multiplier: str | None = None
+    static: Mapping[str, Relation] = field(default_factory=dict)
+    # The rows' columns that hold a published `cell_id` and `target_id`s.
+    cell_column: str | None = None
+    target_columns: tuple[str, ...] = ()
+
+    @classmethod
+    def multiplying(cls, column: str | None) -> Adjustment:
+        return cls(partial(Query, "core/rows:multiply", factor=column or "1"), multiplier=column)
+
+
+@dataclass(frozen=True)
+class Incident:
+    """Something that went wrong in a replicate. It counts only if the full sample does not share it."""
+
+    replicate: int
+    code: str
+    part: int  # the cell, target or domain
+    reason: str
+    fatal: bool = True
+
+
+@dataclass
+class Fitted:
+    tables: dict[str, Relation] = field(default_factory=dict)  # by role; each is stored, and has a column `rep`
+    incidents: list[Incident] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a step's names can refer to."""
+
+    sample: Binder
+    sources: Sources
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The full sample after the whole recipe, and the place for one stage's findings."""
+
+    workspace: Workspace
+    rows: Relation
+    stage: int
+    later_steps: Sequence[Step]
+    fitted: Fitted
+    findings: Findings
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The rows, and the names of their weights, for a template."""
+        weights = {"before": self.stage - 1, "after": self.stage, "final": self.stage + len(self.later_steps)}
+        return {"rows": self.rows} | {role: f"w{stage}" for role, stage in weights.items()}
+
+    def warn(self, code: str, message: str) -> None:
+        self.findings.alerts.append(Alert(self.stage, "warning", code, message))
+
+    def note(self, code: str, message: str) -> None:
+        self.findings.alerts.append(Alert(self.stage, "note", code, message))
+
+    def detail(self, topic: str, item: str | None = None, **measures: float | None) -> None:
+        self.findings.details += [Detail(self.stage, topic, item, name, value) for name, value in measures.items()]
+
+
+class Plan(ABC):
+    # The step's clusters, each of which must lie within one PSU.
+    cluster: Sequence[Value] = ()
+    # Whether the members of a cluster must also have equal weights in every replicate.
+    is_integrative = False
+
+    @abstractmethod
+    def prepare(self, rows: Rows) -> Adjustment:
+        """Check the active rows, and add the columns that `fit` and the adjustment read."""
+
+    def fit(self, weights: Weights) -> Fitted:
+        return Fitted()
+
+    @abstractmethod
+    def report(self, outcome: Outcome) -> None: ...
+
+
+class Step(Declaration):
+    """The first line of a step's docstring describes it in the reference and in compiled SQL."""
+
+    key: ClassVar[str]
+    # Among the steps that share a key, the one that applies without `method`.
+    is_default: ClassVar[bool] = False
+    # If such a step cannot run, later steps cannot be checked: they would read rows that it drops.
+    drops_rows: ClassVar[bool] = False
+
+    def plan(self, scope: Scope) -> Plan:
+        """Bind the step's columns and open its sources."""
+        raise NotImplementedError
+
+    @classmethod
+    def summary(cls) -> str:
+        return (cls.__doc__ or cls.key).splitlines()[0]

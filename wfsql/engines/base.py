@@ -1,0 +1,145 @@
+"""What wfsql needs from a database."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import pyarrow as pa
+
+from wfsql.errors import EngineError, listing
+from wfsql.sql import Dialect
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+ColumnKind = Literal["int", "float", "decimal", "bool", "text", "date", "other"]
+
+_OWNER_MARK = "Published by wfsql as "
+
+
+@dataclass(frozen=True)
+class Settings:
+    schema: str | None = None
+    threads: int | None = None
+    memory_limit: str | None = None
+    read_only: bool = False
+
+
+@dataclass(frozen=True)
+class Existing:
+    """A table, view or macro in the schema that is published to."""
+
+    name: str
+    kind: str
+    comment: str | None
+
+    @property
+    def owner(self) -> str | None:
+        """The name of the run that published it."""
+        marked = self.comment and self.comment.startswith(_OWNER_MARK)
+        return self.comment.removeprefix(_OWNER_MARK) if marked and self.comment else None
+
+
+@dataclass(frozen=True)
+class Item:
+    """One thing to publish. A `log` is a table that is appended to; a macro's `content` starts at its parameters."""
+
+    name: str
+    kind: Literal["table", "log", "view", "macro"]
+    content: str | pa.Table | pa.RecordBatchReader
+
+
+class Engine(ABC):
+    """One connection. Every failure is an `EngineError`."""
+
+    dialect: Dialect
+    # Whether it can run a file's DuckDB scan itself. Other engines get the rows uploaded.
+    reads_files = False
+    has_macros = False
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def execute(self, sql: str) -> None: ...
+
+    @abstractmethod
+    def fetch(self, sql: str) -> pa.Table: ...
+
+    @abstractmethod
+    def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:
+        """A large result, in batches. No other statement may run until it ends."""
+
+    @abstractmethod
+    def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
+        """The columns of a query, without running it."""
+
+    @abstractmethod
+    def create(self, name: str, content: str | pa.Table | pa.RecordBatchReader) -> str:
+        """Store a query's result, or rows, in a scratch table. Returns the table as SQL."""
+
+    def append(self, table: str, sql: str) -> None:
+        self.execute(f"INSERT INTO {table} {sql}")
+
+    def drop(self, table: str) -> None:
+        self.execute(f"DROP TABLE IF EXISTS {table}")
+
+    @abstractmethod
+    def close(self) -> None:
+        """Close the connection, unless it is the caller's."""
+
+    @abstractmethod
+    def file_reader(self) -> DuckDBPyConnection:
+        """A DuckDB connection for reading files."""
+
+    def table_name(self, parts: Sequence[tuple[str, bool]]) -> str:
+        """A user's table as SQL, from the parts of its name and whether each was quoted."""
+        return ".".join(self.dialect.quote(part) for part, _ in parts)
+
+    def published_name(self, name: str) -> str:
+        return ".".join(self.dialect.quote(part) for part in (self.settings.schema, name) if part)
+
+    @abstractmethod
+    def existing(self) -> list[Existing]: ...
+
+    @abstractmethod
+    def transaction(self) -> AbstractContextManager[None]:
+        """All or nothing, one publisher at a time, with the schema in place."""
+
+    @abstractmethod
+    def put(self, item: Item, comment: str) -> None:
+        """Create an item under its published name."""
+
+    def publish(self, owner: str, items: Sequence[Item], keep: Sequence[str] = ()) -> None:
+        """Replace all that was published under the name `owner`, but for its logs and the names in `keep`."""
+        with self.transaction():
+            existing = self.existing()
+            refuse_foreign(existing, owner, [item.name for item in items])
+            earlier = [each for each in existing if each.owner == owner]
+            logs = {item.name for item in items if item.kind == "log"} & {each.name for each in earlier}
+            # Views go first: they depend on tables, and on the views made before them.
+            for each in sorted(earlier[::-1], key=lambda each: each.kind == "table"):
+                if each.name not in logs and each.name not in keep:
+                    self.remove(each)
+            for item in items:
+                if item.name in logs:
+                    self.append(self.published_name(item.name), str(item.content))
+                else:
+                    self.put(item, _OWNER_MARK + owner)
+
+    def remove(self, each: Existing) -> None:
+        self.execute(f"DROP {each.kind.upper()} {self.published_name(each.name)}")
+
+
+def refuse_foreign(existing: Sequence[Existing], owner: str, names: Sequence[str]) -> None:
+    wanted = {name.casefold() for name in names}
+    foreign = [each.name for each in existing if each.name.casefold() in wanted and each.owner != owner]
+    if foreign:
+        raise EngineError(
+            f"the database already has {listing(foreign)}, which wfsql did not publish as {owner!r} and will not "
+            "replace. Rename or drop it, or choose another name or schema."
+        )

@@ -1,0 +1,15 @@
+"""Sizes past which a recipe is refused. Each is far above real use; docs/limits.md states them."""
+
+RECIPE_BYTES = 2_000_000
+RECIPE_NODES = 200_000  # with every YAML alias expanded
+RECIPE_DEPTH = 20
+STEPS = 100
+ESTIMATES = 1_000
+NAME_CHARACTERS = 100
+EXPRESSION_CHARACTERS = 20_000
+EXPRESSION_DEPTH = 100
+FORMULA_TERMS = 1_000
+MATRIX_COLUMNS = 2_000
+CELLS = 1_000_000
+REPLICATES = 200_000
+ITERATIONS = 10_000

@@ -1,0 +1,1 @@
+"""What a run leaves behind: relations in the database, files, and the means to load it again."""

@@ -1,0 +1,95 @@
+"""Writes results as files, which take their places only once everything else has succeeded."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+
+from wfsql.errors import WfsqlError
+from wfsql.publishing import relations
+from wfsql.running.run import Run
+
+FORMATS = ("parquet", "csv")
+_BATCH_ROWS = 250_000
+# What a spreadsheet would run as a formula. A plain number is left alone.
+_FORMULA = r"^([=+\-@\t\r])"
+_PLAIN_NUMBER = r"^[-+]?\d+(\.\d+)?$"
+
+
+def file_stem(name: str) -> str:
+    """A run's name as part of a file name, which cannot lead into another folder."""
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)
+
+
+class PendingFiles:
+    """Files under temporary names, beside their destinations."""
+
+    def __init__(self) -> None:
+        self.destinations: dict[Path, Path] = {}
+
+    def path_for(self, destination: Path) -> Path:
+        if destination.is_dir():
+            raise WfsqlError(f"cannot write {destination}: it is a folder. Name a file.")
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        temporary = destination.with_name(f".{destination.name}.{os.getpid()}.tmp")
+        self.destinations[temporary] = destination
+        return temporary
+
+
+@contextmanager
+def pending_files() -> Iterator[PendingFiles]:
+    pending = PendingFiles()
+    try:
+        yield pending
+        for temporary, destination in pending.destinations.items():
+            temporary.replace(destination)
+    except OSError as error:
+        raise WfsqlError(f"cannot write {error.filename or 'a file'}: {error.strerror or error}.") from error
+    finally:
+        for temporary in pending.destinations:
+            temporary.unlink(missing_ok=True)
+
+
+def write_results(run: Run, name: str, folder: Path, file_format: str, pending: PendingFiles) -> None:
+    small = relations.small_relations(run)
+    results = {suffix: [small[suffix]] for suffix in ("stages", "alerts", "estimates")}
+    results["weights"] = run.workspace.engine.stream(run.workspace.sql(relations.weights(run)), _BATCH_ROWS)  # type: ignore[assignment]
+    for suffix, parts in results.items():
+        write_rows(parts, pending.path_for(folder / f"{file_stem(name)}_{suffix}.{file_format}"), file_format)
+
+
+def write_rows(parts: Iterable[pa.Table | pa.RecordBatch], path: Path, file_format: str) -> None:
+    """There must be at least one part, to give the columns."""
+    if file_format == "csv":
+        from pyarrow.csv import CSVWriter as Writer
+
+        parts = map(_without_formulas, parts)
+    else:
+        from pyarrow.parquet import ParquetWriter as Writer
+    remaining = iter(parts)
+    first = next(remaining)
+    with path.open("wb") as file, Writer(file, first.schema) as writer:
+        for part in itertools.chain([first], remaining):
+            writer.write(part)
+
+
+def _without_formulas(part: pa.Table | pa.RecordBatch) -> pa.Table:
+    from pyarrow import compute
+
+    def neutral(column: pa.Array) -> pa.Array:
+        if not any(
+            is_text(column.type) for is_text in (pa.types.is_string, pa.types.is_large_string, pa.types.is_string_view)
+        ):
+            return column
+        column = column.cast(pa.string())
+        quoted = compute.replace_substring_regex(column, _FORMULA, r"'\1")
+        return compute.if_else(compute.match_substring_regex(column, _PLAIN_NUMBER), column, quoted)
+
+    names = [re.sub(_FORMULA, r"'\1", name) for name in part.schema.names]
+    return pa.Table.from_arrays([neutral(column) for column in part.columns], names)

@@ -1,0 +1,122 @@
+"""Rebuilds a run from what it published."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from wfsql.core.findings import Alert, Cell, Detail, Findings, Indicator, Stage, Target
+from wfsql.core.sample import Sample
+from wfsql.core.sources import Column, Table
+from wfsql.core.step import Adjustment
+from wfsql.core.workspace import Workspace
+from wfsql.errors import DataError, listing
+from wfsql.estimates.estimator import EstimateRow
+from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
+from wfsql.recipe import yaml_file
+from wfsql.replicates.design import Design
+from wfsql.replicates.factors import Deletions, StoredBlocks
+from wfsql.replicates.replicated import Replicated
+from wfsql.replicates.variance import VarianceRule
+from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
+from wfsql.sql import Query, Raw, Relation
+
+T = TypeVar("T")
+
+
+def load_run(workspace: Workspace, name: str) -> Run:
+    return _Loader(workspace, name).run()
+
+
+class _Loader:
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        self.workspace = workspace
+        self.name = name
+        suffix = internal_name("", "manifest")
+        names = [each.name.removesuffix(suffix) for each in workspace.engine.existing() if each.name.endswith(suffix)]
+        if name not in names:
+            found = (
+                f"It has: {listing(sorted(names))}."
+                if names
+                else "Run the recipe first, or check the database and schema."
+            )
+            raise DataError(f"no run is published under the name {name!r}. {found}")
+        self.manifest = json.loads(workspace.records(self._internal("manifest"))[0]["manifest"])
+        if self.manifest["format_version"] > FORMAT_VERSION:
+            raise DataError(
+                f"{name} was published by a later wfsql (format {self.manifest['format_version']}). Upgrade."
+            )
+
+    def _relation(self, name: str) -> Relation:
+        return Relation("published", table=self.workspace.engine.published_name(name))
+
+    def _internal(self, part: str) -> Relation:
+        return self._relation(internal_name(self.name, part))
+
+    def _records(self, suffix: str, record: type[T]) -> list[T]:
+        rows = self.workspace.records(self._relation(f"{self.name}_{suffix}"))
+        names = [field.name for field in fields(record)]  # type: ignore[arg-type]
+        return [record(**{name: row.get(name) for name in names}) for row in rows]
+
+    def run(self) -> Run:
+        manifest = self.manifest
+        table = Table(manifest["sample"], self._internal("sample"), [Column(**each) for each in manifest["columns"]])
+        adjustments = [self._adjustment(stage, step) for stage, step in enumerate(manifest["steps"], 1)]
+        findings = Findings(
+            sorted(self._records("stages", Stage), key=lambda each: each.stage),
+            sorted(self._records("alerts", Alert), key=lambda each: (each.stage is None, each.stage)),
+            sorted(self._records("cells", Cell), key=lambda each: (each.stage, each.cell_id)),
+            sorted(self._records("targets", Target), key=lambda each: (each.stage, each.target_id)),
+            self._records("details", Detail),
+            self._records("representativity", Indicator),
+        )
+        return Run(
+            RecipeSpec.from_mapping(yaml_file.load(manifest["recipe"], "")),
+            Sample(self.workspace, table, tuple(manifest["ids"])),
+            self.workspace.view("rows", Query("publishing/relations:as_full_sample", rows=self._internal("rows"))),
+            manifest["id_columns"],
+            adjustments,
+            findings,
+            replicated=self._replicated(manifest["replicates"], adjustments) if manifest["replicates"] else None,
+            estimates=self._records("estimates", EstimateRow),
+        )
+
+    def _tables(self, stage: int, roles: list[str]) -> dict[str, Relation]:
+        return {role: self._internal(step_part(stage, role)) for role in roles}
+
+    def _adjustment(self, stage: int, step: dict[str, Any]) -> Adjustment:
+        return Adjustment(
+            partial(Raw, step["sql"]),
+            tuple(step["keys"]),
+            step["proportional"],
+            step["multiplier"],
+            self._tables(stage, step["static"]),
+            step["cell_column"],
+            tuple(step["target_columns"]),
+        )
+
+    def _replicated(self, stored: dict[str, Any], adjustments: list[Adjustment]) -> Replicated:
+        rows = sorted(
+            self.workspace.records(self._relation(f"{self.name}_replicates")), key=lambda row: row["replicate"]
+        )
+        scales, groups, status = (
+            np.array([row[key] for row in rows]) for key in ("design_scale", "variance_group", "status")
+        )
+        rule = replace(VarianceRule.of(scales, stored["center"], stored["df"], groups), failed=status != "ok")
+        factors = (Deletions if stored["form"] == "deletions" else StoredBlocks)(
+            stored["count"], self._internal("factors")
+        )
+        weighted = self._internal("rows")
+        return Replicated(
+            self.workspace,
+            Design(stored["method"], factors, rule, weighted, self._internal("psus"), tuple(stored["columns"])),
+            weighted,
+            adjustments,
+            [self._tables(stage, step["fitted"]) for stage, step in enumerate(self.manifest["steps"], 1)],
+            {row["replicate"]: row["reason"] for row in rows if row["status"] != "ok"},
+        )

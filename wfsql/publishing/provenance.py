@@ -1,0 +1,45 @@
+"""The row that each run adds to `<name>_runs`."""
+
+from __future__ import annotations
+
+import json
+import platform
+from datetime import UTC, datetime
+
+import duckdb
+import numpy
+import sqlglot
+
+from wfsql.core.fingerprints import fingerprint
+from wfsql.publishing.manifest import FORMAT_VERSION
+from wfsql.running.run import Run
+from wfsql.sql import Query, Text
+from wfsql.version import VERSION
+
+
+def source_fingerprints(run: Run) -> dict[str, str]:
+    fingerprints: dict[str, str] = {}
+    for source, table in run.sources.opened.items() if run.sources else ():
+        title = table.title if table.title not in fingerprints else f"{table.title} ({len(fingerprints) + 1})"
+        # The sample's copy is what was weighted, whatever has happened to its source since.
+        fingerprints[title] = fingerprint(run.workspace, run.sample.table if source == run.recipe.sample else table)
+    return fingerprints
+
+
+def run_record(run: Run) -> Query:
+    versions = {"python": platform.python_version()} | {
+        each.__name__: each.__version__ for each in (duckdb, sqlglot, numpy)
+    }
+    return Query(
+        "publishing/provenance:run",
+        time=Text(datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f")),
+        format_version=FORMAT_VERSION,
+        texts={
+            "wfsql_version": Text(VERSION),
+            "engine": Text(run.workspace.engine.dialect.name),
+            "versions": Text(json.dumps(versions)),
+            "recipe": Text(run.recipe.record()),
+            "recipe_hash": Text(run.recipe.digest()),
+            "sources": Text(json.dumps(source_fingerprints(run), ensure_ascii=False)),
+        },
+    )

@@ -1,0 +1,93 @@
+"""Lists all that a run publishes, and swaps it in at once.
+
+Tables named `<name>__…` are wfsql's own. The public views read them, so nothing changes when a source does.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+
+import pyarrow as pa
+
+from wfsql.core.chain import keys_of, multipliers_of
+from wfsql.engines.base import Item
+from wfsql.publishing import relations
+from wfsql.publishing.manifest import describe, internal_name, step_part
+from wfsql.publishing.provenance import run_record
+from wfsql.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
+from wfsql.replicates.replicated import Replicated
+from wfsql.running.run import Run
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import from_rows
+
+
+def _kept_columns(run: Run) -> list[str]:
+    """The columns of the rows that replicates and published relations need."""
+    steps = run.adjustments
+    links = [column for step in steps for column in (step.cell_column, *step.target_columns) if column]
+    weights = [f"w{stage}" for stage in range(run.last_stage + 1)]
+    return list(dict.fromkeys(["row_no", *run.id_columns, *weights, *keys_of(steps), *multipliers_of(steps), *links]))
+
+
+class Publication:
+    def __init__(self, run: Run, name: str) -> None:
+        self.workspace = run.workspace
+        self.name = name
+        self.items: list[Item] = []
+        # The same run, reading the published tables.
+        self.published = stored = self._stored(run)
+        self._add(f"{name}_weights", "table", relations.weights(run))
+        for suffix, rows in relations.small_relations(run).items():
+            self._add(f"{name}_{suffix}", "table", rows)
+        self._add(f"{name}_history", "view", relations.history(stored))
+        self._add(f"{name}_replicate_factors", "view", relations.replicate_factors(stored))
+        self._add(f"{name}_replicate_weights", "view", relations.replicate_weights(stored))
+        self._add(f"{name}_runs", "log", run_record(run))
+        self._internal("manifest", from_rows({"manifest": "str"}, [[json.dumps(describe(run))]]))
+
+    def publish(self) -> None:
+        with self.workspace.section("publish", "publishing"), self.workspace.timed("publish"):
+            self.workspace.engine.publish(self.name, self.items)
+
+    def _add(self, name: str, kind: str, content: Sql | pa.Table | pa.RecordBatchReader) -> Relation:
+        is_rows = isinstance(content, pa.Table | pa.RecordBatchReader)
+        self.items.append(Item(name, kind, content if is_rows else self.workspace.sql(content)))  # type: ignore[arg-type]
+        return Relation(name, table=self.workspace.engine.published_name(name))
+
+    def _internal(self, part: str, content: Sql | pa.Table | pa.RecordBatchReader) -> Relation:
+        return self._add(internal_name(self.name, part), "table", content)
+
+    def _stored(self, run: Run) -> Run:
+        table = replace(run.sample.table, relation=self._internal("sample", run.sample.table.relation))
+        columns = {column: column for column in [*_kept_columns(run), *(["psu"] if run.replicated else [])]}
+        source = run.replicated.rows if run.replicated else run.rows
+        rows = self._internal("rows", Query("core/relations:select", source=source, columns=columns))
+        stored = replace(run, sample=replace(run.sample, table=table), rows=rows)
+        if not run.replicated:
+            return stored
+        replicated = self._stored_replicates(replace(run.replicated, rows=rows))
+        return replace(stored, adjustments=replicated.adjustments, replicated=replicated)
+
+    def _stored_replicates(self, replicated: Replicated) -> Replicated:
+        def copies(stage: int, tables: dict[str, Relation]) -> dict[str, Relation]:
+            return {role: self._internal(step_part(stage, role), table) for role, table in tables.items()}
+
+        design = replicated.design
+        return replace(
+            replicated,
+            design=replace(
+                design, factors=self._stored_factors(design.factors), psus=self._internal("psus", design.psus)
+            ),
+            adjustments=[
+                replace(adjustment, static=copies(stage, dict(adjustment.static)))
+                for stage, adjustment in enumerate(replicated.adjustments, 1)
+            ],
+            tables=[copies(stage, dict(tables)) for stage, tables in enumerate(replicated.tables, 1)],
+        )
+
+    def _stored_factors(self, factors: Factors) -> Factors:
+        if isinstance(factors, Deletions):
+            return Deletions(factors.count, self._internal("factors", factors.deletions))
+        blocks = factors.rows(range(1, factors.count + 1)) if isinstance(factors, DrawnBlocks) else factors.blocks
+        return StoredBlocks(factors.count, self._internal("factors", blocks))

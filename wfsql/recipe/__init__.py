@@ -1,0 +1,1 @@
+"""What the user declared: arguments, YAML, expressions and formulas. Touches no database."""

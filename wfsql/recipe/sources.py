@@ -1,0 +1,87 @@
+"""Where rows come from: a file, a table, a query or a data frame."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wfsql.errors import RecipeError
+from wfsql.inputs import is_file_name
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument, Declaration, Kind
+
+FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal")
+
+
+def _delimiter(value: Any) -> str:
+    return "\t" if value == "\t" else kinds.TEXT.parse(value)
+
+
+class StoredSource(Declaration):
+    """A file, a table or view, or a query."""
+
+    file = Argument(kinds.optional(kinds.TEXT), "A file, relative to the recipe.", None)
+    table = Argument(kinds.optional(kinds.TEXT), "A table or view in the database.", None)
+    query = Argument(kinds.optional(kinds.TEXT), "One SELECT, in the database's own dialect.", None)
+    sheet = Argument(kinds.optional(kinds.TEXT), "The sheet of an Excel file.", None)
+    encoding = Argument(kinds.optional(kinds.TEXT), "The encoding of a text file.", None)
+    delimiter = Argument(
+        kinds.optional(Kind("one character", _delimiter, {"type": "string"})), "The separator of a text file.", None
+    )
+    decimal = Argument(kinds.optional(kinds.choice(".", ",")), "The decimal mark of a file.", None)
+    across = Argument(
+        kinds.optional(kinds.COLUMN), "For totals laid out wide: the variable whose categories head the columns.", None
+    )
+
+    def check(self) -> None:
+        if [self.file, self.table, self.query].count(None) != 2:
+            raise RecipeError("a source needs exactly one of file, table and query.")
+        if self.file is None:
+            self.refuse("by a source that is not a file", *FILE_OPTIONS)
+
+    @property
+    def title(self) -> str:
+        return self.file or self.table or "the query"
+
+    def written(self) -> Any:
+        name = self.file or self.table
+        is_plain = len(self.given) == 1 and name and is_file_name(name) == bool(self.file)
+        return name if is_plain else super().written()
+
+
+@dataclass(frozen=True, eq=False)
+class FrameSource:
+    """A pandas, polars or Arrow frame."""
+
+    frame: Any
+    title = "the data frame"
+    across = None
+
+    def written(self) -> FrameSource:
+        return self
+
+    def __repr__(self) -> str:
+        return f"<{type(self.frame).__name__}>"
+
+
+Source = StoredSource | FrameSource
+
+
+def _source(value: Any) -> Source:
+    if isinstance(value, Source):
+        return value
+    if isinstance(value, os.PathLike):
+        return StoredSource({"file": os.fspath(value)})
+    if isinstance(value, str):
+        return StoredSource({"file" if is_file_name(value) else "table": kinds.TEXT.parse(value)})
+    if isinstance(value, Mapping) and value.keys() & {"file", "table", "query"}:
+        path = value.get("file")
+        return StoredSource({**value, "file": os.fspath(path)} if isinstance(path, os.PathLike) else value)
+    if hasattr(value, "__arrow_c_stream__") or type(value).__name__ in ("DataFrame", "LazyFrame"):
+        return FrameSource(value)
+    raise ValueError
+
+
+SOURCE: Kind[Source] = Kind("a source", _source, {"anyOf": [{"type": "string"}, kinds.nested(StoredSource).schema]})

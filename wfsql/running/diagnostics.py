@@ -1,0 +1,57 @@
+"""Findings that belong to no one kind of step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wfsql.core.findings import Alert, Stage
+from wfsql.core.rows import Rows
+from wfsql.core.sources import Sources
+from wfsql.core.step import Outcome, Step
+from wfsql.errors import DataError, counted
+from wfsql.methods.verdicts import describe_miss
+from wfsql.sql import Query
+
+_MOVED = 1e-6
+
+
+def input_notes(sources: Sources) -> list[Alert]:
+    notes = (note for table in sources.opened.values() if table.file for note in table.file.notes)
+    return [Alert(0, "note", "input_repaired", note) for note in dict.fromkeys(notes)]
+
+
+def stage_statistics(rows: Rows, steps: Sequence[Step]) -> tuple[list[Stage], list[int]]:
+    """Kish's figures for each stage, and its count of negative weights."""
+    found = rows.workspace.records(Query("core/rows:stage_statistics", rows=rows.relation, stages=len(steps) + 1))[0]
+    stages = []
+    for stage, step in enumerate([None, *steps]):
+        n, total, squares, least, most = (found[f"{name}{stage}"] for name in ("n", "sum", "squares", "min", "max"))
+        if not math.isfinite(squares):
+            raise DataError(f"the weights of stage {stage} are too large to work with. Check its inputs' scale.")
+        deff = max(n * squares / total**2, 1.0) if total**2 else None
+        cv, n_eff = (math.sqrt(deff - 1), n / deff) if deff else (None, None)
+        method = (step.method_name or getattr(step, "method", None)) if step else None
+        stages.append(Stage(stage, step.key if step else "base", n, total, cv, deff, n_eff, least, most, method))
+    return stages, [found[f"negative{stage}"] for stage in range(len(stages))]
+
+
+def alert_on_negative_weights(outcome: Outcome, negatives: Sequence[int]) -> None:
+    if negatives[outcome.stage] > negatives[outcome.stage - 1]:
+        outcome.warn(
+            "negative_weights",
+            f"{counted(negatives[outcome.stage], 'weight is', 'weights are')} negative, down to "
+            f"{outcome.findings.stages[outcome.stage].min_weight:.4g}. Use bounds, or calfun: raking.",
+        )
+
+
+def alert_on_final_targets(outcome: Outcome) -> None:
+    moved = []
+    for target in outcome.findings.targets:
+        if target.stage == outcome.stage and target.met and target.final != target.achieved:
+            size = abs(target.target) if abs(target.target) > _MOVED * abs(target.before) else abs(target.before) or 1
+            if (gap := abs(target.final - target.target) / size) > _MOVED:
+                moved.append(replace(target, achieved=target.final, gap=gap))
+    if moved:
+        outcome.warn("targets_missed", f"Later steps moved the weights, so in the end {describe_miss(moved)}")

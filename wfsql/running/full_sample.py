@@ -1,0 +1,115 @@
+"""Weights the full sample, step by step, and gathers every problem that can be found on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wfsql.core.binding import Value
+from wfsql.core.findings import Findings
+from wfsql.core.progress import progress
+from wfsql.core.rows import Rows
+from wfsql.core.sample import Sample, check_ids
+from wfsql.core.sources import Sources
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
+from wfsql.core.weights import FullSample
+from wfsql.errors import DataError, Problems, located
+from wfsql.running.diagnostics import alert_on_final_targets, alert_on_negative_weights, input_notes, stage_statistics
+from wfsql.running.run import FittedStep, Run
+from wfsql.running.spec import RecipeSpec
+from wfsql.sql import Query, Sql
+
+
+class Weighting:
+    def __init__(self, recipe: RecipeSpec, sample: Sample, sources: Sources, problems: Problems) -> None:
+        """Binds every step's names. `weigh` then reads the rows."""
+        self.recipe = recipe
+        self.sample = sample
+        self.sources = sources
+        self.problems = problems
+        self.workspace = sample.workspace
+        self.binder = sample.binder()
+        self.base: Value | None = None
+        with problems.gather(recipe.place("base_weight")):
+            self.base = self.binder.number(recipe.base_weight)
+        self.plans: dict[int, Plan] = {}
+        for stage, step in enumerate(recipe.steps, 1):
+            with problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label):
+                self.plans[stage] = step.plan(Scope(self.binder, sources))
+
+    def weigh(self) -> Run | None:
+        """None if there were problems."""
+        with self.workspace.section("step0", "base weights"):
+            rows = self._base_rows()
+        adjustments, steps = [], []
+        with progress("steps", len(self.recipe.steps), "steps") as advance:
+            for stage, step in enumerate(self.recipe.steps, 1):
+                if not self.base:
+                    break
+                rows.stage, rows.place = stage, step.place()
+                with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label):
+                    if stage in self.plans:
+                        adjustment, fitted = self._take(step, self.plans[stage], rows)
+                        adjustments.append(adjustment)
+                        steps.append(fitted)
+                if rows.weight != f"w{stage}" and step.drops_rows:
+                    break
+                advance(1)
+        if self.problems.errors:
+            return None
+        with self.workspace.section("result", "diagnostics"):
+            rows.settle(costly=True)
+            findings = self._findings(rows, steps)
+        ids = [str(value.sql) for value in rows.ids]
+        return Run(self.recipe, self.sample, rows.relation, ids, adjustments, findings, self.sources, steps)
+
+    def _base_rows(self) -> Rows:
+        rows = self.sample.rows(self.binder, self.problems)
+        rows.place = self.recipe.place("id")
+        check_ids(rows)
+        if self.base:
+            rows.place = self.recipe.place("base_weight")
+            base = rows.number("base", self.base, "Give every row a base weight; 0 leaves it out.")
+            shown = [Value(self.base.label, base, "float")]
+            rows.require(f"{base} < 0", "a negative base weight", "Correct it; 0 leaves a row out.", shown)
+            query = Query("core/rows:multiply", source=rows.relation, w=rows.weight, out="w0", join="", factor=base)
+            self._advance(rows, query, "Stage 0: the base weights.")
+            with self.problems.gather(rows.place):
+                self._require_active(rows)
+        rows.noun = "active row"
+        return rows
+
+    def _take(self, step: Step, plan: Plan, rows: Rows) -> tuple[Adjustment, FittedStep]:
+        adjustment = plan.prepare(rows)
+        incoming = FullSample.of(rows)
+        fitted = plan.fit(incoming)
+        names = {"w": rows.weight, "out": f"w{rows.stage}", "join": "LEFT JOIN"}
+        query = adjustment.sql(source=rows.relation, **names, **adjustment.static, **fitted.tables)
+        self._advance(rows, query, f"Stage {rows.stage}: {step.key}. {step.summary()}")
+        self._require_active(rows)
+        return adjustment, FittedStep(plan, incoming, fitted)
+
+    def _advance(self, rows: Rows, query: Sql, comment: str) -> None:
+        rows.relation = self.workspace.view("weights", query, comment)
+        rows.weight = f"w{rows.stage}"
+        rows.settle()
+
+    def _require_active(self, rows: Rows) -> None:
+        active = self.workspace.where(rows.relation, rows.active, "active")
+        first = self.workspace.view("first", Query("core/relations:first", source=active, limit=1))
+        empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
+        self.workspace.guard(empty, f"stage leaves no row with a weight ({rows.place}).")
+        if self.workspace.count(empty):
+            self.base = None  # nothing more can be checked
+            raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
+
+    def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:
+        findings = Findings(alerts=input_notes(self.sources))
+        with located(self.recipe.place("steps")):
+            findings.stages, negatives = stage_statistics(rows, self.recipe.steps)
+        for stage, (step, fitted) in enumerate(zip(self.recipe.steps, steps, strict=True), 1):
+            outcome = Outcome(self.workspace, rows.relation, stage, self.recipe.steps[stage:], fitted.fitted, findings)
+            with located(step.place()):
+                fitted.plan.report(outcome)
+            alert_on_negative_weights(outcome, negatives)
+            alert_on_final_targets(outcome)
+        return findings

@@ -1,0 +1,90 @@
+"""Runs the whole recipe again on each batch of replicates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wfsql.core.chain import Tables
+from wfsql.core.findings import Alert
+from wfsql.core.step import Incident
+from wfsql.errors import DataError, listing, located
+from wfsql.estimates.estimator import Estimator
+from wfsql.replicates.batch import Batch
+from wfsql.replicates.design import Design
+from wfsql.replicates.replicated import Replicated
+from wfsql.running.run import Run
+from wfsql.sql import Query, Relation
+
+
+def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) -> Run:
+    """The estimators are measured in the same pass, while each batch's weights are at hand."""
+    workspace = run.workspace
+    with workspace.section("replicates", "replicates"):
+        query = Query("replicates/grains:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
+        replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
+        grains = replicated.grains()
+        widths = [grains.width(run.last_stage, [estimator.request for estimator in estimators])]
+        for stage, step in enumerate(run.steps):
+            asked = step.incoming
+            widths += [grains.width(stage, asked.asked_sums, asked.asked_units), asked.values_held]
+    tables: list[dict[str, Relation]] = [{} for _ in run.steps]
+    incidents: list[list[Incident]] = [[] for _ in run.steps]
+
+    def work(batch: Batch) -> None:
+        for stage, (declared, step) in enumerate(zip(run.recipe.steps, run.steps, strict=True)):
+            with located(declared.place()), workspace.section(f"step{stage + 1}", f"{declared.label}, replicates"):
+                fitted = step.plan.fit(batch.after(stage))
+                batch.tables.append(fitted.tables)
+                incidents[stage] += fitted.incidents
+                for role, table in fitted.tables.items():
+                    if role in tables[stage]:
+                        workspace.append(tables[stage][role], table)
+                    else:
+                        tables[stage][role] = workspace.table(f"all_{role}", table, lasting=True)
+        with workspace.section("estimate", "estimates, replicates"):
+            for estimator in estimators:
+                estimator.measure(batch.after(run.last_stage))
+
+    try:
+        replicated.for_each_batch(grains, max(widths), work)
+    finally:
+        grains.drop()
+    replicated.tables = list[Tables](tables)
+    alerts = _judge(run, replicated, incidents)
+    return replace(run, replicated=replicated, replicate_alerts=[*design.alerts, *alerts])
+
+
+def _judge(run: Run, replicated: Replicated, incidents: Sequence[Sequence[Incident]]) -> list[Alert]:
+    """Mark the replicates that failed where the full sample did not."""
+    count = replicated.count
+    failures: dict[int, str] = {}
+    alerts = []
+    for stage, (step, found) in enumerate(zip(run.steps, incidents, strict=True), 1):
+        shared = {(incident.code, incident.part) for incident in step.fitted.incidents}
+        new = [incident for incident in found if (incident.code, incident.part) not in shared]
+        for incident in new:
+            if incident.fatal:
+                failures.setdefault(incident.replicate, f"step {stage}: {incident.reason}")
+        for code in dict.fromkeys(incident.code for incident in new if not incident.fatal):
+            affected = len({incident.replicate for incident in new if incident.code == code})
+            reasons = _commonest([incident.reason for incident in new if incident.code == code])
+            alerts.append(Alert(stage, "warning", code, f"In {affected:,} of {count:,} replicates: {reasons}."))
+    if failures:
+        message = f"{len(failures):,} of {count:,} replicates miss a calibration that the full sample meets"
+        advice = f"{_commonest(list(failures.values()))}. Merge sparse categories, widen bounds, or raise maxit."
+        if len(failures) > count / 2:
+            raise DataError(f"{message}, too many for a standard error: {advice}")
+        alerts.append(Alert(None, "warning", "failed_replicates", f"{message}, and are left out: {advice}"))
+    replicated.failures = failures
+    failed = np.isin(np.arange(1, count + 1), list(failures))
+    replicated.design = replace(replicated.design, rule=replicated.design.rule.without(failed))
+    return alerts
+
+
+def _commonest(reasons: Sequence[str]) -> str:
+    counts = sorted(Counter(reasons).items(), key=lambda item: (-item[1], item[0]))
+    return listing([f"{reason} ({count:,})" for reason, count in counts], 3)

@@ -1,0 +1,52 @@
+"""A run's state, whether it was just computed or loaded from what it published."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from wfsql.core.findings import Alert, Findings
+from wfsql.core.sample import Sample
+from wfsql.core.sources import Sources
+from wfsql.core.step import Adjustment, Fitted, Plan
+from wfsql.core.weights import FullSample
+from wfsql.core.workspace import Workspace
+from wfsql.estimates.estimator import EstimateRow
+from wfsql.replicates.replicated import Replicated
+from wfsql.running.spec import RecipeSpec
+from wfsql.sql import Relation
+
+
+@dataclass(frozen=True)
+class FittedStep:
+    plan: Plan
+    incoming: FullSample
+    fitted: Fitted
+
+
+@dataclass(frozen=True)
+class Run:
+    recipe: RecipeSpec
+    sample: Sample
+    rows: Relation  # row_no, rep, f, the id columns under `id_columns`, each stage's weight, and the steps' columns
+    id_columns: Sequence[str]
+    adjustments: Sequence[Adjustment]
+    findings: Findings
+    # Only a run that was just computed has these two.
+    sources: Sources | None = None
+    steps: Sequence[FittedStep] = ()
+    replicated: Replicated | None = None
+    replicate_alerts: Sequence[Alert] = ()
+    estimates: Sequence[EstimateRow] = field(default_factory=list)
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.sample.workspace
+
+    @property
+    def last_stage(self) -> int:
+        return len(self.adjustments)
+
+    @property
+    def alerts(self) -> list[Alert]:
+        return [*self.findings.alerts, *self.replicate_alerts]

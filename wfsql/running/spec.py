@@ -1,0 +1,120 @@
+"""A whole recipe, as declared."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from wfsql import limits
+from wfsql.errors import Problems, RecipeError
+from wfsql.estimates.declared import declare_estimate
+from wfsql.recipe import kinds, yaml_file
+from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
+from wfsql.recipe.sources import SOURCE, FrameSource, StoredSource
+from wfsql.replicates import declare_replication
+from wfsql.steps import declare_step
+
+T = TypeVar("T")
+
+
+def _list_of(noun: str, declare: Callable[[Any, int], T], most: int) -> Kind[tuple[T, ...]]:
+    def parse(entries: Any) -> tuple[T, ...]:
+        if not isinstance(entries, list | tuple):
+            raise ValueError
+        if len(entries) > most:
+            raise RecipeError(f"there are {len(entries):,}, past the limit of {most:,}.")
+        problems, declared = Problems(), []
+        for number, entry in enumerate(entries, 1):
+            with problems.gather():
+                declared.append(declare(entry, number))
+        problems.raise_any()
+        return tuple(declared)
+
+    return Kind(f"a list of {noun}", parse, {"type": "array"})
+
+
+def _name(value: Any) -> str:
+    name = kinds.TEXT.parse(value)
+    if len(name) > limits.NAME_CHARACTERS:
+        raise ValueError
+    return name
+
+
+NAME = Kind(f"text of at most {limits.NAME_CHARACTERS} characters", _name, kinds.TEXT.schema)
+
+
+class RecipeSpec(Declaration):
+    name = Argument(kinds.optional(NAME), "The prefix of everything published. Default: the file's stem.", None)
+    sample = Argument(kinds.optional(SOURCE), "The sample: a row for every selected unit, respondent or not.", None)
+    id = Argument(kinds.COLUMNS, "What identifies a row. For a file, default: `row_id`, its row number.", ())
+    base_weight = Argument(kinds.EXPRESSION, "The design weight: finite, and not negative.")
+    steps = Argument(_list_of("steps", declare_step, limits.STEPS), "The steps, in order.", ())
+    replicates = Argument(
+        kinds.optional(Kind("a mapping with a method", declare_replication, {"type": "object"})),
+        "How standard errors are estimated.",
+        None,
+    )
+    estimates = Argument(_list_of("estimates", declare_estimate, limits.ESTIMATES), "What to estimate.", ())
+
+    # The recipe's file, which relative paths start from.
+    path: Path | None = None
+
+    @classmethod
+    def from_mapping(cls, written: Any, path: Path | None = None) -> Self:
+        if not isinstance(written, Mapping):
+            where = path.name if path else "the text"
+            raise RecipeError(f"{where} is not a recipe: it must have keys such as sample, base_weight and steps.")
+        recipe = object.__new__(cls)
+        RecipeSpec.__init__(recipe, written)
+        vars(recipe)["path"] = path
+        return recipe
+
+    def replace(self, **changes: Any) -> Self:
+        """A recipe with other values for these keys."""
+        position = (
+            (self._written.file, self._written.line, self._written.lines) if isinstance(self._written, Frozen) else ()
+        )
+        return self.from_mapping(Frozen({**self.given, **changes}, *position), self.path)
+
+    def with_sources(self, change: Callable[[StoredSource], StoredSource]) -> Self:
+        """A recipe in which each file, table and query has been through `change`."""
+
+        def visit(value: Any) -> Any:
+            if isinstance(value, StoredSource):
+                return change(value)
+            if isinstance(value, Declaration):
+                return type(value)(visit(value.given), value.label)
+            if isinstance(value, Mapping):
+                return {key: visit(item) for key, item in value.items()}
+            return tuple(map(visit, value)) if isinstance(value, tuple) else value
+
+        return self.replace(**visit(self.given))
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path.cwd()
+
+    @property
+    def title(self) -> str:
+        """The name that it publishes under."""
+        return self.name or (self.path.stem if self.path else "survey")
+
+    def written(self) -> dict[str, Any]:
+        given = super().written()
+        if "steps" in given:
+            given["steps"] = [{step.key: step.written()} for step in self.steps]
+        return {key: given[key] for key in self.arguments() if key in given}
+
+    def record(self) -> str:
+        """The recipe as YAML, for the record. What a file cannot hold, such as a data frame, is named in its place."""
+        return yaml_file.dump(json.loads(json.dumps(self.written(), default=_stand_in)))
+
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.written(), default=_stand_in).encode()).hexdigest()
+
+
+def _stand_in(value: object) -> str:
+    return "<data frame>" if isinstance(value, FrameSource) else f"<{value!r}>"

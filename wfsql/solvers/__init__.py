@@ -1,0 +1,1 @@
+"""numpy and scipy only: arrays in, arrays out, batched over replicates."""

@@ -1,0 +1,22 @@
+"""SQL as values: templates, quoting, dialects and the chain of named CTEs. Touches no database."""
+
+from wfsql.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, Dialect
+from wfsql.sql.fragments import Name, Parsed, Query, Raw, Relation, Sql, Text
+from wfsql.sql.rendering import Chain, render
+
+__all__ = [
+    "DIALECTS",
+    "DUCKDB",
+    "POSTGRES",
+    "SPARK",
+    "Chain",
+    "Dialect",
+    "Name",
+    "Parsed",
+    "Query",
+    "Raw",
+    "Relation",
+    "Sql",
+    "Text",
+    "render",
+]

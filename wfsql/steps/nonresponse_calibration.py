@@ -1,0 +1,51 @@
+from __future__ import annotations
+
+from dataclasses import replace
+
+from wfsql.core.binding import Value
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Plan, Scope, Step
+from wfsql.errors import DataError, RecipeError
+from wfsql.methods.calibration import Calibration
+from wfsql.methods.linear_arguments import LinearArguments
+from wfsql.methods.moments import Design
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query
+
+
+class NonresponseCalibration(Step, LinearArguments):
+    """Calibrate the respondents to population totals, or without targets, to the totals of the whole sample."""
+
+    key = "nonresponse"
+    method_name = "calibration"
+    drops_rows = True
+
+    respondent = Argument(kinds.CONDITION, "True for units that responded.")
+
+    def check(self) -> None:
+        if not self.has_targets and not self.formula:
+            raise RecipeError("give a formula, or targets that imply one.")
+        super().check()
+
+    def plan(self, scope: Scope) -> Plan:
+        plan = _Plan.declared(self, scope)
+        plan.respondent = scope.sample.expression(self.respondent)
+        return plan
+
+
+class _Plan(Calibration):
+    respondent: Value
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        responded = rows.condition("responded", self.respondent)
+        is_respondent = str(rows.workspace.sql(Query("steps/nonresponse_calibration:kept", responded=responded)))
+        if not rows.workspace.count(rows.workspace.where(rows.relation, is_respondent)):
+            raise DataError(f"no active row has {self.respondent.label} true, so there is nobody to calibrate.")
+        if not self.given:
+            self.read_auxiliaries(rows)
+            self.everyone = Design(rows, self.matrix, self.domains)
+        with rows.only(is_respondent):
+            if self.given:
+                self.read_auxiliaries(rows)
+            return replace(self.lay_out(rows), multiplier=responded)

@@ -1,0 +1,57 @@
+from __future__ import annotations
+
+import math
+
+from wfsql.core.step import Plan, Scope, Step
+from wfsql.core.weights import Weights
+from wfsql.errors import RecipeError
+from wfsql.methods.clamping import Clamping
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query, Relation
+
+
+class Trim(Step):
+    """Hold each weight within a multiple of its base weight, of its cell's median, or of 1."""
+
+    key = "trim"
+
+    max_ratio = Argument(kinds.POSITIVE, "The cap, as a multiple of the reference.")
+    min_ratio = Argument(kinds.optional(kinds.number(least=0)), "The floor, as a multiple of the reference.", None)
+    reference = Argument(kinds.choice("base", "median", "value"), "The base weight, the cell's median, or 1.", "base")
+    redistribute = Argument(kinds.BOOLEAN, "Share the excess among the other units of the cell.", True)
+    by = Argument(kinds.COLUMNS, "The cells.", ())
+    maxit = Argument(kinds.ITERATIONS, "The most clamp passes.", 50)
+
+    def check(self) -> None:
+        if self.min_ratio is not None and self.min_ratio >= self.max_ratio:
+            raise RecipeError(f"min_ratio ({self.min_ratio:g}) must be below max_ratio ({self.max_ratio:g}).")
+        if not self.redistribute:
+            self.refuse("with redistribute: false, which takes one pass", "maxit")
+            if self.reference != "median":
+                self.refuse("with redistribute: false, unless the reference is the median", "by")
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self, scope)
+
+
+class _Plan(Clamping):
+    def __init__(self, step: Trim, scope: Scope) -> None:
+        self.step = step
+        self.by = scope.sample.columns(step.by)
+        self.scale = "w0" if step.reference == "base" else "f"
+        self.sharing = "proportional" if step.redistribute else None
+        self.maxit = step.maxit if step.redistribute else 1
+
+    def bounds(self, weights: Weights, units: Relation) -> Relation:
+        low, high = self.step.min_ratio, self.step.max_ratio
+        if self.step.reference == "median":
+            medians = Query("methods/quantiles:quantiles", units=units, probabilities=[0.5])
+            query = Query(
+                "steps/trim:from_median", medians=weights.workspace.view("medians", medians), low=low, high=high
+            )
+        else:
+            query = Query(
+                "methods/clamping:fixed_bounds", units=units, low=-math.inf if low is None else low, high=high
+            )
+        return weights.workspace.view("bounds", query, "The floor and the cap of each cell.")
