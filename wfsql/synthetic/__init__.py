@@ -1,0 +1,1 @@
+"""A seeded synthetic country, and surveys of it whose true values are known."""
