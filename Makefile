@@ -1,0 +1,41 @@
+# Each target sets up what it needs in .venv. Only Python 3.11 or later is required.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+DEMO := build/demo
+
+.PHONY: demo test lint docs clean
+
+# Weight the household example. Its database and report go to build/demo/.
+demo: $(VENV)/has-wfsql
+	@mkdir -p $(DEMO)
+	$(BIN)/wfsql run warehouse_examples/household/survey.yml --db $(DEMO)/survey.duckdb
+
+# The tests that need no server. .ci/run runs the others too.
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+
+# Write the tables of docs/recipe.md from the argument definitions.
+docs: $(VENV)/has-wfsql
+	$(BIN)/python docs/reference_tables.py
+
+clean:
+	rm -rf $(VENV) $(VENV)-dbt $(VENV)-oldest build
+
+$(VENV)/has-wfsql: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wfsql needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
+	@touch $@
+
+# One of the extras in pyproject.toml.
+$(VENV)/has-%: $(VENV)/has-wfsql
+	$(INSTALL) --editable '.[$*]'
+	@touch $@
