@@ -7,6 +7,7 @@ import os
 from typing import Any
 
 from wfsql.engines.base import Engine, Settings
+from wfsql.engines.folders import remove_abandoned
 
 # The module of each engine, by the start of its targets and by the package of its connections.
 _BY_PREFIX = {"postgresql://": "postgres", "postgres://": "postgres", "spark:": "spark", "sc://": "spark"}
@@ -20,6 +21,8 @@ def connect(target: Any, settings: Settings | None = None) -> Engine:
     if isinstance(target, str):
         name = next((name for prefix, name in _BY_PREFIX.items() if target.startswith(prefix)), "duckdb")
     else:
-        name = _BY_PACKAGE.get(type(target).__module__.split(".")[0], "duckdb")
+        packages = (each.__module__.split(".")[0] for each in type(target).__mro__)
+        name = next((_BY_PACKAGE[package] for package in packages if package in _BY_PACKAGE), "duckdb")
+    remove_abandoned()
     engine: Engine = importlib.import_module(f"wfsql.engines.{name}").connect(target, settings or Settings())
     return engine

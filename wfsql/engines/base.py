@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import pyarrow as pa
 
+from wfsql.engines.folders import ScratchFolder
 from wfsql.errors import EngineError, listing
 from wfsql.sql import Dialect
 
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 ColumnKind = Literal["int", "float", "decimal", "bool", "text", "date", "other"]
+Rows: TypeAlias = "pa.Table | pa.RecordBatchReader"
 
 _OWNER_MARK = "Published by wfsql as "
 
@@ -50,7 +54,7 @@ class Item:
 
     name: str
     kind: Literal["table", "log", "view", "macro"]
-    content: str | pa.Table | pa.RecordBatchReader
+    content: str | Rows
 
 
 class Engine(ABC):
@@ -63,6 +67,16 @@ class Engine(ABC):
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self._token = secrets.token_hex(4)
+        self._folder: ScratchFolder | None = None
+
+    def scratch_name(self, name: str) -> str:
+        return f"wfsql_{self._token}_{name}"
+
+    def scratch_folder(self) -> Path:
+        """For temporary files. It is removed on closing, or by the next run if this one is killed."""
+        self._folder = self._folder or ScratchFolder()
+        return self._folder.path
 
     @abstractmethod
     def execute(self, sql: str) -> None: ...
@@ -72,14 +86,14 @@ class Engine(ABC):
 
     @abstractmethod
     def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:
-        """A large result, in batches. No other statement may run until it ends."""
+        """A large result, in one batch or more. No other statement may run until it ends."""
 
     @abstractmethod
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
         """The columns of a query, without running it."""
 
     @abstractmethod
-    def create(self, name: str, content: str | pa.Table | pa.RecordBatchReader) -> str:
+    def create(self, name: str, content: str | Rows) -> str:
         """Store a query's result, or rows, in a scratch table. Returns the table as SQL."""
 
     def append(self, table: str, sql: str) -> None:
@@ -88,9 +102,10 @@ class Engine(ABC):
     def drop(self, table: str) -> None:
         self.execute(f"DROP TABLE IF EXISTS {table}")
 
-    @abstractmethod
     def close(self) -> None:
         """Close the connection, unless it is the caller's."""
+        if self._folder:
+            self._folder.close()
 
     @abstractmethod
     def file_reader(self) -> DuckDBPyConnection:
@@ -121,15 +136,18 @@ class Engine(ABC):
             refuse_foreign(existing, owner, [item.name for item in items])
             earlier = [each for each in existing if each.owner == owner]
             logs = {item.name for item in items if item.kind == "log"} & {each.name for each in earlier}
-            # Views go first: they depend on tables, and on the views made before them.
-            for each in sorted(earlier[::-1], key=lambda each: each.kind == "table"):
-                if each.name not in logs and each.name not in keep:
-                    self.remove(each)
+            replaced = [each for each in earlier if each.name not in logs and each.name not in keep]
+            self.replace(replaced, [item for item in items if item.name not in logs], _OWNER_MARK + owner)
             for item in items:
                 if item.name in logs:
                     self.append(self.published_name(item.name), str(item.content))
-                else:
-                    self.put(item, _OWNER_MARK + owner)
+
+    def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
+        # Views go first: they depend on tables, and on the views made before them.
+        for each in sorted(earlier[::-1], key=lambda each: each.kind == "table"):
+            self.remove(each)
+        for item in items:
+            self.put(item, comment)
 
     def remove(self, each: Existing) -> None:
         self.execute(f"DROP {each.kind.upper()} {self.published_name(each.name)}")

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from sqlglot import exp
 
+from wfsql.errors import EngineError
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -22,8 +24,13 @@ class Dialect:
     fail: str = "ERROR({})"
     materialized: str = "MATERIALIZED "
     iterates: bool = True  # whether a recursive CTE may aggregate
+    name_bytes: int | None = None  # past which the engine would cut a name short
 
     def quote(self, name: str) -> str:
+        if self.name_bytes and (size := len(name.encode(errors="replace"))) > self.name_bytes:
+            raise EngineError(
+                f"the name {name!r} has {size} bytes, and {self.name} keeps only {self.name_bytes}. Shorten it."
+            )
         return exp.to_identifier(name, quoted=True).sql(self.name)
 
     def string(self, text: str) -> str:
@@ -50,6 +57,7 @@ POSTGRES = Dialect(
     round_even="ROUND({})",
     hex_to_integer="CAST(CAST('x' || {} AS BIT(32)) AS BIGINT)",
     fail="CAST({} AS INTEGER)",  # plain SQL cannot raise, but a failed cast prints its text
+    name_bytes=63,
 )
 SPARK = Dialect(
     "spark",
