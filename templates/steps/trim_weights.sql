@@ -28,12 +28,14 @@ above AS (
   LEFT JOIN bins AS b ON b.rep = q.rep AND b.bin = i + 1
   WINDOW higher AS (PARTITION BY q.rep ORDER BY i DESC ROWS UNBOUNDED PRECEDING)
 )
-SELECT rep, cell, t AS cap
+{# Cutoffs can tie exactly, and rounding error must not decide between them. #}
+SELECT rep, cell, MIN(t) AS cap
 FROM (
-  SELECT a.*, ROW_NUMBER() OVER (PARTITION BY rep ORDER BY (total - n * t) * (total - n * t) + n * t * t - squares, i) AS place
-  FROM above AS a
+  SELECT l.*, MIN(loss) OVER (PARTITION BY rep) + 1e-12 * MAX(squares) OVER (PARTITION BY rep) AS least_loss
+  FROM (SELECT a.*, (total - n * t) * (total - n * t) + n * t * t - squares AS loss FROM above AS a) AS l
 ) AS ranked
-WHERE place = 1
+WHERE loss <= least_loss
+GROUP BY rep, cell
 {% endmacro %}
 
 {% macro below(low) %}cap < {{ low }}{% endmacro %}
