@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,21 @@ from typing import Any
 import pyarrow as pa
 
 from wfsql.api.fit import Fit
+from wfsql.api.outputs import Outputs, outcome, run_outcome, write_report
 from wfsql.api.recipe import Recipe
 from wfsql.api.results import Results
 from wfsql.api.session import Session
+from wfsql.api.waves import WaveResults, Waves, check_periods, weigh_periods
 from wfsql.engines.base import Settings
-from wfsql.errors import DataError, WfsqlError, counted, listing
-from wfsql.publishing import relations
-from wfsql.publishing.files import FORMATS, file_stem, pending_files, write_results
+from wfsql.errors import DataError, counted
+from wfsql.publishing.files import PendingFiles, file_stem, pending_files, write_results
 from wfsql.publishing.loading import load_run
 from wfsql.publishing.publication import Publication
+from wfsql.publishing.waves import published_relation, run_name
 from wfsql.report.summary import alert_line
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
+from wfsql.sql import Query
 
 RecipeLike = Recipe | str | os.PathLike[str]
 
@@ -30,14 +33,20 @@ RecipeLike = Recipe | str | os.PathLike[str]
 class Published(Results):
     """A run that is published, and whose connection is released."""
 
-    def __init__(self, run: Run, weights: Callable[[], pa.Table]) -> None:
+    def __init__(self, run: Run, weights: Callable[[], pa.Table], files: Sequence[Path] = ()) -> None:
         super().__init__(run)
         self.name = run.recipe.title
+        self.files = files
+        self.timings = run.workspace.timings
         self._weights = weights
 
     def weights(self) -> pa.Table:
         """The weights that are now published under this run's name."""
         return self._weights()
+
+    def outcome(self) -> dict[str, Any]:
+        """What `wfsql run --json` prints."""
+        return outcome(self._run.recipe, self.files, run_outcome(self._run))
 
 
 def as_recipe(recipe: RecipeLike) -> Recipe:
@@ -53,8 +62,12 @@ def existing_database(recipe: Recipe, db: Any) -> Any:
     return db if db is not None or not Path(default := default_database(recipe.title)).exists() else default
 
 
-def refuse_warnings(run: Run) -> None:
-    if warnings := [alert_line(alert) for alert in run.alerts if alert.severity == "warning"]:
+def refuse_warnings(runs: Mapping[str, Run]) -> None:
+    """Each key starts the lines of its run."""
+    warnings = [
+        where + alert_line(alert) for where, run in runs.items() for alert in run.alerts if alert.severity == "warning"
+    ]
+    if warnings:
         raise DataError(
             *warnings, f"Nothing was published: the run is strict, and has {counted(len(warnings), 'warning')}."
         )
@@ -67,32 +80,62 @@ def run(
     schema: str | None = None,
     out: str | os.PathLike[str] | None = None,
     format: str | None = None,
+    report: str | os.PathLike[str] | None = None,
+    lang: str | None = None,
     strict: bool = False,
     threads: int | None = None,
     memory_limit: str | None = None,
-) -> Published:
+) -> Published | WaveResults:
     """Run a recipe and publish it, as `wfsql run` does. `db` is a target or a connection; default: `<name>.duckdb`."""
     recipe = as_recipe(recipe)
-    if format is not None and (out is None or format not in FORMATS):
-        raise WfsqlError(f"format applies to the files of out, and is one of {listing(FORMATS)}.")
+    outputs = Outputs.checked(out, format, report, lang)
     name = recipe.title
     db = os.path.abspath(default_database(name)) if db is None else db
     with Session(db, Settings(schema, threads, memory_limit), recipe.folder) as session, pending_files() as pending:
-        finished = execute(recipe, session.sources)
-        if strict:
-            refuse_warnings(finished)
-        if out is not None:
-            write_results(finished, name, Path(out), format or FORMATS[0], pending)
-        Publication(finished, name).publish()
+        finished = (_run_periods if recipe.partition_by else _run_once)(recipe, session, strict, outputs, pending)
+        weights: Callable[[], pa.Table] = partial(_published_weights, name, db, schema)
         if isinstance(db, str) and db.startswith(":memory:"):
-            weights = session.workspace.fetch(relations.weights(finished))
-            return Published(finished, lambda: weights)
-    return Published(finished, partial(_published_weights, name, db, schema))
+            weights = partial(pa.table, _weights_in(session, name))
+    files = list(pending.destinations.values())
+    return WaveResults(finished, weights, files) if isinstance(finished, Waves) else Published(finished, weights, files)
+
+
+def _run_once(recipe: Recipe, session: Session, strict: bool, outputs: Outputs, pending: PendingFiles) -> Run | Waves:
+    finished = execute(recipe, session.sources)
+    if strict:
+        refuse_warnings({"": finished})
+    if outputs.folder:
+        write_results(finished, recipe.title, outputs.folder, outputs.format, pending)
+    if outputs.report:
+        write_report(finished, recipe.title, outputs.report, outputs.lang, pending)
+    Publication(finished, recipe.title).publish()
+    return finished
+
+
+def _run_periods(
+    recipe: Recipe, session: Session, strict: bool, outputs: Outputs, pending: PendingFiles
+) -> Run | Waves:
+    waves, publication = weigh_periods(recipe, session.sources)
+    if strict:
+        refuse_warnings({f"{recipe.partition_by} = {label}: ": each for label, each in waves.runs.items()})
+    if outputs.folder:
+        waves.write_results(recipe.title, outputs.folder, outputs.format, pending)
+    if outputs.report:
+        waves.write_reports(recipe.title, outputs.report, outputs.lang, pending)
+    publication.publish(waves.shared_alerts)
+    return waves
 
 
 def _published_weights(name: str, db: Any, schema: str | None) -> pa.Table:
-    with load(name, db, schema=schema) as fit:
-        return fit.weights()
+    with Session(db, Settings(schema, read_only=True), Path.cwd()) as session:
+        return _weights_in(session, name)
+
+
+def _weights_in(session: Session, name: str) -> pa.Table:
+    weights = published_relation(session.workspace, f"{name}_weights")
+    # In the order of the period and the ids.
+    keys = len(session.workspace.describe(weights)) - 1
+    return session.workspace.fetch(Query("publishing/waves:in_order", source=weights, keys=keys))
 
 
 def validate(
@@ -102,11 +145,13 @@ def validate(
     schema: str | None = None,
     threads: int | None = None,
     memory_limit: str | None = None,
-) -> Results:
+) -> Results | WaveResults:
     """Check a recipe against its data, and write nothing. The error's `problems` lists all that are found."""
     recipe = as_recipe(recipe)
     settings = Settings(schema, threads, memory_limit, read_only=True)
     with Session(existing_database(recipe, db), settings, recipe.folder) as session:
+        if recipe.partition_by:
+            return WaveResults(check_periods(recipe, session.sources))
         return Results(execute(recipe, session.sources, with_replicates=False))
 
 
@@ -114,15 +159,19 @@ def load(
     name: str,
     con: Any = None,
     *,
+    partition: Any = None,
     schema: str | None = None,
     threads: int | None = None,
     memory_limit: str | None = None,
 ) -> Fit:
-    """Open a published run, for new estimates. `con` is a connection or a target; default: `<name>.duckdb`."""
+    """Open a published run, for new estimates. `con` is a connection or a target; default: `<name>.duckdb`.
+
+    For a recipe with `partition_by`, `partition` names the period.
+    """
     settings = Settings(schema, threads, memory_limit, read_only=True)
     session = Session(default_database(name) if con is None else con, settings, Path.cwd())
     try:
-        return Fit(session, load_run(session.workspace, name))
+        return Fit(session, load_run(session.workspace, run_name(session.workspace, name, partition)))
     except BaseException:
         session.close()
         raise

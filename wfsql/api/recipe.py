@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from wfsql import limits
 from wfsql.api.fit import Fit
 from wfsql.api.session import Session
 from wfsql.api.signatures import documented
@@ -16,6 +17,7 @@ from wfsql.errors import RecipeError
 from wfsql.recipe import yaml_file
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.execution import execute
+from wfsql.running.periods import sources_for
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS
 
@@ -58,6 +60,7 @@ class Recipe(RecipeSpec):
         sample: Any = None,
         con: Any = None,
         *,
+        partition: Any = None,
         schema: str | None = None,
         threads: int | None = None,
         memory_limit: str | None = None,
@@ -65,12 +68,16 @@ class Recipe(RecipeSpec):
         """Weight a sample: a source, or a pandas, polars or Arrow frame. Default: the recipe's own.
 
         `con` is a connection or a target; without one the work is done in memory. Any replicates and estimates that
-        the recipe declares are computed too. Nothing is published.
+        the recipe declares are computed too. Nothing is published. Under `partition_by`, `partition` names the period.
         """
         recipe = self if sample is None else self._with_sample(sample)
         session = Session(con, Settings(schema, threads, memory_limit), recipe.folder)
         try:
-            return Fit(session, execute(recipe, session.sources))
+            sources = sources_for(recipe, session.sources, partition)
+            if sources.period is not None:
+                # Under the recipe's own name, publishing this period would replace all the others.
+                recipe = recipe.replace(name=f"{recipe.title}_{sources.period}"[-limits.NAME_CHARACTERS :])
+            return Fit(session, execute(recipe, sources))
         except BaseException:
             session.close()
             raise

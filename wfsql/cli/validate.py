@@ -18,5 +18,10 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.report.summary import alerts_text
 
     results = validate(options.recipe, options.db, **database_settings(options))
-    print(alerts_text([Alert(**row) for row in results.alerts().to_pylist()]))
+    column, alerts = getattr(results, "partition_by", None), []
+    for row in results.alerts().to_pylist():
+        if column and (period := row.pop(column)) is not None:
+            row["message"] = f"{column} = {period}: {row['message']}"
+        alerts.append(Alert(**row))
+    print(alerts_text(alerts))
     print("The recipe fits its data. Its replicates were not run.")

@@ -37,11 +37,14 @@ class Sample:
         return rows
 
 
-def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
-    workspace = sources.workspace
+def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> Table:
     if not ids and isinstance(source, StoredSource) and not source.file:
         raise RecipeError("id is missing. The rows of a table have no order, so name the columns that identify a row.")
-    table = sources.open(source, numbered=not ids)
+    return sources.open(source, numbered=not ids)
+
+
+def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
+    workspace, table = sources.workspace, open_sample_source(sources, source, ids)
     if table.find(ROW_NUMBER):
         raise DataError(f"{table.title} has a column {ROW_NUMBER}, a name that wfsql needs. Rename it.")
     bound = Binder(workspace, table).columns(ids or [ROW_ID])

@@ -44,6 +44,9 @@ class Table:
     file: OpenedFile | None = None
     # The columns that the weights depend on.
     used: dict[str, Column] = field(default_factory=dict)
+    is_totals: bool = False
+    # If this is one period of a source, all of it.
+    whole: Table | None = None
 
     def find(self, name: str) -> Column | None:
         matches = [column for column in self.columns if column.name == name] or [
@@ -62,6 +65,9 @@ class Table:
 
 
 class Sources:
+    # Under `partition_by`, the period that these sources are cut to.
+    period: str | None = None
+
     def __init__(self, workspace: Workspace, folder: Path) -> None:
         self.workspace = workspace
         self.folder = folder
@@ -77,6 +83,7 @@ class Sources:
                 table = self._frame(source, numbered)
             else:
                 table = self._file(source, totals, numbered) if source.file else self._in_database(source)
+            table.is_totals = totals
             if totals:
                 self.workspace.store(table.relation, lasting=True)
             self.opened[source] = table

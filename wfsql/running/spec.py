@@ -13,11 +13,13 @@ from wfsql.errors import Problems, RecipeError
 from wfsql.estimates.declared import declare_estimate
 from wfsql.recipe import kinds, yaml_file
 from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
-from wfsql.recipe.sources import SOURCE, FrameSource, StoredSource
+from wfsql.recipe.sources import SOURCE, FrameSource, Source, StoredSource
 from wfsql.replicates import declare_replication
 from wfsql.steps import declare_step
 
 T = TypeVar("T")
+
+_TARGETS = {"totals", "sums"}
 
 
 def _list_of(noun: str, declare: Callable[[Any, int], T], most: int) -> Kind[tuple[T, ...]]:
@@ -51,6 +53,9 @@ class RecipeSpec(Declaration):
     sample = Argument(kinds.optional(SOURCE), "The sample: a row for every selected unit, respondent or not.", None)
     id = Argument(kinds.COLUMNS, "What identifies a row. For a file, default: `row_id`, its row number.", ())
     base_weight = Argument(kinds.EXPRESSION, "The design weight: finite, and not negative.")
+    partition_by = Argument(
+        kinds.optional(kinds.COLUMN), "A column of periods. Each is weighted alone, to its own totals.", None
+    )
     steps = Argument(_list_of("steps", declare_step, limits.STEPS), "The steps, in order.", ())
     replicates = Argument(
         kinds.optional(Kind("a mapping with a method", declare_replication, {"type": "object"})),
@@ -72,6 +77,16 @@ class RecipeSpec(Declaration):
         vars(recipe)["path"] = path
         return recipe
 
+    def check(self) -> None:
+        if self.partition_by is None:
+            return
+        period = self.partition_by.casefold()
+        domains = [name for step in self.steps if step.given.keys() & _TARGETS for name in step.given.get("by", ())]
+        if period in [name.casefold() for name in domains]:
+            raise RecipeError(f"a calibration has by: {self.partition_by}, which partition_by separates. Remove it.")
+        if period in [source.across.casefold() for source in self.sources() if source.across]:
+            raise RecipeError(f"across cannot be {self.partition_by}. Give the totals a row for each period.")
+
     def replace(self, **changes: Any) -> Self:
         """A recipe with other values for these keys."""
         position = (
@@ -92,6 +107,19 @@ class RecipeSpec(Declaration):
             return tuple(map(visit, value)) if isinstance(value, tuple) else value
 
         return self.replace(**visit(self.given))
+
+    def sources(self) -> list[Source]:
+        """Every source, once, in an order that only the recipe decides."""
+
+        def visit(value: Any) -> list[Source]:
+            if isinstance(value, Source):
+                return [value]
+            if isinstance(value, Declaration | Mapping):
+                given = value.given if isinstance(value, Declaration) else value
+                value = tuple(given[key] for key in sorted(given))
+            return [source for item in value for source in visit(item)] if isinstance(value, tuple) else []
+
+        return list(dict.fromkeys(visit(self)))
 
     @property
     def folder(self) -> Path:

@@ -1,0 +1,219 @@
+"""A recipe with `partition_by`: a run for each period."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from wfsql.api.outputs import outcome, run_outcome, write_report
+from wfsql.api.results import Results, Summary
+from wfsql.core.findings import Alert
+from wfsql.core.progress import progress
+from wfsql.core.sources import Sources
+from wfsql.errors import Problems, WfsqlError, listing
+from wfsql.publishing import relations
+from wfsql.publishing.files import PendingFiles, file_stem, write_rows
+from wfsql.publishing.loading import load_run
+from wfsql.publishing.waves import Period, WavesPublication, published_periods
+from wfsql.report.summary import alerts_text, printable, summary
+from wfsql.running.diagnostics import input_notes
+from wfsql.running.execution import execute
+from wfsql.running.periods import Periods
+from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
+from wfsql.sql import Name, Query
+from wfsql.sql.arrow import from_records
+
+_BATCH_ROWS = 250_000
+
+
+@dataclass
+class Waves:
+    periods: Periods
+    runs: dict[str, Run] = field(default_factory=dict)
+    unchanged: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+    # Each period as a value of its column's type.
+    values: dict[str, pa.Scalar] = field(default_factory=dict)
+
+    @property
+    def shared_alerts(self) -> list[Alert]:
+        return input_notes(self.periods.whole)
+
+    def record(self, label: str, run: Run) -> None:
+        self.runs[label] = run
+        columns = {"period": Name(self.periods.column.name)}
+        query = Query("core/relations:select", source=run.sample.table.relation, columns=columns, limit=1)
+        self.values[label] = run.workspace.fetch(query)[0][0]
+
+    def with_period(self, rows: pa.Table | pa.RecordBatch, value: pa.Scalar | None) -> pa.Table:
+        name, kind = self.periods.column.name, list(self.values.values())[-1].type
+        rows = pa.table(rows) if isinstance(rows, pa.RecordBatch) else rows
+        if name in rows.schema.names:
+            return rows
+        values = pa.nulls(len(rows), kind) if value is None else pa.repeat(value, len(rows))
+        return rows.add_column(0, name, values.cast(kind))
+
+    def table(self, suffix: str) -> pa.Table:
+        parts = [
+            self.with_period(relations.small_relations(run)[suffix], self.values[label])
+            for label, run in self.runs.items()
+        ]
+        if suffix == "alerts":
+            parts.insert(0, self.with_period(from_records(Alert, self.shared_alerts), None))
+        return pa.concat_tables(parts)
+
+    def weights(self) -> Iterator[pa.Table]:
+        workspace, schema = self.periods.workspace, None
+        for label, run in self.runs.items():
+            for batch in workspace.engine.stream(workspace.sql(relations.weights(run)), _BATCH_ROWS):
+                rows = self.with_period(batch, self.values[label])
+                schema = schema or rows.schema
+                yield rows.cast(schema)
+
+    def write_reports(self, name: str, path: Path, lang: str, pending: PendingFiles) -> None:
+        """One for each period: `report.html` becomes `report_2024-01.html`, and so on."""
+        paths = {label: path.with_name(f"{path.stem}_{file_stem(label)}{path.suffix}") for label in self.runs}
+        if len({str(each).casefold() for each in paths.values()}) < len(paths):
+            raise WfsqlError("two periods differ only in case or punctuation, so their reports would share a file.")
+        for label, run in self.runs.items():
+            write_report(run, f"{name}, {label}", paths[label], lang, pending)
+
+    def write_results(self, name: str, folder: Path, file_format: str, pending: PendingFiles) -> None:
+        for suffix in ("stages", "alerts", "estimates", "weights"):
+            parts = self.weights() if suffix == "weights" else [self.table(suffix)]
+            write_rows(parts, pending.path_for(folder / f"{file_stem(name)}_{suffix}.{file_format}"), file_format)
+
+
+def weigh_periods(recipe: RecipeSpec, sources: Sources) -> tuple[Waves, WavesPublication]:
+    """Run the periods that differ from what is published, and load the others."""
+    periods = Periods(recipe, sources)
+    waves, publication = Waves(periods), WavesPublication(periods, recipe.title)
+    earlier = published_periods(sources.workspace, recipe.title)
+    waves.removed = sorted(earlier.keys() - set(periods.labels))
+
+    def weigh(label: str) -> Run:
+        if label in earlier and _is_unchanged(periods, earlier[label]):
+            waves.unchanged.append(label)
+            publication.keep(earlier[label])
+            return load_run(sources.workspace, earlier[label].prefix)
+        own = periods.sources(label)
+        run = execute(recipe, own)
+        publication.add(label, run, own.reads())
+        return run
+
+    _for_each_period(waves, weigh)
+    return waves, publication
+
+
+def check_periods(recipe: RecipeSpec, sources: Sources) -> Waves:
+    waves = Waves(Periods(recipe, sources))
+    _for_each_period(waves, lambda label: execute(recipe, waves.periods.sources(label), with_replicates=False))
+    return waves
+
+
+def _for_each_period(waves: Waves, weigh: Callable[[str], Run]) -> None:
+    """A problem is named with its period, unless every period has it."""
+    periods, failures = waves.periods, {}
+    with progress("periods", len(periods.labels), "periods") as advance:
+        for label in periods.labels:
+            try:
+                waves.record(label, weigh(label))
+            except WfsqlError as error:
+                failures[label] = error
+            advance(1)
+    problems = Problems()
+    everywhere = [set(failures[label].problems if label in failures else ()) for label in periods.labels]
+    shared = set.intersection(*everywhere) if len(everywhere) > 1 else set()
+    for label, failure in failures.items():
+        where = f"{periods.column.name} = {label}: "
+        failure.problems = [each if each in shared else where + each for each in failure.problems]
+        problems.errors.append(failure)
+    problems.raise_any()
+
+
+def _is_unchanged(periods: Periods, earlier: Period) -> bool:
+    if earlier.recipe_hash != periods.recipe.digest():
+        return False
+    return earlier.fingerprint == periods.fingerprint(earlier.label, earlier.reads)
+
+
+class WaveResults:
+    """The results of every period. Each table has the period's column first."""
+
+    def __init__(self, waves: Waves, weights: Callable[[], pa.Table] | None = None, files: Sequence[Path] = ()) -> None:
+        self.name = waves.periods.recipe.title
+        self.partition_by = waves.periods.column.name
+        self.partitions: Mapping[str, Results] = {label: Results(run) for label, run in waves.runs.items()}
+        self.computed: Sequence[str] = [label for label in waves.runs if label not in waves.unchanged]
+        self.unchanged: Sequence[str] = waves.unchanged
+        self.removed: Sequence[str] = waves.removed
+        self.files = files
+        self.timings = waves.periods.workspace.timings
+        self._waves = waves
+        self._weights = weights
+
+    def weights(self) -> pa.Table:
+        """The weights that are now published under this run's name."""
+        if self._weights is None:
+            raise WfsqlError("a check keeps no weights. Run the recipe for them.")
+        return self._weights()
+
+    def summary(self) -> Summary:
+        """The stages, alerts and estimates of each period that was computed, as text."""
+        waves = self._waves
+        parts = [alerts_text(waves.shared_alerts)] if waves.shared_alerts else []
+        for label in self.computed:
+            heading = printable(f"{self.partition_by} = {label}")
+            parts.append(f"{heading}\n{'=' * len(heading)}\n\n{summary(waves.runs[label])}")
+        groups = {"Computed": self.computed, "Unchanged": self.unchanged, "Removed": self.removed}
+        parts.append("\n".join(printable(f"{what}: {listing(each, 24)}.") for what, each in groups.items() if each))
+        return Summary("\n\n".join(parts))
+
+    def outcome(self) -> dict[str, Any]:
+        """What `wfsql run --json` prints."""
+        partitions = [
+            {"partition": label, "status": "unchanged" if label in self.unchanged else "computed", **run_outcome(run)}
+            for label, run in self._waves.runs.items()
+        ]
+        figures = {
+            "warnings": sum(each["warnings"] for each in partitions),
+            "alerts": [asdict(alert) for alert in self._waves.shared_alerts],
+            "partition_by": self.partition_by,
+            "computed": list(self.computed),
+            "unchanged": list(self.unchanged),
+            "removed": list(self.removed),
+            "partitions": partitions,
+        }
+        return outcome(self._waves.periods.recipe, self.files, figures)
+
+    def stages(self) -> pa.Table:
+        return self._waves.table("stages")
+
+    def alerts(self) -> pa.Table:
+        return self._waves.table("alerts")
+
+    def cells(self) -> pa.Table:
+        return self._waves.table("cells")
+
+    def targets(self) -> pa.Table:
+        return self._waves.table("targets")
+
+    def details(self) -> pa.Table:
+        return self._waves.table("details")
+
+    def representativity(self) -> pa.Table:
+        return self._waves.table("representativity")
+
+    def estimates(self) -> pa.Table:
+        return self._waves.table("estimates")
+
+    def replicates(self) -> pa.Table:
+        return self._waves.table("replicates")
+
+    def __repr__(self) -> str:
+        return str(self.summary())
