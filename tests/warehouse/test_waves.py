@@ -15,7 +15,7 @@ KEYS = {
     "id": "person_id",
     "base_weight": "pw",
     "steps": [
-        {"nonresponse": {"respondent": "coalesce(responded, 0)", "by": "region"}},
+        {"nonresponse": {"respondent": "responded", "by": "region"}},
         {"calibrate": {"totals": ["by_region", str(DATA / "pop_sex.csv")]}},
     ],
 }
@@ -23,7 +23,7 @@ REPLICATED = {
     "replicates": {"method": "bootstrap", "count": 8, "strata": "region", "psu": "psu"},
     "estimates": [{"mean": "age"}],
 }
-RELATIONS = ["weights", "history", "stages", "cells", "targets", "alerts", "representativity", "replicates"]
+RELATIONS = ["weights", "history", "stages", "cells", "targets", "alerts", "details", "replicates"]
 RELATIONS += ["replicate_factors", "replicate_weights", "estimates"]
 
 
@@ -32,7 +32,8 @@ def fill(con, months=3):
     con.execute(f"""
         CREATE OR REPLACE TABLE people AS
         SELECT make_date(2024, m, 1) AS month, r.* REPLACE (pw * (1 + (person_id * m % 7) / 10) AS pw)
-        FROM read_csv('{DATA / "roster.csv"}') AS r, range(1, {months + 1}) AS months (m) WHERE person_id % 5 <> m;
+        FROM read_csv('{DATA / "roster.csv"}') AS r, range(1, {months + 1}) AS months (m)
+        WHERE person_id % 5 <> m AND responded IS NOT NULL;
         CREATE OR REPLACE TABLE by_region AS
         SELECT '2024-0' || m || '-01' AS month, region, total * (1 + m / 10) AS total
         FROM read_csv('{DATA / "pop_region.csv"}'), range(1, 6) AS months (m)""")
@@ -112,7 +113,7 @@ def test_a_rerun_computes_only_what_changed_and_equals_a_full_run():
     fill(con, months=3)
     assert computed(waves()) == ["03"]
     # No step reads age, but later estimates may.
-    con.execute("UPDATE people SET age = age + 1 WHERE month = '2024-01-01' AND person_id = 2")
+    con.execute("UPDATE people SET age = age + 1 WHERE month = '2024-01-01' AND person_id < 9")
     assert computed(waves()) == ["01"]
     con.execute("UPDATE by_region SET total = total + 1 WHERE month IN ('2024-02-01', '2024-05-01')")
     con.execute("DELETE FROM people WHERE month = '2024-01-01'")
