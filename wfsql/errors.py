@@ -77,11 +77,17 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def suggestion(word: str, choices: Sequence[str], lead: str = "It has") -> str:
-    """The nearest of the choices as a question, or else a list of them."""
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that the word is likely a misspelling of."""
     by_folded = {choice.casefold(): choice for choice in choices}
     close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f"Did you mean {by_folded[close[0]]!r}?" if close else f"{lead}: {listing(choices, 20)}."
+    return by_folded[close[0]] if close else None
+
+
+def suggestion(word: str, choices: Sequence[str], lead: str = "It has") -> str:
+    """The nearest of the choices as a question, or else a list of them."""
+    close = nearest(word, choices)
+    return f"Did you mean {close!r}?" if close else f"{lead}: {listing(choices, 20)}."
 
 
 def require_extra(module: str, extra: str, purpose: str) -> ModuleType:

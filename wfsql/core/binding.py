@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -59,8 +60,20 @@ class Binder:
         self.table = table
         self.bound: dict[str, Column] = {}
         self._prefix = prefix
+        self._keys: set[str] = set()
 
     def column(self, name: str) -> Value:
+        """A column that identifies or classifies rows."""
+        value = self._bind(name)
+        self._keys.add(str(value.sql))
+        if self.table.file and (codes := self.table.file.merged_codes.get(value.columns[0])):
+            raise DataError(
+                f"{name} in {self.table.title} has {codes[0]} and {codes[1]}, which could be two categories or one "
+                "number. Spell them alike if they are one, or else put a letter in front of the codes."
+            )
+        return value
+
+    def _bind(self, name: str) -> Value:
         column = self.table.column(name)
         return Value(name, self._internal_name(column), column.kind, column.labels, (column.name,))
 
@@ -74,7 +87,7 @@ class Binder:
 
     def expression(self, text: str) -> Value:
         if self.table.find(text):
-            return self.column(text)
+            return self._bind(text)
         try:
             tree = parse_expression(text)
         except RecipeError:
@@ -82,7 +95,11 @@ class Binder:
                 self.table.column(text)
             raise
         nodes = list(tree.find_all(exp.Column))
-        bound = self.columns(".".join(part.name for part in node.parts) for node in nodes)
+        problems, bound = Problems(), []
+        for node in nodes:
+            with problems.gather():
+                bound.append(self._operand(node))
+        problems.raise_any()
         if isinstance(tree, exp.Column):
             return Value(text, bound[0].sql, bound[0].kind, bound[0].labels, bound[0].columns)
         for node, value in zip(nodes, bound, strict=True):
@@ -95,13 +112,30 @@ class Binder:
             raise DataError(f"cannot evaluate {text!r} on {self.table.title}. {error}") from error
         return Value(text, sql, kind, columns=tuple(dict.fromkeys(value.columns[0] for value in bound)))
 
-    def number(self, text: str) -> Value:
-        """An expression whose value is a number. A boolean or a column of yes and no counts as 0/1."""
-        value = self.expression(text)
-        if value.kind in (*NUMERIC_KINDS, "bool"):
-            return value
-        if value.kind != "text":
-            raise DataError(f"{text} must be a number, but it is a date or another type. Convert it.")
+    def _operand(self, node: exp.Column) -> Value:
+        name = ".".join(part.name for part in node.parts)
+        compared = list(node.parent.iter_expressions()) if isinstance(node.parent, exp.Predicate) else []
+        try:
+            value = self._bind(name)
+        except DataError as error:
+            if compared and node is not compared[0]:
+                raise DataError(f"{error} If it is text, put it in single quotes: '{name}'.") from error
+            raise
+        codes = {label: code for code, label in value.labels.items()}
+        if value.kind in NUMERIC_KINDS:
+            for text in (each.name for each in compared if each.is_string and not _NUMBER.fullmatch(each.name)):
+                if text in codes:
+                    raise DataError(f"in an expression, {name} is its code. Write {codes[text]} for {text!r}.")
+        if value.kind == "text" and any(each.is_number for each in compared) and not self.bound[str(value.sql)].holds:
+            found = self._spellings(value)
+            if found and not any(_NUMBER.fullmatch(each) for each in found):
+                raise DataError(
+                    f"{name} is compared with a number, but it holds text: {listing(map(repr, sorted(found)), 5)}. "
+                    "Compare it with text in single quotes."
+                )
+        return value
+
+    def _spellings(self, value: Value) -> list[str]:
         query = Query(
             "core/relations:select",
             source=self.inputs(),
@@ -109,7 +143,16 @@ class Binder:
             distinct=True,
             limit=_MOST_VALUES_INSPECTED,
         )
-        found = [row["spelling"] for row in self.workspace.records(query) if row["spelling"] is not None]
+        return [row["spelling"] for row in self.workspace.records(query) if row["spelling"] is not None]
+
+    def number(self, text: str) -> Value:
+        """An expression whose value is a number. A boolean or a column of yes and no counts as 0/1."""
+        value = self.expression(text)
+        if value.kind in (*NUMERIC_KINDS, "bool"):
+            return value
+        if value.kind != "text":
+            raise DataError(f"{text} must be a number, but it is a date or another type. Convert it.")
+        found = self._spellings(value)
         if len(found) < 100 and all(each.strip().lower() in (*_FLAG_WORDS, "0", "1") for each in found):
             return value
         strays = sorted(each for each in found if not _NUMBER.fullmatch(each))
@@ -126,6 +169,8 @@ class Binder:
         for internal, column in self.bound.items():
             name = Name(column.name)
             columns[internal] = Query("macros:text", value=name) if column.kind == "text" else name
+            if column.kind == "float" and internal in self._keys:
+                columns[internal] = Query("core/binding:without_nan", value=name, nan=math.nan)
         query = Query("core/relations:select", source=self.table.relation, columns=columns or {"one": "1"})
         return self.workspace.view("inputs", query, "The columns that the recipe reads, under names of our own.")
 
@@ -157,6 +202,15 @@ def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
         return exp.cast(name, "decimal(38, 0)")
     if column.kind == "bool" and is_number:
         return exp.cast(name, "int")
+    # SQL holds NaN to be above every number, so it would decide a comparison that it should leave open.
+    test = node.find_ancestor(exp.Predicate, exp.IsNan, exp.IsInf, exp.Anonymous)
+    if column.kind == "float" and (is_condition or (isinstance(test, exp.Predicate) and not _names_nan(test))):
+        name = exp.Nullif(this=name, expression=exp.cast(exp.Literal.string("NaN"), "double"))
     if column.kind in NUMERIC_KINDS and is_condition:
         return exp.paren(name.neq(0))
     return name
+
+
+def _names_nan(test: exp.Expr) -> bool:
+    """Whether the user asks about NaN itself. The NULLIF that this module adds does not count."""
+    return any(each.name.lower() == "nan" and not each.find_ancestor(exp.Nullif) for each in test.find_all(exp.Literal))

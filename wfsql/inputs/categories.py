@@ -37,7 +37,7 @@ def match_categories(
     label_of = _labels_of(sample, labels or {})
     exact: list[tuple[Key, Key]] = [(str, str), (_composed, _composed)]
     by_label = [(_through(label_of, key), key) for key in (_composed, _folded)]
-    loose: list[tuple[Key, Key]] = [(key, key) for key in (_folded, _number, _truth)]
+    loose: list[tuple[Key, Key]] = [(key, key) for key in (_folded, _number, _truth, _day)]
     rungs = by_label if _only_labels_fit(sample, given, label_of) else exact + by_label + loose
 
     matches: dict[str, str] = {}
@@ -102,7 +102,7 @@ def _composed(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    return _composed(_composed(text).strip().casefold())
+    return _composed(_composed(text).replace("\u00a0", " ").strip().casefold())
 
 
 def _number(text: str) -> Decimal | None:
@@ -121,3 +121,9 @@ def _truth(text: str) -> bool | None:
     if isinstance(code, str):
         return _TRUTH.get(code)
     return bool(code) if code in (0, 1) else None
+
+
+def _day(text: str) -> str | None:
+    # pandas and spreadsheets hold a date as its midnight.
+    found = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})(?:[T ]00:00(?::00(?:\.0+)?)?)?", text.strip())
+    return found[1] if found else None

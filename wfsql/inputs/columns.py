@@ -29,6 +29,7 @@ class ColumnTyper:
         self._file_marks = marks_in_file(profile.columns)
         self._flags: set[str] = set()
         self._codes: set[str] = set()
+        self._merged_codes: dict[str, tuple[str, str]] = {}
         self._repairs: dict[str, list[str]] = defaultdict(list)
 
     def opened(self, *, live: bool, notes: list[str]) -> OpenedFile:
@@ -44,7 +45,8 @@ class ColumnTyper:
             for repair, names in self._repairs.items()
         ]
         scan = f"SELECT\n{selected}\nFROM {source}"
-        return OpenedFile(scan, live, (*notes, *repairs), {}, frozenset(self._flags), frozenset(self._codes))
+        flags, codes = frozenset(self._flags), frozenset(self._codes)
+        return OpenedFile(scan, live, (*notes, *repairs), {}, flags, codes, self._merged_codes)
 
     def _name(self, column: ColumnProfile) -> str:
         return self._table.names[column.position]
@@ -94,6 +96,8 @@ class ColumnTyper:
         if column.past_bigint or (column.past_double and not reading.whole):
             self._note(column, "some whole numbers are too long to stay exact as numbers, so all are text")
             return self._text(column)
+        if merged := column.merged_codes:
+            self._merged_codes[self._name(column)] = merged
         mark = "comma" if reading.decimal == "," else "point"
         if reading.doubtful:
             value = reading.doubtful.replace("." if mark == "comma" else ",", "").replace(",", ".")
@@ -124,7 +128,8 @@ class ColumnTyper:
         cell = column.cell if column.padded else f"trim({column.cell})"
         if "stored" in column.examples:
             cell = f"ltrim({cell}, chr({ord(STORED_NUMBER)}))"
-        return f"nullif(nfc_normalize({cell}), '')"
+        # A no-break space looks like any other, so it must not make another category.
+        return f"nullif(nfc_normalize(replace({cell}, chr(160), ' ')), '')"
 
     def _checked(self, column: ColumnProfile, branches: str, kind: str) -> str:
         if mark := column.examples.get("missing") or column.examples.get("not_available"):

@@ -13,7 +13,7 @@ def column_names(headers: Iterable[str], file_name: str) -> list[str]:
     names: list[str] = []
     seen: dict[str, tuple[int, str]] = {}
     for position, header in enumerate(headers, 1):
-        name = as_text(header) or f"column{position}"
+        name = as_text(header).replace("\u00a0", " ") or f"column{position}"
         first_position, first_header = seen.setdefault(name.lower(), (position, header))
         if first_position != position:
             raise DataError(

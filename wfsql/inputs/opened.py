@@ -20,3 +20,5 @@ class OpenedFile:
     """Text columns that hold only TRUE/FALSE or yes/no."""
     codes: frozenset[str] = frozenset()
     """Columns of digits that are kept as text to stay exact."""
+    merged_codes: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """Columns of numbers that cannot serve as categories, each with two values such as 1.1 and 1.10."""

@@ -19,6 +19,8 @@ from wfsql.inputs.quoting import literal
 SMALL_FILE_BYTES = 128_000
 _SPACE = "[" + "".join(f"\\x{{{ord(space):x}}}" for space in SPACES) + "]"
 _FORMS = {"empty": ""} | {name: form.pattern for name, form in NUMBER_FORMS.items()} | OTHER_FORMS
+# Numbers that could be items of a classification, in which 1.10 comes after 1.9.
+_OUTLINE_CODE = r"[0-9]{1,3}\.[1-9]0?"
 _PERCENT_SIGN = re.compile(f"(?<=[0-9])[{SPACES}]?%\\Z")
 
 
@@ -33,6 +35,7 @@ class _Finding(NamedTuple):
     padded: bool
     typeset_minus: bool
     largest_long_integer: int | None
+    outline_codes: list[str] | None
 
 
 @dataclass
@@ -47,6 +50,7 @@ class ColumnProfile:
     without_percent: str = ""
     past_double: bool = False
     past_bigint: bool = False
+    outline_codes: set[str] = field(default_factory=set)
 
     @property
     def cell(self) -> str:
@@ -58,8 +62,16 @@ class ColumnProfile:
         """The forms other than marks for a missing value."""
         return self.examples.keys() - {"missing", "not_available"}
 
+    @property
+    def merged_codes(self) -> tuple[str, str] | None:
+        """Two values that are one number, such as 1.1 and 1.10."""
+        return min(
+            ((code, code + "0") for code in self.outline_codes if code + "0" in self.outline_codes), default=None
+        )
+
     def add(self, found: _Finding) -> None:
         self.padded |= found.padded
+        self.outline_codes.update(found.outline_codes or ())
         self.typeset_minus |= found.typeset_minus
         if found.largest_long_integer:
             self.past_double |= found.largest_long_integer > 2**53
@@ -109,7 +121,10 @@ def _find_in_python(con: duckdb.DuckDBPyConnection, distinct_cells: str, percent
         bare = (_PERCENT_SIGN.sub("", value) if percents else value).replace("−", "-")
         form = str(found.lastgroup) if (found := forms.fullmatch(bare)) else "text"
         largest = int(bare.lstrip("+-")[:20]) if form == "long_integer" else None
-        yield _Finding(position, form, value.endswith("%"), value, 1, cell != value, value.startswith("−"), largest)
+        codes = [value] if re.fullmatch(_OUTLINE_CODE, value) else None
+        yield _Finding(
+            position, form, value.endswith("%"), value, 1, cell != value, value.startswith("−"), largest, codes
+        )
 
 
 def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
@@ -121,7 +136,8 @@ def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: 
         formed AS (SELECT *, CASE {forms} ELSE 'text' END AS form FROM undressed)
         SELECT position, form, suffix(value, '%'), min(value), count(*), bool_or(cell <> value),
             bool_or(prefix(value, '−')),
-            max(CASE WHEN form = 'long_integer' THEN CAST(left(ltrim(bare, '+-'), 20) AS HUGEINT) END)
+            max(CASE WHEN form = 'long_integer' THEN CAST(left(ltrim(bare, '+-'), 20) AS HUGEINT) END),
+            list(value) FILTER (length(value) < 7 AND regexp_full_match(value, {literal(_OUTLINE_CODE)}))
         FROM formed GROUP BY 1, 2, 3
     """).fetchall()
     return map(_Finding._make, rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Self, cast
@@ -80,7 +81,10 @@ class Calibration(Plan):
             q = rows.number("q", self.q)
             rows.require(f"{q} <= 0", "a q that is not positive", "Correct q.", [Value(self.q.label, q, "float")])
         cluster = self._equal_clusters(rows, q) if self.cluster else None
-        self.design = Design(rows, self.matrix, self.domains, q, cluster)
+        emptied = self._emptied() if not cluster else None
+        self.has_emptied = bool(emptied)
+        with rows.only(f"NOT ({emptied})") if emptied else nullcontext():
+            self.design = Design(rows, self.matrix, self.domains, q, cluster)
         full = {(column.term, column.levels): i for i, column in enumerate(self.matrix.full_coding.columns)}
         self.solved_columns = [full[column.term, column.levels] for column in self.matrix.coding.columns]
         self.targets = self.given.resolve(self.domains) if self.given else None
@@ -88,6 +92,15 @@ class Calibration(Plan):
         self.costs = ridge_costs(self.penalty, self.matrix.coding.columns) if self.penalty else None
         sql = partial(Query, "steps/calibrate_linear:apply", link=self.link, **self.design.layout)
         return Adjustment(sql, (self.design.pattern,), static={"slots": self.design.slots})
+
+    def _emptied(self) -> str | None:
+        """The rows whose category has a total of 0, under a distance that could only ever approach a weight of 0."""
+        low = self.link.low
+        if self.link.name == "raking":
+            approaches_zero = low is None or (isinstance(low, float) and low <= 0)
+        else:
+            approaches_zero = self.link.name == "logit" and low == 0
+        return self.given.in_empty_category() if self.given and approaches_zero else None
 
     def _equal_clusters(self, rows: Rows, q: str | None) -> str:
         cluster = rows.clusters(self.cluster)
@@ -128,6 +141,7 @@ class Calibration(Plan):
     def _require_filled(self, rows: Rows) -> None:
         sums = self.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)
         self.magnitudes = sums["magnitude"][:, self.solved_columns]
+        self.cancels = np.abs(sums["total_in"]) < (1 - 1e-9) * sums["magnitude"]
         targets = sums["total_in"] if self.targets is None else np.nan_to_num(self.targets)
         unfilled = np.argwhere((sums["support"] == 0) & (targets != 0))
         if len(unfilled):
@@ -144,7 +158,10 @@ class Calibration(Plan):
             targets = np.tile(self.targets[:, self.solved_columns], (len(replicates), 1))
         else:
             targets = self.everyone.totals(weights) if self.everyone else totals
-        sizes = newton.target_sizes(targets, np.tile(self.magnitudes, (len(replicates), 1)))
+        magnitudes, cancels = (
+            np.tile(each, (len(replicates), 1)) for each in (self.magnitudes, self.cancels[:, self.solved_columns])
+        )
+        sizes = newton.target_sizes(targets, magnitudes, cancels)
         if self.link == Link("linear"):
             solution = self._solve_once(moments, targets - totals, sizes)
         else:

@@ -55,7 +55,7 @@ class CalibrationReport:
                 outcome.note("targets_missed", f"Ridge relaxes the targets, so {describe_miss(missed)}")
         elif missed:
             outcome.warn("not_converged", f"{describe_miss(missed)} {self._cause(conflicting)}")
-        if collinear:
+        if collinear and not plan.has_emptied:
             outcome.note(
                 "collinear",
                 f"In the sample these columns depend on one another: {listing(collinear, 12)}. "
@@ -72,7 +72,7 @@ class CalibrationReport:
         plan = self.plan
         sums = plan.column_sums(**self.outcome.columns)
         wanted = sums["total_in"] if plan.targets is None else plan.targets
-        gaps = np.abs(sums["total_out"] - wanted) / target_sizes(wanted, sums["magnitude"])
+        gaps = np.abs(sums["total_out"] - wanted) / target_sizes(wanted, sums["magnitude"], plan.cancels)
         solved = {full: i for i, full in enumerate(plan.solved_columns)}
         targets: list[Target] = []
         for domain, i in np.argwhere(~np.isnan(wanted)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 from wfsql.errors import RecipeError
@@ -16,7 +17,7 @@ _BY_COLUMN = kinds.mapping(kinds.NUMBER, "a model-matrix column")
 
 
 def _totals(value: Any) -> Frozen[float] | tuple[Source, ...]:
-    is_by_column = isinstance(value, Mapping) and not any(isinstance(item, str) for item in value.values())
+    is_by_column = isinstance(value, Mapping) and not any(isinstance(item, str | PathLike) for item in value.values())
     return _BY_COLUMN.parse(value) if is_by_column else TIDY_TOTALS.parse(value)
 
 

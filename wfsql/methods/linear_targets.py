@@ -136,6 +136,23 @@ class LinearTargets:
             elif table.source:
                 table.cells = [(count.texts, count.total) for count in self.margins.counts if count.margin == margin]
 
+    def in_empty_category(self) -> str | None:
+        """A condition on the rows: they are in a cell that has a total of 0, and that the formula holds to it."""
+        by = [variable_key(value) for value in self.margins.by]
+        conditions = []
+        for margin, column in enumerate(self.margins.columns):
+            table = self.tables[margin]
+            is_held = any(
+                table in tables and {*by, *self._keys(term)} == set(map(variable_key, table.variables))
+                for term, tables in self._givers.items()
+            )
+            empty = [
+                str(i) for i, count in enumerate(self.margins.counts) if count.margin == margin and not count.total
+            ]
+            if is_held and empty:
+                conditions.append(f"{column} IN ({', '.join(empty)})")
+        return " OR ".join(conditions) or None
+
     def resolve(self, domains: Cells) -> Array:
         """A target for each domain and each column of the full coding; NaN where none was given."""
         self._require_known_levels(domains)

@@ -17,6 +17,8 @@ from wfsql.recipe.sources import SOURCE, Source
 from wfsql.sql import Query
 
 TIDY_TOTALS = kinds.several(SOURCE)
+# Shares that miss their whole by more than this were not just rounded.
+_ROUNDED_SHARES = 0.011
 
 
 class CountArguments(Declaration):
@@ -65,6 +67,7 @@ class Margins:
         problems.raise_any()
         self.counts: list[Count] = []
         self.columns: list[str] = []
+        self._table_sums: dict[int, float] = {}
         self._sizes: dict[tuple[str, ...], dict[int, float]] = {}
 
     def prepare(self, rows: Rows) -> None:
@@ -88,6 +91,7 @@ class Margins:
             texts = self.tables[row["margin"]].texts(row)
             self.counts.append(Count(row["margin"], row["domain"], texts, row["total"]))
             self._sizes.setdefault(texts[: len(self.by)], {})[row["margin"]] = row["domain_size"] or 0.0
+            self._table_sums[row["margin"]] = row["table_sum"]
         if self.population_size:
             self._require_shares(rows, self.population_size)
         self.columns = [rows.name(f"margin{margin}") for margin in range(len(self.tables))]
@@ -130,6 +134,7 @@ class Margins:
         for table in self.tables:
             for note in table.notes:
                 outcome.note("input_repaired", note)
+        self._report_shares(outcome)
         spread = {
             domain: 1 - min(sizes.values()) / (max(sizes.values()) or 1)
             for domain, sizes in self._sizes.items()
@@ -139,6 +144,25 @@ class Margins:
             worst = max(uneven, key=spread.__getitem__)
             alert = outcome.warn if spread[worst] > 1e-6 else outcome.note
             alert("inconsistent_totals", self._describe_sizes(worst, len(uneven), self._sizes[worst]))
+
+    def _report_shares(self, outcome: Outcome) -> None:
+        if self.population_size:
+            for margin, found in self._table_sums.items():
+                gap, whole = min((abs(found / whole - 1), whole) for whole in (1, 100, self.population_size))
+                if gap > 1e-9:
+                    (outcome.warn if gap > _ROUNDED_SHARES else outcome.note)(
+                        "inconsistent_totals",
+                        f"The sum of {self.tables[margin].title} is {found:,.10g}, not {whole:,.10g}. It was scaled "
+                        "to population_size. If that is more than rounding, a category is missing or mistyped.",
+                    )
+        elif self._table_sums:
+            size, units = max(self._table_sums.values()), outcome.findings.stages[outcome.stage].n_active
+            if size < units and any(abs(size / whole - 1) <= _ROUNDED_SHARES for whole in (1, 100)):
+                outcome.warn(
+                    "inconsistent_totals",
+                    f"The totals look like shares: the weights of {counted(units, 'unit')} now sum to {figure(size)}. "
+                    "Give population_size, so that totals can be estimated.",
+                )
 
     def _describe_sizes(self, domain: Sequence[str], domains: int, sizes: Mapping[int, float]) -> str:
         where = f" in {counted(domains, 'domain')}, most in {cell_label(self.by, domain)}" if self.by else ""

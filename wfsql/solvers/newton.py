@@ -29,9 +29,12 @@ class Solution:
     steps: Array
 
 
-def target_sizes(targets: Array, magnitudes: Array) -> Array:
-    """What a gap is measured against: the target, or if that is about 0, the size of its variable."""
-    sizes = np.where(np.abs(targets) > 1e-4 * magnitudes, np.abs(targets), magnitudes)
+def target_sizes(targets: Array, magnitudes: Array, cancels: Array | bool = True) -> Array:
+    """What a gap is measured against: the target, or if that is 0, the size of its variable.
+
+    Where a variable's values cancel, a total that is small beside them is 0 but for rounding.
+    """
+    sizes = np.where(np.abs(targets) > 1e-4 * magnitudes * cancels, np.abs(targets), magnitudes)
     return np.where(sizes > 0, sizes, 1.0)
 
 
@@ -60,7 +63,8 @@ def solve(
             # The problem is convex, so a step that has not passed the lowest point of its line has gone down.
             accepted = ((new_residuals * step).sum(axis=1) >= 0) | (norm < 0.9 * best[active])
         accepted &= np.isfinite(norm)
-        stalled = ~(norm < 0.1 * best[active])
+        # Toward a total of 0, an exponential gains only a factor of e with each step.
+        stalled = ~(norm < 0.5 * best[active])
         moved = active[accepted]
         coefficients[moved] += step[accepted]
         residuals[moved], slopes[moved] = new_residuals[accepted], new_slopes[accepted]

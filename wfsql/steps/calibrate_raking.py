@@ -7,6 +7,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import RecipeError, counted
+from wfsql.methods.conflicts import conflicting_targets
 from wfsql.methods.margins import TIDY_TOTALS, CountArguments, Margins
 from wfsql.methods.redistribution import warn_of_large_factors, warn_of_small_cells
 from wfsql.methods.verdicts import ROUNDING, describe_miss
@@ -143,6 +144,11 @@ class _Plan(Plan):
                 if sweeps >= self.maxit
                 else "The tables cannot all hold on this sample: merge sparse categories, and check any total of 0."
             )
+            if conflicting := conflicting_targets(outcome, self.margins):
+                cause = (
+                    "These targets conflict: in the sample they cover the same units, but their totals differ: "
+                    f"{cell_listing(conflicting, 12)}. Drop a table, merge categories, or correct the totals."
+                )
             outcome.warn("not_converged", f"After {counted(sweeps, 'sweep')}, {describe_miss(missed)} {cause}")
         warn_of_small_cells(outcome, {cell.cell: cell.n for cell in cells}, "units")
         before, after = outcome.findings.stages[outcome.stage - 1 : outcome.stage + 1]

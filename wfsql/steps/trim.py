@@ -2,7 +2,8 @@ from __future__ import annotations
 
 import math
 
-from wfsql.core.step import Plan, Scope, Step
+from wfsql.core.findings import cell_listing
+from wfsql.core.step import Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import RecipeError
 from wfsql.methods.clamping import Clamping
@@ -55,3 +56,8 @@ class _Plan(Clamping):
                 "methods/clamping:fixed_bounds", units=units, low=-math.inf if low is None else low, high=high
             )
         return weights.workspace.view("bounds", query, "The floor and the cap of each cell.")
+
+    def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
+        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
+            outcome.warn("missing_cell_value", f"NULL is treated as a category in {cell_listing(missing)}.")
