@@ -19,8 +19,9 @@
 
 {% macro sum_if(condition, value) %}COALESCE(SUM(CASE WHEN {{ condition }} THEN {{ value }} END), 0){% endmacro %}
 
-{# One integer for a replicate and one of `size` items: a join on it is twice as fast as on the pair. #}
-{% macro slot(replicate, size, item) %}({{ bigint(replicate) }} * {{ size }} + {{ item }}){% endmacro %}
+{# One integer for a replicate and one of `size` items: a join on it is twice as fast as on the pair.
+   With at most 200,000 replicates, 10,000 items fit 32 bits, which is faster again. #}
+{% macro slot(replicate, size, item) %}({{ bigint(replicate) if size > 10000 else replicate }} * {{ size }} + {{ item }}){% endmacro %}
 
 {# The same order on every engine. #}
 {% macro ordered(value, kind) %}{{ dialect.byte_order.format(value) if kind == "text" else value }} NULLS LAST{% endmacro %}

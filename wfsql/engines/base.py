@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias
@@ -64,6 +64,8 @@ class Engine(ABC):
     # Whether it can run a file's DuckDB scan itself. Other engines get the rows uploaded.
     reads_files = False
     has_macros = False
+    # How many threads may use the scratch tables at once, each inside `worker`.
+    workers = 1
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -107,6 +109,10 @@ class Engine(ABC):
         if self._folder:
             self._folder.close()
 
+    def worker(self) -> AbstractContextManager[None]:
+        """Within, the calling thread has a connection of its own."""
+        return nullcontext()
+
     @abstractmethod
     def file_reader(self) -> DuckDBPyConnection:
         """A DuckDB connection for reading files."""
@@ -143,8 +149,7 @@ class Engine(ABC):
                     self.append(self.published_name(item.name), str(item.content))
 
     def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
-        # Views go first: they depend on tables, and on the views made before them.
-        for each in sorted(earlier[::-1], key=lambda each: each.kind == "table"):
+        for each in earlier:
             self.remove(each)
         for item in items:
             self.put(item, comment)

@@ -1,10 +1,9 @@
-"""DuckDB. Scratch tables are temporary, so a killed run leaves nothing in the file."""
+"""DuckDB. Scratch tables are in memory, so a killed run leaves nothing in the file."""
 
 from __future__ import annotations
 
-import secrets
-import shutil
-import tempfile
+import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,7 +12,8 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from wfsql.engines.base import ColumnKind, Engine, Existing, Item, Settings
+from wfsql.engines.base import ColumnKind, Engine, Existing, Item, Rows, Settings
+from wfsql.engines.duckdb_file import open_file, remove_if_empty
 from wfsql.errors import EngineError
 from wfsql.sql import DUCKDB
 
@@ -25,12 +25,18 @@ _KINDS: dict[str, ColumnKind] = {
     "BOOLEAN": "bool",
     "DATE": "date",
 }
+_MOST_WORKERS = 4
+_PATH = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
+_REMEDIES = {
+    **dict.fromkeys(["No space left", "File too large", "quota exceeded"], "Free some disk space, and run again."),
+    "write-write conflict": "Another run is publishing under this name. Wait, and run again.",
+}
 
 
 class _Stream:
     """Hides an Arrow object's type: for its own types DuckDB imports pyarrow.dataset, and so pandas."""
 
-    def __init__(self, rows: pa.Table | pa.RecordBatchReader) -> None:
+    def __init__(self, rows: Rows) -> None:
         self._rows = rows
 
     def __arrow_c_schema__(self) -> Any:
@@ -47,8 +53,11 @@ def _translated() -> Iterator[None]:
     except duckdb.OutOfMemoryException as error:
         raise EngineError("DuckDB ran out of memory. Raise --memory-limit, or lower --threads.") from error
     except duckdb.Error as error:
-        message = str(error).split("\n\nLINE")[0]
-        raise EngineError(f"DuckDB: {' '.join(message.split())}") from error
+        message = " ".join(str(error).split("\n\nLINE")[0].split())
+        if "KeyboardInterrupt" in message:  # met while Python was handing rows over
+            raise KeyboardInterrupt from error
+        remedy = next((remedy for words, remedy in _REMEDIES.items() if words in message), "")
+        raise EngineError(f"DuckDB: {message.rstrip('.')}. {remedy}" if remedy else f"DuckDB: {message}") from error
     except RuntimeError as error:
         if "interrupted" in str(error):
             raise KeyboardInterrupt from error
@@ -60,11 +69,36 @@ class DuckDB(Engine):
     reads_files = True
     has_macros = True
 
-    def __init__(self, connection: Any, settings: Settings, spill_folder: str | None = None) -> None:
+    def __init__(self, connection: Any, settings: Settings, *, is_own: bool, new_file: Path | None = None) -> None:
         super().__init__(settings)
-        self.connection = connection
-        self._spill_folder = spill_folder  # None for a caller's connection
-        self._prefix = f"wfsql_{secrets.token_hex(4)}"
+        self._connection = connection
+        self._thread = threading.local()
+        self._scratch_database: str | None = None
+        self._is_own = is_own
+        self._new_file = new_file  # until something is published in it
+
+    @property
+    def connection(self) -> Any:
+        return getattr(self._thread, "connection", self._connection)
+
+    def share_scratch(self) -> None:
+        """Keep scratch tables in a database in memory, which unlike temporary tables other threads can see.
+
+        DuckDB scans a small table on one thread, so batches of replicates gain from running side by side.
+        """
+        name = self.scratch_name("scratch")
+        self.execute(f"ATTACH ':memory:' AS {name} (READ_WRITE)")
+        self._scratch_database = name
+        self.workers = min(_MOST_WORKERS, self.connection.sql("SELECT current_setting('threads')").fetchall()[0][0])
+
+    @contextmanager
+    def worker(self) -> Iterator[None]:
+        with self._connection.cursor() as self._thread.connection:
+            try:
+                self.execute("SET enable_progress_bar = false")
+                yield
+            finally:
+                del self._thread.connection
 
     def execute(self, sql: str) -> None:
         with _translated():
@@ -78,25 +112,27 @@ class DuckDB(Engine):
         with _translated():
             result = self.connection.sql(sql)
             # DuckDB 1.4 has only the older name.
-            yield from (
-                result.to_arrow_reader if hasattr(type(result), "to_arrow_reader") else result.fetch_arrow_reader
-            )(batch_rows)
+            read = result.to_arrow_reader if hasattr(type(result), "to_arrow_reader") else result.fetch_arrow_reader
+            reader = read(batch_rows)
+            first = next(reader, None)
+            yield pa.RecordBatch.from_pylist([], reader.schema) if first is None else first
+            yield from reader
 
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
         with _translated():
             columns = self.connection.execute(f"DESCRIBE {sql}").fetchall()
         return [(name, _KINDS.get(kind.split("(")[0], "other")) for name, kind, *_ in columns]
 
-    def create(self, name: str, content: str | pa.Table | pa.RecordBatchReader) -> str:
-        table = f"{self._prefix}_{name}"
-        self._create(f"TEMP TABLE {table}", content)
+    def create(self, name: str, content: str | Rows) -> str:
+        table = f"{self._scratch_database}.t{name}" if self._scratch_database else self.scratch_name(name)
+        self._create(f"TABLE {table}" if self._scratch_database else f"TEMP TABLE {table}", content)
         return table
 
-    def _create(self, target: str, content: str | pa.Table | pa.RecordBatchReader) -> None:
+    def _create(self, target: str, content: str | Rows) -> None:
         if isinstance(content, str):
             self.execute(f"CREATE {target} AS {content}")
             return
-        upload = f"{self._prefix}_upload"
+        upload = self.scratch_name("upload")
         with _translated():
             self.connection.register(upload, _Stream(content))
         try:
@@ -106,10 +142,14 @@ class DuckDB(Engine):
                 self.connection.unregister(upload)
 
     def close(self) -> None:
-        if self._spill_folder:
-            with suppress(duckdb.Error):
-                self.connection.close()
-            shutil.rmtree(self._spill_folder, ignore_errors=True)
+        if self._is_own:
+            with suppress(duckdb.Error), self.connection:
+                # The process may have other connections to the file, which would keep it attached.
+                if self._scratch_database:
+                    self.connection.execute(f"DETACH {self._scratch_database}")
+        if self._new_file:
+            remove_if_empty(self._new_file)
+        super().close()
 
     def file_reader(self) -> duckdb.DuckDBPyConnection:
         reader: duckdb.DuckDBPyConnection = self.connection
@@ -142,6 +182,7 @@ class DuckDB(Engine):
             yield
             if is_own:
                 self.execute("COMMIT")
+            self._new_file = None
         except BaseException:
             if is_own:
                 with suppress(duckdb.Error):
@@ -168,33 +209,34 @@ def connect(target: Any, settings: Settings) -> DuckDB:
             raise EngineError(f"a {type(target).__name__} is not a DuckDB, psycopg or Spark connection, or a target.")
         if settings.threads or settings.memory_limit:
             raise EngineError("threads and memory_limit would change your connection. Set them on it yourself.")
-        return DuckDB(target, settings)
-    path = target or ":memory:"
-    if "://" in path:
+        return DuckDB(target, settings, is_own=False)
+    # Neither message repeats the target, which may hold a password.
+    if target and "://" in target:
         raise EngineError(
-            f"there is no engine for {path.split('://')[0]}://. Use a file, postgresql://, sc:// or spark:."
+            f"there is no engine for {target.split('://')[0]}://. Use a file, postgresql://, sc:// or spark:."
         )
-    is_file = not path.startswith(":memory:")
-    if is_file and settings.read_only and not Path(path).exists():
-        raise EngineError(f"there is no database {path}.")
-    try:
-        connection = duckdb.connect(path, read_only=is_file and settings.read_only)
-    except duckdb.Error as error:
-        if "lock" in str(error).lower():
-            raise EngineError(
-                f"{path} is open in another program or run. Close that or wait, and run again."
-            ) from error
-        raise EngineError(f"cannot open the database {path}: {error}") from error
-    engine = DuckDB(connection, settings, tempfile.mkdtemp(prefix="wfsql_"))
+    if target and re.search(r"(^|\s)(host|dbname|user|password)\s*=|^postgres(ql)?:", target):
+        raise EngineError("write a PostgreSQL target as a URL: postgresql://user@host:port/database.")
+    is_file = bool(target) and not target.startswith(":memory:")
+    if is_file:
+        path = Path(target).expanduser().absolute()
+        new_file = None if path.exists() else path
+        engine = DuckDB(open_file(target, read_only=settings.read_only), settings, is_own=True, new_file=new_file)
+    else:
+        engine = DuckDB(duckdb.connect(target or ":memory:"), settings, is_own=True)
     try:
         engine.execute("SET enable_progress_bar = false")
         if not is_file:
-            engine.execute(f"SET temp_directory = {DUCKDB.string(str(engine._spill_folder))}")
+            engine.execute(f"SET temp_directory = {DUCKDB.string(str(engine.scratch_folder()))}")
+        # DuckDB opens a CSV or Parquet file as a database in memory, where results would be lost.
+        elif not engine.fetch(_PATH)[0][0].is_valid:
+            raise EngineError(f"{target} is a data file, not a DuckDB database. Name a file such as survey.duckdb.")
         if settings.threads:
             engine.execute(f"SET threads = {int(settings.threads)}")
         if settings.memory_limit:
             engine.execute(f"SET memory_limit = {DUCKDB.string(settings.memory_limit)}")
-    except EngineError:
+        engine.share_scratch()
+    except BaseException:
         engine.close()
         raise
     return engine

@@ -26,20 +26,25 @@ def source_fingerprints(run: Run) -> dict[str, str]:
     return fingerprints
 
 
-def run_record(run: Run) -> Query:
+def run_facts(run: Run) -> dict[str, str]:
+    """The text columns of the row, which the report shows too."""
     versions = {"python": platform.python_version()} | {
         each.__name__: each.__version__ for each in (duckdb, sqlglot, numpy)
     }
+    return {
+        "wfsql_version": VERSION,
+        "engine": run.workspace.engine.dialect.name,
+        "versions": json.dumps(versions),
+        "recipe": run.recipe.record(),
+        "recipe_hash": run.recipe.digest(),
+        "sources": json.dumps(source_fingerprints(run), ensure_ascii=False),
+    }
+
+
+def run_record(run: Run) -> Query:
     return Query(
         "publishing/provenance:run",
         time=Text(datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f")),
         format_version=FORMAT_VERSION,
-        texts={
-            "wfsql_version": Text(VERSION),
-            "engine": Text(run.workspace.engine.dialect.name),
-            "versions": Text(json.dumps(versions)),
-            "recipe": Text(run.recipe.record()),
-            "recipe_hash": Text(run.recipe.digest()),
-            "sources": Text(json.dumps(source_fingerprints(run), ensure_ascii=False)),
-        },
+        texts={name: Text(text) for name, text in run_facts(run).items()},
     )
