@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import keyword
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -81,6 +82,30 @@ class Recipe(RecipeSpec):
         except BaseException:
             session.close()
             raise
+
+    def to_sql(
+        self,
+        sample: Any = None,
+        con: Any = None,
+        *,
+        dialect: str | None = None,
+        freeze: bool = False,
+        partition: Any = None,
+        schema: str | None = None,
+    ) -> str:
+        """One `WITH … SELECT` that returns the id columns and `weight`, and needs no Python.
+
+        The recipe is run first, with `sample`, `con` and `partition` as in `prep`. `dialect` is duckdb, postgres or
+        spark; default: that of `con`. `freeze` writes every factor in. Rows that had to be written in raise a warning.
+        """
+        from wfsql.compiler import compile_recipe
+
+        recipe = self if sample is None else self._with_sample(sample)
+        with Session(con, Settings(schema, read_only=True), recipe.folder) as session:
+            compiled = compile_recipe(recipe, session.sources, dialect=dialect, freeze=freeze, partition=partition)
+        for notice in compiled.notices:
+            warnings.warn(notice, stacklevel=2)
+        return compiled.sql
 
     def _with_sample(self, sample: Any) -> Self:
         source = self.replace(sample=sample).sample

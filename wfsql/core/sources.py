@@ -45,6 +45,7 @@ class Table:
     # The columns that the weights depend on.
     used: dict[str, Column] = field(default_factory=dict)
     is_totals: bool = False
+    is_numbered: bool = False  # the file's scan lacks `row_id`, which was added
     # If this is one period of a source, all of it.
     whole: Table | None = None
 
@@ -117,19 +118,19 @@ class Sources:
         try:
             with self.workspace.timed(f"open {path.name}"):
                 file = open_file(path, reader, Path(self._transcoded.name), totals=totals, **options)
-            if numbered and ROW_ID not in (
+            numbered = numbered and ROW_ID not in (
                 row[0].lower() for row in reader.execute(f"DESCRIBE {file.scan}").fetchall()
-            ):
-                file = replace(file, scan=f"SELECT ROW_NUMBER() OVER () AS {ROW_ID}, * FROM ({file.scan}) AS scanned")
+            )
+            scan = with_row_ids(file.scan) if numbered else file.scan
             if engine.reads_files:
-                relation = self.workspace.view("source", Raw(file.scan), f"From {source.title}.")
+                relation = self.workspace.view("source", Raw(scan), f"From {source.title}.")
             else:
-                rows = pa.RecordBatchReader.from_stream(reader.sql(file.scan))
+                rows = pa.RecordBatchReader.from_stream(reader.sql(scan))
                 relation = self.workspace.upload("source", rows, lasting=True)
         except duckdb.Error as error:
             raise DataError(f"cannot read {source.title}: {error}") from error
         table = self._described(source, relation)
-        table.path, table.file = path, file
+        table.path, table.file, table.is_numbered = path, file, numbered
         table.columns = [
             replace(
                 column,
@@ -152,6 +153,10 @@ class Sources:
         if numbered and ROW_ID not in folded:
             rows = rows.add_column(0, ROW_ID, from_arrays({ROW_ID: np.arange(1, len(rows) + 1)})[0])
         return self._described(source, self.workspace.upload("source", rows, lasting=True))
+
+
+def with_row_ids(scan: str) -> str:
+    return f"SELECT ROW_NUMBER() OVER () AS {ROW_ID}, * FROM ({scan}) AS scanned"
 
 
 def _as_arrow(frame: Any) -> pa.Table:
