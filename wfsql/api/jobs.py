@@ -17,7 +17,7 @@ from wfsql.api.results import Results
 from wfsql.api.session import Session
 from wfsql.api.waves import WaveResults, Waves, check_periods, weigh_periods
 from wfsql.engines.base import Settings
-from wfsql.errors import DataError, counted
+from wfsql.errors import DataError, RecipeError, counted
 from wfsql.publishing.files import PendingFiles, file_stem, pending_files, write_results
 from wfsql.publishing.loading import load_run
 from wfsql.publishing.publication import Publication
@@ -25,6 +25,7 @@ from wfsql.publishing.waves import published_relation, run_name
 from wfsql.report.summary import alert_line
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
+from wfsql.running.salvage import add_data_problems
 from wfsql.sql import Query
 
 RecipeLike = Recipe | str | os.PathLike[str]
@@ -147,7 +148,12 @@ def validate(
     memory_limit: str | None = None,
 ) -> Results | WaveResults:
     """Check a recipe against its data, and write nothing. The error's `problems` lists all that are found."""
-    recipe = as_recipe(recipe)
+    try:
+        recipe = as_recipe(recipe)
+    except RecipeError as error:
+        check = partial(validate, db=db, schema=schema, threads=threads, memory_limit=memory_limit)
+        add_data_problems(error, Path(str(recipe)), Recipe, check)
+        raise
     settings = Settings(schema, threads, memory_limit, read_only=True)
     with Session(existing_database(recipe, db), settings, recipe.folder) as session:
         if recipe.partition_by:
