@@ -2,26 +2,76 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import pyarrow as pa
 
 from wfsql.api.connected import Connected
+from wfsql.errors import RecipeError
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow
-from wfsql.running.estimation import estimate
-from wfsql.sql.arrow import from_records
+from wfsql.running.estimation import StepRow, by_step, estimate, replicate_values
+from wfsql.sql.arrow import from_records, from_rows
 
 
 class Estimating(Connected):
+    """Every estimate also takes `by`, `where`, `difference`, `level`, `min_n` and `name`."""
+
     def estimate(self, **arguments: Any) -> pa.Table:
         """It takes the arguments of an entry in a recipe's `estimates`."""
         return from_records(EstimateRow, estimate(self._open_run, [Estimate(arguments)]))
 
     def mean(self, value: str, **arguments: Any) -> pa.Table:
-        """The mean of an expression. Also takes `by`, `where`, `level` and `name`."""
+        """The mean of an expression. Takes `by`, `where` and the rest, as `estimate` does."""
         return self.estimate(mean=value, **arguments)
 
     def total(self, value: str, **arguments: Any) -> pa.Table:
-        """The total of an expression. Also takes `by`, `where`, `level` and `name`."""
+        """The total of an expression. Takes `by`, `where` and the rest, as `estimate` does."""
         return self.estimate(total=value, **arguments)
+
+    def proportion(self, value: str, **arguments: Any) -> pa.Table:
+        """The share of each category of an expression, with a logit interval."""
+        return self.estimate(proportion=value, **arguments)
+
+    def ratio(self, numerator: str | Sequence[str], denominator: str | None = None, **arguments: Any) -> pa.Table:
+        """The ratio of the totals of two expressions, which may also be given as one list."""
+        return self.estimate(ratio=numerator if denominator is None else [numerator, denominator], **arguments)
+
+    def quantile(self, value: str, p: float | Sequence[float] = 0.5, **arguments: Any) -> pa.Table:
+        """Quantiles of an expression, with Woodruff's interval."""
+        return self.estimate(quantile=value, p=p, **arguments)
+
+    def regression(self, formula: str, family: str = "gaussian", **arguments: Any) -> pa.Table:
+        """The coefficients of a formula such as `y ~ age + sex`: linear, or logistic with `family="binomial"`."""
+        return self.estimate(regression=formula, family=family, **arguments)
+
+    def difference(self, column: str, first: Any, second: Any, **arguments: Any) -> pa.Table:
+        """An estimate in one domain minus that in another, as in `difference("sex", "F", "M", mean="income")`."""
+        return self.estimate(difference={column: [first, second]}, **arguments)
+
+    def variance_by_step(self, **arguments: Any) -> pa.Table:
+        """An estimate and its SE after each stage, beside the SE that treats the final weights as fixed.
+
+        It takes the arguments of `estimate`. Without any, it covers the recipe's estimates.
+        """
+        return from_records(StepRow, by_step(self._open_run, self._declared(arguments)))
+
+    def replicate_estimates(self, **arguments: Any) -> pa.Table:
+        """An estimate's value in each replicate, and NULL where it has none. Without arguments, the recipe's."""
+        types = dict.fromkeys(["name", "statistic", "level", "domain"], "str") | {
+            "replicate": "int",
+            "estimate": "float",
+        }
+        rows = (
+            (each.row.name, each.row.statistic, each.row.level, each.row.domain, number, None if math.isnan(x) else x)
+            for each in replicate_values(self._open_run, self._declared(arguments))
+            for number, x in enumerate(each.replicates.tolist(), 1)
+        )
+        return from_rows(types, rows)
+
+    def _declared(self, arguments: dict[str, Any]) -> Sequence[Estimate]:
+        if not arguments and not self._run.recipe.estimates:
+            raise RecipeError('the recipe declares no estimates. Name one, such as mean="income".')
+        return [Estimate(arguments)] if arguments else self._run.recipe.estimates

@@ -14,12 +14,11 @@ from wfsql.api.exporting import Exporting
 from wfsql.api.reporting import Reporting
 from wfsql.api.signatures import documented
 from wfsql.errors import WfsqlError, located
-from wfsql.estimates.estimator import Estimator
 from wfsql.publishing import relations
 from wfsql.publishing.publication import Publication
 from wfsql.replicates import METHODS, declare_replication
 from wfsql.replicates.design import Setting
-from wfsql.running.estimation import collect, prepare_estimators
+from wfsql.running.estimation import Estimation, bind_estimates
 from wfsql.running.replication import replicate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
@@ -63,14 +62,13 @@ class Fit(Estimating, Exporting, Reporting, Auditing):
         if run.sources is None:
             raise WfsqlError("a loaded run keeps the replicates that it was published with. Run the recipe for others.")
         run = replace(run, recipe=run.recipe.replace(replicates=declared))
-        estimators = [Estimator(each, run.sample) for each in run.recipe.estimates]
-        prepare_estimators(run, estimators)
+        estimation = Estimation.of(run, bind_estimates(run, run.recipe.estimates))
         with located(declared.place()):
             setting = Setting(
                 run.sample, self._session.sources, run.recipe.base_weight, [step.plan for step in run.steps]
             )
-            run = replicate(run, declared.design(setting), estimators)
-        return Fit(self._session, replace(run, estimates=collect(run, estimators)))
+            run = replicate(run, declared.design(setting), estimation.estimators)
+        return Fit(self._session, estimation.added_to(run))
 
     bootstrap = _replication("bootstrap")
     jackknife = _replication("jackknife")

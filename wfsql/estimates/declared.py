@@ -9,30 +9,75 @@ from wfsql.errors import RecipeError, listing, located
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, place_in
 
-STATISTICS = ("mean", "total")
+STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression")
+FEW_CASES = 30
+MOST_QUANTILES = 100
+
+_EXPRESSION = kinds.optional(kinds.EXPRESSION)
+_FRACTION = kinds.number(above=0, below=1)
 
 
 class Estimate(Declaration):
-    """One statistic of an expression, for the whole population or by domain."""
+    """One statistic, for the whole population or by domain."""
 
-    mean = Argument(kinds.optional(kinds.EXPRESSION), "The mean of this expression.", None)
-    total = Argument(kinds.optional(kinds.EXPRESSION), "The total of this expression.", None)
+    mean = Argument(_EXPRESSION, "The mean of this expression.", None)
+    total = Argument(_EXPRESSION, "The total of this expression.", None)
+    proportion = Argument(_EXPRESSION, "The share of each category of this expression.", None)
+    ratio = Argument(
+        kinds.optional(kinds.pair(kinds.EXPRESSION, "a numerator and a denominator, such as [income, rooms]")),
+        "The ratio of the totals of two expressions.",
+        None,
+    )
+    quantile = Argument(_EXPRESSION, "Quantiles of this expression.", None)
+    p = Argument(kinds.several(_FRACTION), "Which quantiles. Default: the median.", (0.5,))
+    regression = Argument(kinds.optional(kinds.FORMULA), "The coefficients of this formula, such as y ~ age.", None)
+    family = Argument(kinds.choice("gaussian", "binomial"), "A linear or a logistic regression.", "gaussian")
     name = Argument(kinds.optional(kinds.TEXT), "The estimate's name. Default: its expression.", None)
     by = Argument(kinds.COLUMNS, "The domains.", ())
     where = Argument(kinds.optional(kinds.CONDITION), "Estimate for the rows that meet this condition.", None)
-    level = Argument(kinds.number(above=0, below=1), "The level of the interval.", 0.95)
+    difference = Argument(
+        kinds.optional(kinds.mapping(kinds.pair(kinds.CATEGORY, "two of its categories"), "a column")),
+        "Estimate the first domain minus the second, such as {sex: [F, M]}.",
+        None,
+    )
+    level = Argument(_FRACTION, "The level of the interval.", 0.95)
+    min_n = Argument(kinds.whole(1, 10**9), "An estimate from fewer cases is flagged.", FEW_CASES)
 
     def check(self) -> None:
         if sum(statistic in self.given for statistic in STATISTICS) != 1:
             raise RecipeError(f"an estimate takes exactly one of {listing(STATISTICS)}.")
+        if not self.quantile:
+            self.refuse("without quantile", "p")
+        if not self.regression:
+            self.refuse("without regression", "family")
+        elif not self.regression.response:
+            raise RecipeError(f"the regression {self.regression.text!r} has no response. Write it as y ~ x.")
+        if not 0 < len(set(self.p)) == len(self.p) <= MOST_QUANTILES:
+            raise RecipeError(f"p must hold from 1 to {MOST_QUANTILES} numbers, each once.")
+        if self.difference:
+            (column, (first, second)), *others = self.difference.items()
+            if others or first == second:
+                raise RecipeError("difference takes one column and two of its categories, such as {sex: [F, M]}.")
+            if column.casefold() in map(str.casefold, self.by):
+                raise RecipeError(f"{column} is in both by and difference. Remove it from by.")
 
     @property
-    def statistic(self) -> str:
+    def kind(self) -> str:
         return next(statistic for statistic in STATISTICS if statistic in self.given)
 
     @property
+    def statistic(self) -> str:
+        """As it is published."""
+        kind = "logistic_regression" if self.family == "binomial" else self.kind
+        return f"{kind}_difference" if self.difference else kind
+
+    @property
     def title(self) -> str:
-        return self.name or str(self.given[self.statistic])
+        if self.name:
+            return self.name
+        if self.regression:
+            return self.regression.text
+        return " / ".join(self.ratio) if self.ratio else str(self.given[self.kind])
 
 
 def declare_estimate(entry: Any, number: int) -> Estimate:

@@ -22,7 +22,7 @@ from wfsql.replicates.design import Design
 from wfsql.replicates.factors import Deletions, StoredBlocks
 from wfsql.replicates.replicated import Replicated
 from wfsql.replicates.variance import VarianceRule
-from wfsql.running.run import Run
+from wfsql.running.run import Origin, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
 
@@ -84,7 +84,11 @@ class _Loader:
             findings,
             replicated=self._replicated(manifest["replicates"], adjustments) if manifest["replicates"] else None,
             estimates=self._records("estimates", EstimateRow),
+            origin=Origin(self.name, self._last_record(), manifest["step_sql"]),
         )
+
+    def _last_record(self) -> dict[str, Any]:
+        return max(self.workspace.records(self._relation(f"{self.name}_runs")), key=lambda row: row["run_at"])
 
     def _tables(self, stage: int, roles: list[str]) -> dict[str, Relation]:
         return {role: self._internal(step_part(stage, role)) for role in roles}

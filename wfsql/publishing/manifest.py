@@ -12,6 +12,7 @@ from wfsql.core.chain import Tables
 from wfsql.core.step import Adjustment
 from wfsql.replicates.factors import Deletions
 from wfsql.running.run import Run
+from wfsql.running.step_sql import step_sql
 
 FORMAT_VERSION = 1
 
@@ -35,6 +36,7 @@ def describe(run: Run) -> dict[str, Any]:
         "ids": run.sample.ids,
         "id_columns": run.id_columns,
         "steps": [_step(run, *each) for each in zip(run.adjustments, tables, strict=True)],
+        "step_sql": step_sql(run),
         "replicates": replicated
         and {
             "method": replicated.design.method,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wfsql.replicates.student import critical_value
 from wfsql.sql.arrow import Array
 
 
@@ -42,7 +43,7 @@ class VarianceRule:
 
     def variances(self, estimates: Array, replicated: Array) -> Array:
         """`replicated` has a row for each replicate. One in which an estimate is NaN is left out of that variance."""
-        usable = np.isfinite(replicated) & ~self.failed[:, None]
+        usable = np.isfinite(replicated - estimates) & ~self.failed[:, None]
         deviations = np.where(usable, replicated - estimates, 0.0)
         if self.center == "mean":
             left = self._by_group(usable)
@@ -50,3 +51,11 @@ class VarianceRule:
             deviations = deviations - np.where(left > 1, self._by_group(deviations) / np.maximum(left, 1), 0.0)
         variances = (self.corrected_scales(usable) * deviations**2).sum(axis=0)
         return np.where(usable.sum(axis=0) > 1, variances, np.nan)
+
+    def errors(self, values: Array) -> Array:
+        """Standard errors, from an array whose first axis is the full sample and then each replicate."""
+        flat = values.reshape(len(values), values[0].size)
+        return np.asarray(np.sqrt(self.variances(flat[0], flat[1:]))).reshape(values.shape[1:])
+
+    def critical_value(self, level: float) -> float:
+        return critical_value(self.df, level)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import shutil
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from wfsql.core.findings import Alert
 from wfsql.errors import counted
-from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.estimator import FLAGS, EstimateRow
+from wfsql.running.estimation import StepRow
 from wfsql.running.run import Run
 
 _MOST_ESTIMATES = 60
@@ -70,22 +73,66 @@ def alerts_text(alerts: Sequence[Alert]) -> str:
     return "\n".join(lines) or "No alerts."
 
 
-def estimates_table(estimates: Sequence[EstimateRow]) -> str:
-    rows = []
-    for row in estimates[:_MOST_ESTIMATES]:
-        # Show the estimate to the precision that its standard error supports.
-        is_exact = not row.se or row.se < 1e-7 * abs(row.estimate or 0)
-        decimals = decimals_for(row.estimate, 6) if is_exact else decimals_for(row.se, 3)
-        estimate, se, lower, upper = (
-            fixed(each, decimals) for each in (row.estimate, row.se, row.ci_lower, row.ci_upper)
-        )
-        where = ", ".join(filter(None, [row.domain, row.level]))
-        rows.append(
-            [row.name, row.statistic, where, estimate, se, f"{lower} to {upper}" if lower else "", f"{row.n:,}"]
-        )
-    more = len(estimates) - len(rows)
-    text = table(["name", "statistic", "domain", "estimate", "SE", "interval", "n"], rows, 3)
-    return text + (f"\n… and {counted(more, 'more row')}." if more else "")
+def _precision(row: EstimateRow | StepRow) -> int:
+    """The decimals that an estimate's standard error supports."""
+    is_exact = not row.se or row.se < 1e-7 * abs(row.estimate or 0)
+    return decimals_for(row.estimate, 6) if is_exact else decimals_for(row.se, 3)
+
+
+def _subject(row: EstimateRow | StepRow) -> list[str]:
+    return [row.name, row.statistic, ", ".join(filter(None, [row.domain, row.level]))]
+
+
+def _estimate_line(row: EstimateRow) -> list[str]:
+    estimate, se, lower, upper = (fixed(x, _precision(row)) for x in (row.estimate, row.se, row.ci_lower, row.ci_upper))
+    interval = f"{lower or '…'} to {upper or '…'}" if lower or upper else ""
+    if interval and row.ci_level not in (None, 0.95):
+        interval += f" ({100 * (row.ci_level or 0):g}%)"
+    cv = "" if row.cv is None else f"{row.cv:.1%}" if row.cv < 10 else ">999%"
+    return [*_subject(row), estimate, se, interval, cv, fixed(row.deff, 2), f"{row.n:,}", row.flag or ""]
+
+
+def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_ESTIMATES) -> str:
+    shown = estimates[:most]
+    headings = ["name", "statistic", "domain", "estimate", "SE", "interval", "CV", "deff", "n", "flag"]
+    lines = [filled_table(headings, list(map(_estimate_line, shown)), 3)]
+    if more := len(estimates) - len(shown):
+        lines.append(f"… and {counted(more, 'more row')}.")
+    lines += dict.fromkeys(printable(f"{row.name}: where {row.filter}") for row in shown if row.filter)
+    flags = Counter(row.flag for row in estimates)
+    lines += [f"{flag} ({counted(flags[flag], 'row')}): {meaning}." for flag, meaning in FLAGS.items() if flags[flag]]
+    return "\n".join(lines)
+
+
+def steps_table(steps: Sequence[StepRow]) -> str:
+    """Each estimate's stages, and under them its SE with the final weights held fixed."""
+    lines = []
+    for subject, group in groupby(steps, _subject):
+        rows = list(group)
+        last, decimals = rows[-1], max(map(_precision, rows))
+        for row in rows:
+            figures = [fixed(row.estimate, decimals), fixed(row.se, decimals), f"{row.n:,}"]
+            lines.append([*(subject if row is rows[0] else [""] * 3), f"{row.stage} {row.step}", *figures])
+        if last.fixed_se is not None:
+            lines.append([*[""] * 3, "  final weights as fixed", "", fixed(last.fixed_se, decimals), ""])
+    return filled_table(["name", "statistic", "domain", "stage", "estimate", "SE", "n"], lines, 4)
+
+
+def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> str:
+    """Without the columns that are blank throughout."""
+    kept = [i for i in range(len(headings)) if not rows or any(row[i] for row in rows)]
+    texts = sum(i < text_columns for i in kept)
+    return table([headings[i] for i in kept], [[row[i] for i in kept] for row in rows], texts)
+
+
+def variance_note(run: Run) -> str:
+    if not run.replicated:
+        return "There are no standard errors without replicates."
+    design, used = run.replicated.design, run.replicated.count - len(run.replicated.failures)
+    return (
+        f"Standard errors come from running the whole recipe again on {used:,} replicates "
+        f"({design.method}, {design.rule.df:,} degrees of freedom)."
+    )
 
 
 def summary(run: Run) -> str:
@@ -97,12 +144,6 @@ def summary(run: Run) -> str:
     parts.append(alerts_text(run.alerts))
     if run.estimates:
         parts.append(estimates_table(run.estimates))
-    if replicated := run.replicated:
-        used = replicated.count - len(replicated.failures)
-        parts.append(
-            f"Standard errors come from running the whole recipe again on {used:,} replicates "
-            f"({replicated.design.method}, {replicated.design.rule.df:,} degrees of freedom)."
-        )
-    elif run.estimates:
-        parts.append("There are no standard errors without replicates.")
+    if run.replicated or run.estimates:
+        parts.append(variance_note(run))
     return "\n\n".join(parts)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from wfsql.core.names import every_name_checked
 from wfsql.core.sample import open_sample
 from wfsql.core.sources import Sources
 from wfsql.errors import Problems, RecipeError, located
-from wfsql.estimates.estimator import Estimator
+from wfsql.estimates.cases import Study
 from wfsql.replicates.design import Design, Setting
-from wfsql.running.estimation import collect, prepare_estimators
+from wfsql.running.estimation import Estimation
 from wfsql.running.full_sample import Weighting
 from wfsql.running.replication import replicate
 from wfsql.running.run import Run
@@ -18,6 +17,8 @@ from wfsql.running.spec import RecipeSpec
 
 def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = True) -> Run:
     """Every check comes before the first replicate. Without replicates, their design is still checked."""
+    if recipe.partition_by and sources.period is None:
+        raise RecipeError("the recipe has partition_by, so each period is weighted alone. Name one with partition.")
     workspace, problems = sources.workspace, Problems()
     with located(recipe.place("sample")), workspace.section("step0", "reading the sample"):
         if recipe.sample is None:
@@ -29,21 +30,22 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
     guards = list(workspace.guards)
     design: Design | None = None
     if recipe.replicates:
-        with problems.gather(recipe.replicates.place()), workspace.section("design", "replicate design"):
+        names = every_name_checked(recipe.replicates, sample.binder())
+        with problems.gather(recipe.replicates.place()), workspace.section("design", "replicate design"), names:
             design = recipe.replicates.design(
                 Setting(sample, sources, recipe.base_weight, list(weighting.plans.values()))
             )
-    estimators = []
+    studies = []
     for declared in recipe.estimates:
-        with problems.gather(declared.place()):
-            estimators.append(Estimator(declared, sample))
+        with problems.gather(declared.place()), every_name_checked(declared, sample.binder()):
+            studies.append(Study(declared, sample))
     if run:
         with problems.gather():
-            prepare_estimators(run, estimators)
+            estimation = Estimation.of(run, studies)
     workspace.guards = guards
     problems.raise_any()
     assert run
     if design and recipe.replicates and with_replicates:
         with located(recipe.replicates.place()):
-            run = replicate(run, design, estimators)
-    return replace(run, estimates=collect(run, estimators))
+            run = replicate(run, design, estimation.estimators)
+    return estimation.added_to(run)

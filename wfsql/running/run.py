@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from wfsql.core.findings import Alert, Findings
 from wfsql.core.sample import Sample
@@ -12,6 +13,7 @@ from wfsql.core.step import Adjustment, Fitted, Plan
 from wfsql.core.weights import FullSample
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.results import Measured
 from wfsql.replicates.replicated import Replicated
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Relation
@@ -22,6 +24,15 @@ class FittedStep:
     plan: Plan
     incoming: FullSample
     fitted: Fitted
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a loaded run knows of how it was made."""
+
+    name: str
+    record: Mapping[str, Any]  # its row of `<name>_runs`
+    step_sql: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,9 @@ class Run:
     replicated: Replicated | None = None
     replicate_alerts: Sequence[Alert] = ()
     estimates: Sequence[EstimateRow] = field(default_factory=list)
+    estimate_alerts: Sequence[Alert] = ()
+    measured: Sequence[Measured] = ()  # the estimates, with their replicates; a loaded run lacks it
+    origin: Origin | None = None  # only a loaded run has it
 
     @property
     def workspace(self) -> Workspace:
@@ -49,4 +63,4 @@ class Run:
 
     @property
     def alerts(self) -> list[Alert]:
-        return [*self.findings.alerts, *self.replicate_alerts]
+        return [*self.findings.alerts, *self.replicate_alerts, *self.estimate_alerts]
