@@ -53,7 +53,7 @@ class ModelMatrix:
         for variable in formula.variables:
             with problems.gather():
                 value = self.values[variable] = binder.expression(variable.expression)
-                if variable.is_factor or value.kind not in NUMERIC_KINDS or _is_fully_labelled(value, binder):
+                if variable.is_factor or is_categorical(value, binder):
                     self.categorical.add(variable)
         problems.raise_any()
         self.terms: list[Term] = [*([()] if formula.intercept else []), *formula.terms]
@@ -122,8 +122,9 @@ class ModelMatrix:
         return ":".join(parts) or INTERCEPT
 
 
-def _is_fully_labelled(value: Value, binder: Binder) -> bool:
-    if not value.labels:
-        return False
+def is_categorical(value: Value, binder: Binder) -> bool:
+    """A number is, too, if each of its values has a label."""
+    if value.kind not in NUMERIC_KINDS or not value.labels:
+        return value.kind not in NUMERIC_KINDS
     query = Query("methods/totals:categories", rows=binder.inputs(), active="TRUE", value=value)
     return all(row["category"] in value.labels for row in binder.workspace.records(query))

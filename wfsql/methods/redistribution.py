@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from wfsql.core.binding import Value
@@ -10,9 +10,10 @@ from wfsql.core.findings import LARGE_FACTOR, SMALL_CELL, Cell, cell_listing, fi
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
+from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
 from wfsql.methods.dispositions import decide
-from wfsql.sql import Query
+from wfsql.sql import Query, Relation
 
 
 class Redistribution(Plan):
@@ -42,15 +43,8 @@ class Redistribution(Plan):
         sums = weights.sums(self.request(self.class_column))
         query = Query("methods/redistribution:factors", sums=sums, cell=self.class_column)
         factors = workspace.table("factors", query, "Each cell's factor: the weight of all over that of the kept.")
-        emptied = workspace.records(workspace.where(factors, "sum_kept = 0 AND sum_all <> 0"))
-        reason = "{} has no " + self.kept_noun + ", and loses its weight"
-        return Fitted(
-            {"factors": factors},
-            [
-                Incident(row["rep"], "empty_cell", row["cell"], reason.format(self.class_labels[row["cell"]]), False)
-                for row in emptied
-            ],
-        )
+        incidents = emptied_classes(workspace, factors, self.class_labels.__getitem__, self.kept_noun)
+        return Fitted({"factors": factors}, incidents)
 
     def report(self, outcome: Outcome) -> None:
         factors = {row["cell"]: row for row in outcome.workspace.records(outcome.fitted.tables["factors"])}
@@ -67,24 +61,34 @@ class Redistribution(Plan):
             )
             outcome.findings.cells.append(cell)
             classes.setdefault(class_label, []).append(cell)
-        self._alert(outcome, classes)
-
-    def _alert(self, outcome: Outcome, classes: dict[str, list[Cell]]) -> None:
-        kept = {label: sum(cell.n_kept for cell in cells) for label, cells in classes.items()}
-        if empty := [label for label in classes if not kept[label]]:
-            lost = sum(cell.weight_in for label in empty for cell in classes[label])
-            outcome.warn(
-                "empty_cell",
-                f"No {self.kept_noun} in {counted(len(empty), 'cell')}, so a weight of {figure(lost)} is lost: "
-                f"{cell_listing(empty)}. Use coarser cells.",
-            )
-        warn_of_small_cells(outcome, kept, self.kept_noun)
-        warn_of_large_factors(outcome, {label: cells[0].factor or 0 for label, cells in classes.items()})
+        alert_on_classes(outcome, classes, self.kept_noun)
         if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
             outcome.warn(
                 "missing_cell_value",
                 f"NULL is treated as a category in {counted(len(missing), 'cell')}: {cell_listing(missing)}.",
             )
+
+
+def emptied_classes(workspace: Workspace, factors: Relation, label: Callable[[int], str], noun: str) -> list[Incident]:
+    return [
+        Incident(
+            row["rep"], "empty_cell", row["cell"], f"{label(row['cell'])} has no {noun}, and loses its weight", False
+        )
+        for row in workspace.records(workspace.where(factors, "sum_kept = 0 AND sum_all <> 0"))
+    ]
+
+
+def alert_on_classes(outcome: Outcome, classes: dict[str, list[Cell]], noun: str) -> None:
+    kept = {label: sum(cell.n_kept for cell in cells) for label, cells in classes.items()}
+    if empty := [label for label in classes if not kept[label]]:
+        lost = sum(cell.weight_in for label in empty for cell in classes[label])
+        outcome.warn(
+            "empty_cell",
+            f"No {noun} in {counted(len(empty), 'cell')}, so a weight of {figure(lost)} is lost: "
+            f"{cell_listing(empty)}. Use coarser cells.",
+        )
+    warn_of_small_cells(outcome, kept, noun)
+    warn_of_large_factors(outcome, {label: cells[0].factor or 0 for label, cells in classes.items()})
 
 
 def warn_of_small_cells(outcome: Outcome, counts: dict[str, int], noun: str) -> None:

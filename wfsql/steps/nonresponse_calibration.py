@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from wfsql.core.binding import Value
 from wfsql.core.rows import Rows
-from wfsql.core.step import Adjustment, Plan, Scope, Step
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.errors import DataError, RecipeError
 from wfsql.methods.calibration import Calibration
 from wfsql.methods.linear_arguments import LinearArguments
 from wfsql.methods.moments import Design
+from wfsql.methods.representativity import Representativity
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
@@ -31,14 +32,16 @@ class NonresponseCalibration(Step, LinearArguments):
     def plan(self, scope: Scope) -> Plan:
         plan = _Plan.declared(self, scope)
         plan.respondent = scope.sample.expression(self.respondent)
+        plan.representativity = Representativity(scope.sample, [*plan.by, *plan.matrix.values.values()])
         return plan
 
 
 class _Plan(Calibration):
     respondent: Value
+    representativity: Representativity
 
     def prepare(self, rows: Rows) -> Adjustment:
-        responded = rows.condition("responded", self.respondent)
+        responded = self.responded = rows.condition("responded", self.respondent)
         is_respondent = str(rows.workspace.sql(Query("steps/nonresponse_calibration:kept", responded=responded)))
         if not rows.workspace.count(rows.workspace.where(rows.relation, is_respondent)):
             raise DataError(f"no active row has {self.respondent.label} true, so there is nobody to calibrate.")
@@ -49,3 +52,7 @@ class _Plan(Calibration):
             if self.given:
                 self.read_auxiliaries(rows)
             return replace(self.lay_out(rows), multiplier=responded)
+
+    def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
+        self.representativity.report(outcome, self.responded, only_respondents_known=bool(self.given))

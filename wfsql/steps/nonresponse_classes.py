@@ -7,6 +7,7 @@ from wfsql.core.weights import FullSample
 from wfsql.methods.collapse import Collapse, Tally, merge_cells
 from wfsql.methods.dispositions import report_partial_clusters
 from wfsql.methods.redistribution import Redistribution
+from wfsql.methods.representativity import Representativity
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql.arrow import from_rows
@@ -41,6 +42,7 @@ class _Plan(Redistribution):
         self.by = scope.sample.columns(step.by)
         self.cluster = scope.sample.columns(step.cluster)
         self.collapse = step.collapse
+        self.representativity = Representativity(scope.sample, self.by)
         self.still_weak: list[str] = []
 
     def prepare(self, rows: Rows) -> Adjustment:
@@ -71,6 +73,7 @@ class _Plan(Redistribution):
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
         report_partial_clusters(outcome, self.disposition, self.cluster)
+        self.representativity.report(outcome, self.disposition.kept)
         if self.still_weak:
             outcome.warn(
                 "collapse_incomplete",

@@ -1,0 +1,1 @@
+"""Models of response and of study variables, which are fitted again in every replicate."""
