@@ -92,8 +92,9 @@ SELECT DISTINCT margin, table_sum FROM {{ targets }}
 WHERE {% for size in [1.0, 100.0, population_size] %}ABS(table_sum / {{ size }} - 1) > 0.025{{ " AND " if not loop.last }}{% endfor %}
 {% endmacro %}
 
-{% macro classify(rows, active, targets, margin, variables, column) %}
-SELECT s.*, CASE WHEN {{ active }} THEN t.target END AS {{ column }}
+{# A row that is inactive here can still have a weight in a replicate, so `of_any` has its target too. #}
+{% macro classify(rows, active, targets, margin, variables, column, of_any) %}
+SELECT s.*, CASE WHEN {{ active }} THEN t.target END AS {{ column }}, t.target AS {{ of_any }}
 FROM {{ rows }} AS s
 {% if variables %}
 LEFT JOIN (SELECT * FROM {{ targets }} WHERE margin = {{ margin }}) AS t

@@ -11,32 +11,63 @@ FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
 CROSS JOIN {{ targets }} AS t
 {% endmacro %}
 
+{# Where margins come in groups: the weights of one group's cells, with the latest factors of all the other groups. #}
+{% macro group_cells(previous, cells, groups, group, size) %}
+{% set others = groups | reject("sameas", group) | list %}
+SELECT s.rep, s.w{% for margin in group.margins %}, d.v{{ loop.index0 }} AS {{ margin }}{% endfor %}
+
+FROM (
+  SELECT c.rep, c.{{ group.column }} AS cell, SUM(c.w{% for other in others %} * g{{ loop.index0 }}.factor{% endfor %}) AS w
+  FROM {{ cells }} AS c
+  {% for other in others %}
+  {% set has_had_turn = loop.index0 < groups.index(group) %}
+  JOIN (
+    SELECT {{ m.slot("a0.rep", other.size, "d.cell") }} AS slot, {% for margin in other.margins %}a{{ loop.index0 }}.factor{{ " * " if not loop.last }}{% endfor %} AS factor
+    FROM {{ other.dictionary }} AS d
+    {% for margin in other.margins %}
+    {% set a = "a" ~ loop.index0 %}
+    JOIN {{ "turn_" ~ margin if has_had_turn else previous }} AS {{ a }} ON {{ a }}.target = d.v{{ loop.index0 }}{{ " AND " ~ a ~ ".rep = a0.rep" if not loop.first }}
+    {% endfor %}
+    {# Changes nothing, but keeps a planner from merging this small table's joins into those of the cells. #}
+    GROUP BY 1, 2
+  ) AS g{{ loop.index0 }} ON g{{ loop.index0 }}.slot = {{ m.slot("c.rep", other.size, "c." ~ other.column) }}
+  {% endfor %}
+  GROUP BY c.rep, c.{{ group.column }}
+) AS s
+JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
+{% endmacro %}
+
 {#
   One sweep. A margin is exact just after its turn, and later turns move it by no more than their own changes.
   So every target is met once the changes of all margins but the first add up to less than `tol`.
 #}
-{% macro sweep(previous, cells, targets, margins, size, tol, maxit) %}
+{% macro sweep(previous, cells, groups, targets, margins, size, tol, maxit) %}
 WITH
-{% for margin in margins %}
+{% for group in groups %}
+{% if group.column %}
+{{ group.column }} AS {{ dialect.materialized }}({{ group_cells(previous, cells, groups, group, size) }}),
+{% endif %}
+{% for margin in group.margins %}
 {% set turn = loop.index0 %}
-turn_{{ turn }} AS {{ dialect.materialized }}(
+turn_{{ margin }} AS {{ dialect.materialized }}(
   SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
   FROM (
-    SELECT c.rep, c.{{ margin }} AS target, SUM(c.w{% for other in margins %}{% if other != margin %} * a{{ loop.index0 }}.factor{% endif %}{% endfor %}) AS w
-    FROM {{ cells }} AS c
-    {% for other in margins %}{% if other != margin %}
-    {{ factor_of("a" ~ loop.index0, "turn_" ~ loop.index0 if loop.index0 < turn else previous, "c", other, size) }}
+    SELECT c.rep, c.{{ margin }} AS target, SUM(c.w{% for other in group.margins %}{% if other != margin %} * a{{ loop.index0 }}.factor{% endif %}{% endfor %}) AS w
+    FROM {{ group.column or cells }} AS c
+    {% for other in group.margins %}{% if other != margin %}
+    {{ factor_of("a" ~ loop.index0, "turn_" ~ other if loop.index0 < turn else previous, "c", other, size) }}
     {% endif %}{% endfor %}
     GROUP BY c.rep, c.{{ margin }}
   ) AS s
   JOIN {{ targets }} AS t ON t.target = s.target
 ),
 {% endfor %}
+{% endfor %}
 updated AS (
   SELECT p.rep, p.target, p.domain, p.sweeps + 1 AS sweeps, t.margin, t.total, p.factor AS old_factor, COALESCE(n.factor, 0) AS factor
   FROM {{ previous }} AS p
   JOIN {{ targets }} AS t ON t.target = p.target
-  LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ loop.index0 }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS n
+  LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ margin }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS n
     ON n.rep = p.rep AND n.target = p.target
 ),
 judged AS (
@@ -53,9 +84,18 @@ FROM judged
 {% endmacro %}
 
 {# Where the sweeps did not settle, the targets are measured on the resulting weights. #}
-{% macro missed(factors, cells, targets, margins, size, tol) %}
+{% macro missed(factors, cells, groups, targets, margins, size, tol) %}
 WITH unsettled AS (SELECT * FROM {{ factors }} WHERE NOT met),
-raked AS ({{ apply(cells, "w", "raked", "JOIN", "unsettled", margins, size) }}),
+unsettled_cells AS (
+  SELECT c.*{% for group in groups if group.column %}{% for margin in group.margins %}, {{ group.column }}.v{{ loop.index0 }} AS {{ margin }}{% endfor %}{% endfor %}
+
+  FROM {{ cells }} AS c
+  {% for group in groups if group.column %}
+  JOIN {{ group.dictionary }} AS {{ group.column }} ON {{ group.column }}.cell = c.{{ group.column }}
+  {% endfor %}
+  WHERE c.rep IN (SELECT rep FROM unsettled)
+),
+raked AS ({{ apply("unsettled_cells", "w", "raked", "JOIN", "unsettled", margins, size) }}),
 achieved AS (
   SELECT rep, target, SUM(raked) AS achieved
   FROM (

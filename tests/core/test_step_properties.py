@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 import row_reference
 from random_recipes import FINISHING, PROPORTIONAL, random_steps
-from surveys import alerts, as_matrix, prep, survey, weights
+from surveys import alerts, as_matrix, counts, prep, survey, weights
 
 DESIGNS = [
     {"method": "bootstrap", "count": 12, "strata": "stratum", "psu": "psu"},
@@ -109,3 +109,48 @@ def test_results_depend_only_on_the_data_and_the_seed(seed, monkeypatch):
     monkeypatch.setattr("wfsql.core.sample._LARGE_ROWS", 0)
     monkeypatch.setattr("wfsql.replicates.batch.BATCH_ROWS", 7 * len(data["id"]))
     np.testing.assert_allclose(results(data), wanted, rtol=1e-12)
+
+
+def assert_replicates_are_right(data, steps, rtol=1e-8):
+    fit = prep(data, *steps, replicates=DESIGNS[1])
+    factors = np.vstack([np.ones(len(data["id"])), factors_of_rows(fit, data)])
+    found = np.vstack([weights(fit), as_matrix(fit.replicate_weights(), 12, len(data["id"]))])
+    np.testing.assert_allclose(found, [row_reference.run(steps, data, f) for f in factors], rtol=rtol)
+    return found
+
+
+def test_a_unit_rounded_to_zero_in_the_full_sample_still_counts_in_a_replicate():
+    data = survey()
+    steps = [
+        {"rescale": {"to": "total", "total": 230}},
+        {"round": {"digits": 0, "method": "nearest"}},
+        {"calibrate": {"method": "raking", "margins": {"sex": counts(data, "sex")}}},
+        {"trim": {"reference": "value", "max_ratio": 60, "by": "region"}},
+        {"rescale": {"to": "n", "by": "sex"}},
+    ]
+    found = assert_replicates_are_right(data, steps)
+    assert found[1:, found[0] == 0].any()
+
+
+def many_margins():
+    data, rng = survey(households=400), np.random.default_rng(0)
+    return data | {f"k{i}": rng.choice(list("abcd"), len(data["id"])) for i in range(8)}, [f"k{i}" for i in range(8)]
+
+
+def test_raking_on_many_margins():
+    data, names = many_margins()
+    rake = {"method": "raking", "margins": {name: counts(data, name) for name in names}, "tol": 1e-7}
+    assert_replicates_are_right(data, [{"drop_ineligible": {"ineligible": "ineligible"}}, {"calibrate": rake}], 1e-6)
+    assert "After 1 sweep" in alerts(prep(data, {"calibrate": rake | {"maxit": 1}}))["not_converged"]
+
+
+def test_raking_on_many_margins_by_domain():
+    data, names = many_margins()
+    domains = {sex: data | {"pw": data["pw"] * (data["sex"] == sex)} for sex in "FM"}
+    margins = {sex: {name: counts(part, name) for name in names} for sex, part in domains.items()}
+    totals = [
+        pa.Table.from_pylist([{"sex": sex, name: k, "total": n} for sex in "FM" for k, n in margins[sex][name].items()])
+        for name in names
+    ]
+    wanted = sum(row_reference.calibrate(data, domains[sex]["pw"], 1, "raking", margins[sex]) for sex in "FM")
+    np.testing.assert_allclose(weights(prep(data, {"calibrate": {"totals": totals, "by": "sex"}})), wanted, rtol=1e-5)

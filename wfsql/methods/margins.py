@@ -95,8 +95,10 @@ class Margins:
         if self.population_size:
             self._require_shares(rows, self.population_size)
         self.columns = [rows.name(f"margin{margin}") for margin in range(len(self.tables))]
-        for margin, (table, column) in enumerate(zip(self.tables, self.columns, strict=True)):
-            context = {"targets": self.targets, "margin": margin, "variables": table.variables, "column": column}
+        self.columns_of_any = [rows.name(f"any_margin{margin}") for margin in range(len(self.tables))]
+        for margin, table in enumerate(self.tables):
+            context = {"targets": self.targets, "margin": margin, "variables": table.variables}
+            context |= {"column": self.columns[margin], "of_any": self.columns_of_any[margin]}
             rows.extend(f"margin{margin}", "methods/totals:classify", f"Each row's target in {table.title}.", **context)
         rows.settle()
         for table, column in zip(self.tables, self.columns, strict=True):

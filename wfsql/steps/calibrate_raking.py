@@ -8,6 +8,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope, 
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import RecipeError, counted
 from wfsql.methods.conflicts import conflicting_targets
+from wfsql.methods.margin_groups import cell_keys, group_margins
 from wfsql.methods.margins import TIDY_TOTALS, CountArguments, Margins
 from wfsql.methods.redistribution import warn_of_large_factors, warn_of_small_cells
 from wfsql.methods.verdicts import ROUNDING, describe_miss
@@ -70,15 +71,23 @@ class _Plan(Plan):
         if not self.allows_unfilled:
             self.margins.require_filled(rows)
         self.place = rows.place
+        self.groups = group_margins(rows, self.margins)
         columns = tuple(self.margins.columns)
-        self.layout = {"margins": columns, "size": len(self.margins.counts)}
+        keys = tuple(self.margins.columns_of_any)
+        self.layout = {"margins": keys, "size": len(self.margins.counts)}
         sql = partial(Query, "steps/calibrate_raking:apply", **self.layout)
-        return Adjustment(sql, columns, cell_column=columns[0] if len(columns) == 1 else None, target_columns=columns)
+        return Adjustment(sql, keys, cell_column=columns[0] if len(columns) == 1 else None, target_columns=columns)
 
     def fit(self, weights: Weights) -> Fitted:
         workspace = weights.workspace
-        cells = workspace.store(weights.sums(Sums(tuple(self.margins.columns), (("w", "1"),))))
-        context = {"cells": cells, "targets": self.margins.targets, "tol": self.tol, **self.layout}
+        cells = workspace.store(weights.sums(Sums(cell_keys(self.groups), (("w", "1"),))))
+        context = {
+            "cells": cells,
+            "groups": self.groups,
+            "targets": self.margins.targets,
+            "tol": self.tol,
+            **self.layout,
+        }
         sweeps = workspace.loop(
             "factors",
             Query("steps/calibrate_raking:start", cells=cells, targets=self.margins.targets),

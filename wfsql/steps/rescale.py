@@ -7,6 +7,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError, RecipeError
+from wfsql.methods.dormant import cell_of_any_row
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
@@ -38,11 +39,11 @@ class _Plan(Plan):
     def prepare(self, rows: Rows) -> Adjustment:
         self.place = rows.place
         self.cells = rows.cells("cell", self.by)
-        cell = self.cells.column
-        return Adjustment(partial(Query, "steps/rescale:apply", cell=cell), (cell,), cell_column=cell)
+        self.cell = cell = cell_of_any_row(rows, self.cells)
+        return Adjustment(partial(Query, "steps/rescale:apply", cell=cell), (cell,), cell_column=self.cells.column)
 
     def fit(self, weights: Weights) -> Fitted:
-        workspace, cell = weights.workspace, self.cells.column
+        workspace, cell = weights.workspace, self.cell
         sums = weights.sums(Sums((cell,), (("w", "1"),)))
         counts = None if self.total else weights.sums(Sums((cell,), (("n", "1"),), copies=True))
         query = Query("steps/rescale:factors", sums=sums, counts=counts, total=self.total, cell=cell)

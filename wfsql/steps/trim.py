@@ -1,12 +1,16 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from functools import partial
 
 from wfsql.core.findings import cell_listing
-from wfsql.core.step import Outcome, Plan, Scope, Step
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import RecipeError
 from wfsql.methods.clamping import Clamping
+from wfsql.methods.dormant import cell_of_any_row
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Relation
@@ -43,6 +47,13 @@ class _Plan(Clamping):
         self.scale = "w0" if step.reference == "base" else "f"
         self.sharing = "proportional" if step.redistribute else None
         self.maxit = step.maxit if step.redistribute else 1
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        adjustment = super().prepare(rows)
+        if not self.by:
+            return adjustment
+        self.cell = cell_of_any_row(rows, self.cells)
+        return replace(adjustment, sql=partial(adjustment.sql, cell=self.cell), keys=(self.cell,))
 
     def bounds(self, weights: Weights, units: Relation) -> Relation:
         low, high = self.step.min_ratio, self.step.max_ratio
