@@ -1,0 +1,89 @@
+"""The recipe's estimates as the report shows them: at each stage, and over the replicates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from wfsql.estimates.estimator import EstimateRow
+from wfsql.report.charts import Scale
+from wfsql.report.summary import decimals_for
+from wfsql.running.estimation import StepRow, by_step, replicate_values
+from wfsql.running.run import Run
+from wfsql.sql.arrow import Array
+
+# Each is estimated again at every stage, which takes time.
+_MOST_DECLARED = 50
+_MOST_ROWS = 200
+_MOST_FIGURES = 3_000
+_BINS = 21
+
+_Key = tuple[str, str, str | None, str | None]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A histogram of the replicates' values."""
+
+    scale: Scale
+    counts: list[int]
+
+
+@dataclass(frozen=True)
+class EstimateView:
+    row: EstimateRow
+    stages: list[StepRow]
+    spread: Spread | None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it has no sampling error but rounding's, as a calibrated total."""
+        return not self.row.se or self.row.se < 1e-7 * abs(self.row.estimate or 0)
+
+    @property
+    def decimals(self) -> int:
+        """Those that the standard error supports."""
+        return decimals_for(self.row.estimate, 4) if self.is_exact else decimals_for(self.row.se, 3)
+
+
+def _key(row: EstimateRow | StepRow) -> _Key:
+    return row.name, row.statistic, row.level, row.domain
+
+
+def _spread(row: EstimateRow, replicates: Array) -> Spread | None:
+    values = replicates[np.isfinite(replicates)]
+    if row.estimate is None or not len(values):
+        return None
+    # Centred on the estimate, so that a skew or a bias shows.
+    reach = float(np.abs(values - row.estimate).max())
+    scale = Scale.covering([row.estimate - reach, row.estimate + reach], margin=0.01)
+    return Spread(scale, np.histogram(values, _BINS, (scale.low, scale.high))[0].tolist())
+
+
+def view_estimates(run: Run) -> list[EstimateView]:
+    """The first of the run's estimates, as many as a page can hold."""
+    declared = run.recipe.estimates[:_MOST_DECLARED]
+    if not declared:
+        return []
+    # Two estimates may share a name, so a row is known by its key and by how many came before it with that key.
+    paths: dict[tuple[_Key, int], list[StepRow]] = {}
+    seen: Counter[tuple[_Key, int]] = Counter()
+    for each in by_step(run, declared):
+        paths.setdefault((_key(each), seen[_key(each), each.stage]), []).append(each)
+        seen[_key(each), each.stage] += 1
+    views = []
+    taken: Counter[_Key] = Counter()
+    for measured in replicate_values(run, declared)[: min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))]:
+        row = measured.row
+        views.append(EstimateView(row, paths[_key(row), taken[_key(row)]], _spread(row, measured.replicates)))
+        taken[_key(row)] += 1
+    return views
+
+
+def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:
+    """The rows of each estimate, together."""
+    return [list(rows) for _, rows in groupby(views, lambda view: (view.row.name, view.row.statistic, view.row.filter))]

@@ -1,0 +1,100 @@
+"""A run as one HTML page that needs no script and no network. Its templates are in templates/report/."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+
+from wfsql.publishing.provenance import run_facts
+from wfsql.report import charts, methodology
+from wfsql.report.distributions import measure_distributions
+from wfsql.report.estimates import grouped, view_estimates
+from wfsql.report.flow import measure_flow
+from wfsql.report.language import Language, clipped, code
+from wfsql.report.steps import StepView, sorted_alerts, view_steps
+from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
+from wfsql.running.step_sql import step_sql
+from wfsql.sql.templates import FOLDER
+
+# Shared among the steps' tables and their SQL, so that the page stays small whatever the recipe.
+_ROWS_IN_ALL = 1_500
+_SQL_CHARACTERS_IN_ALL = 200_000
+
+
+@cache
+def environment(lang: str) -> jinja2.Environment:
+    t = Language(lang)
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(FOLDER / "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    made.filters.update(number=t.number, figure=t.figure, percent=t.percent, gap=t.gap, clipped=clipped, code=code)
+    made.filters.update(shown=partial(methodology.shown, t=t), describe_step=partial(methodology.describe_step, t=t))
+    made.filters.update(describe_design=partial(methodology.describe_design, t=t))
+    made.globals.update(t=t, scale=charts.Scale.covering, bars_path=charts.bars_path)
+    return made
+
+
+def run_title(run: Run) -> str:
+    return run.origin.name if run.origin else run.recipe.title
+
+
+def stage_titles(recipe: RecipeSpec, t: Language) -> list[str]:
+    return [t("step_title.base"), *(methodology.step_title(step, t) for step in recipe.steps)]
+
+
+def _provenance(run: Run) -> Mapping[str, Any]:
+    facts = run.origin.record if run.origin else run_facts(run)
+    return {**facts, "versions": json.loads(facts["versions"]), "sources": json.loads(facts["sources"])}
+
+
+def _rows_in_a_table(steps: list[StepView]) -> int:
+    sizes = [len(rows) for view in steps for rows in (view.cells, view.targets, *view.topics.values())]
+    return max(5, min(500, _ROWS_IN_ALL // max(1, sum(size > 5 for size in sizes))))
+
+
+def _sql(run: Run) -> list[str]:
+    texts = run.origin.step_sql if run.origin else step_sql(run)
+    most = (
+        _SQL_CHARACTERS_IN_ALL
+        if sum(map(len, texts)) <= _SQL_CHARACTERS_IN_ALL
+        else _SQL_CHARACTERS_IN_ALL // len(texts)
+    )
+    return [text if len(text) <= most else text[:most] + "\n…" for text in texts]
+
+
+def render_report(run: Run, lang: str = "en", *, name: str | None = None) -> str:
+    """The same page for a run that was just computed and for one that was loaded. `name` replaces its title."""
+    page = environment(lang).get_template("page.html")
+    steps = view_steps(run)
+    reasons = Counter(run.replicated.failures.values() if run.replicated else ())
+    with run.workspace.temporary(), run.workspace.section("report", "report"):
+        estimates = view_estimates(run)
+        return page.render(
+            run=run,
+            name=name or run_title(run),
+            prefix=run_title(run),
+            titles=stage_titles(run.recipe, Language(lang)),
+            stages=run.findings.stages,
+            alerts=sorted_alerts(run.alerts),
+            flow=measure_flow(run),
+            distributions=measure_distributions(run),
+            steps=steps,
+            targets=[target for view in steps for target in view.targets],
+            most_rows=_rows_in_a_table(steps),
+            sql=_sql(run),
+            estimates=grouped(estimates),
+            estimates_left_out=len(run.estimates) - len(estimates),
+            failures=sorted(reasons.items(), key=lambda item: (-item[1], item[0])),
+            provenance=_provenance(run),
+        )

@@ -1,0 +1,122 @@
+"""What the report shows of each step: its findings, in the order in which a reviewer should meet them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from wfsql.core.findings import LARGE_FACTOR, SMALL_CELL, Alert, Cell, Detail, Stage, Target
+from wfsql.core.step import Step
+from wfsql.running.run import Run
+
+_MOVED = 1e-6
+
+# A topic's figures, by item and measure.
+Topic = dict[str | None, dict[str, float | None]]
+
+
+@dataclass(frozen=True)
+class RatedCell:
+    cell: Cell
+    flags: list[str]  # of empty, small and large
+    distance: float  # of its factor from the usual one, in logarithms
+
+
+@dataclass(frozen=True)
+class RatedTarget:
+    """Its gaps are signed, and relative to the target."""
+
+    target: Target
+    gap_before: float
+    gap_after: float
+    gap_final: float
+
+    @classmethod
+    def of(cls, target: Target) -> RatedTarget:
+        size = abs(target.target) if abs(target.target) > _MOVED * abs(target.before) else abs(target.before) or 1
+        before, after, final = (
+            (each - target.target) / size for each in (target.before, target.achieved, target.final)
+        )
+        return cls(target, round(before, 9), round(after, 12), round(final, 12))
+
+    @property
+    def status(self) -> str:
+        """`moved` if the step met it, and later ones undid that."""
+        if not self.target.met:
+            return "missed"
+        return "moved" if abs(self.gap_final) > _MOVED and abs(self.gap_final - self.gap_after) > 1e-11 else "met"
+
+
+@dataclass(frozen=True)
+class StepView:
+    step: Step
+    before: Stage
+    after: Stage
+    alerts: list[Alert]
+    cells: list[RatedCell]
+    usual_factor: float
+    targets: list[RatedTarget]
+    topics: dict[str, Topic]
+
+
+def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedCell]:
+    kept: Counter[str] = Counter()
+    for cell in cells:
+        kept[cell.merged_into or cell.cell] += cell.n_kept
+    # Only a factor that is estimated from its cell is unstable in a small one.
+    is_estimated = step.drops_rows or step.key == "calibrate"
+    rated = []
+    for cell in cells:
+        n, relative = kept[cell.merged_into or cell.cell], (cell.factor or 0) / usual
+        flags = {"empty": not n, "small": 0 < n < SMALL_CELL, "large": relative > LARGE_FACTOR}
+        distance = round(abs(math.log(relative)), 9) if relative > 0 else math.inf
+        rated.append(RatedCell(cell, [flag for flag, holds in flags.items() if holds and is_estimated], distance))
+    return sorted(rated, key=lambda each: (-each.distance, each.cell.n_kept, each.cell.cell_id))
+
+
+def _rated_targets(targets: Iterable[Target]) -> list[RatedTarget]:
+    """Those that are missed come first. The rest keep their order, unless they are too many to read through."""
+    rated = [RatedTarget.of(target) for target in targets]
+    if len(rated) > 40:
+        rated.sort(key=lambda each: -abs(each.gap_before))
+    return sorted(rated, key=lambda each: -round(abs(each.gap_after), 6) if each.status == "missed" else 1)
+
+
+def _topics(details: Iterable[Detail]) -> dict[str, Topic]:
+    topics: dict[str, Topic] = {}
+    for detail in details:
+        topics.setdefault(detail.topic, {}).setdefault(detail.item, {})[detail.measure] = detail.value
+    for name in topics.keys() & {"bounds", "bounds_times_base_weight"}:
+        by_cut = sorted(topics[name].items(), key=lambda item: (-round(item[1]["weight_cut"] or 0, 6), item[0]))
+        topics[name] = dict(by_cut)
+    return topics
+
+
+def view_steps(run: Run) -> list[StepView]:
+    findings, views = run.findings, []
+    for stage, step in enumerate(run.recipe.steps, 1):
+        before, after = findings.stages[stage - 1 : stage + 1]
+        overall = after.sum_weights / before.sum_weights if before.sum_weights else 0
+        usual = overall if overall > 0 and step.key in ("calibrate", "rescale") else 1.0
+        views.append(
+            StepView(
+                step,
+                before,
+                after,
+                sorted_alerts(alert for alert in run.alerts if alert.stage == stage),
+                _rated_cells([cell for cell in findings.cells if cell.stage == stage], step, usual),
+                usual,
+                _rated_targets(target for target in findings.targets if target.stage == stage),
+                _topics(detail for detail in findings.details if detail.stage == stage),
+            )
+        )
+    return views
+
+
+def sorted_alerts(alerts: Iterable[Alert]) -> list[Alert]:
+    """Warnings first, then by stage."""
+    return sorted(
+        alerts, key=lambda each: (each.severity != "warning", each.stage is None, each.stage, each.code, each.message)
+    )
