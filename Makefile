@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 DEMO := build/demo
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test test-spark lint docs clean
 
 # Weight the household example. Its database and report go to build/demo/.
 demo: $(VENV)/has-wfsql
@@ -16,6 +16,10 @@ demo: $(VENV)/has-wfsql
 # The tests that need no server. .ci/run runs the others too.
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet
+
+# Every case on Spark, which needs Java and takes long. CI runs a part of them.
+test-spark: $(VENV)/has-test $(VENV)/has-spark
+	WFSQL_TEST_SPARK=all $(BIN)/python -m pytest -m spark --quiet
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

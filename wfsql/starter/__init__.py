@@ -1,0 +1,1 @@
+"""What a newcomer starts from: a first recipe, an example, and a schema for editors."""

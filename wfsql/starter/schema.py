@@ -1,0 +1,136 @@
+"""The JSON Schema of a recipe file, from the same argument definitions that read one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wfsql import limits
+from wfsql.core.step import Step
+from wfsql.errors import RecipeError
+from wfsql.estimates.declared import STATISTICS, Estimate
+from wfsql.recipe.declaration import REQUIRED, Argument, Declaration, plain
+from wfsql.recipe.sources import SOURCE, StoredSource
+from wfsql.replicates import METHODS
+from wfsql.running.spec import RecipeSpec
+from wfsql.steps import STEPS, declare_step
+
+Schema = dict[str, Any]
+
+# The steps that need at least one of several optional arguments.
+_NEEDS_ANY = {
+    "assert": ("max_deff", "max_weight_ratio", "min_n_eff"),
+    "calibrate": ("totals", "margins", "sums"),
+    "select_within": ("prob", "n_eligible"),
+    "trim_calibrated": ("lower", "upper"),
+}
+
+
+def recipe_schema() -> Schema:
+    """In draft 7, which editors support best."""
+    recipe = _arguments(RecipeSpec)
+    for key, shape in {
+        "steps": {"type": ["array", "null"], "items": _reference("step"), "maxItems": limits.STEPS},
+        "replicates": {"type": ["object", "null"], "if": {"type": "object"}, "then": _reference("replicates")},
+        "estimates": {"type": ["array", "null"], "items": _reference("estimate"), "maxItems": limits.ESTIMATES},
+    }.items():
+        recipe["properties"][key] = {"description": RecipeSpec.arguments()[key].doc, **shape}
+    source = _arguments(StoredSource) | {"oneOf": _each_given(["file", "table", "query"])}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "wfsql recipe",
+        **recipe,
+        "definitions": {
+            "source": {"anyOf": [{"type": "string", "description": "A file, a table or a view."}, source]},
+            "step": _step(),
+            "replicates": _family(METHODS, None),
+            "estimate": _arguments(Estimate) | {"oneOf": _each_given(STATISTICS)},
+        },
+    }
+
+
+def _reference(name: str) -> Schema:
+    # Draft 7 ignores whatever stands beside a $ref.
+    return {"allOf": [{"$ref": f"#/definitions/{name}"}]}
+
+
+def _each_given(names: Sequence[str]) -> list[Schema]:
+    return [{"required": [name], "properties": {name: {"not": {"type": "null"}}}} for name in names]
+
+
+def _with_references(schema: Any) -> Any:
+    if schema == SOURCE.schema:
+        return _reference("source")
+    if isinstance(schema, Mapping):
+        return {key: _with_references(item) for key, item in schema.items()}
+    return [_with_references(item) for item in schema] if isinstance(schema, list | tuple) else schema
+
+
+def _argument(argument: Argument[Any]) -> Schema:
+    schema: Schema = _with_references(argument.kind.schema)
+    if argument.default in (None, ()):
+        options = schema["anyOf"] if list(schema) == ["anyOf"] else [schema]
+        schema = {"anyOf": [*(each for each in options if each != {"type": "null"}), {"type": "null"}]}
+    elif argument.default is not REQUIRED:
+        schema["default"] = plain(argument.default)
+    return {"description": argument.doc, **schema}
+
+
+def _arguments(declaration: type[Declaration]) -> Schema:
+    arguments = declaration.arguments()
+    return {
+        "type": "object",
+        "properties": {name: _argument(each) for name, each in arguments.items()},
+        "required": [name for name, each in arguments.items() if each.default is REQUIRED],
+        "additionalProperties": False,
+    }
+
+
+def _family(family: Sequence[type[Declaration]], default: str | None) -> Schema:
+    """The arguments of the member that `method` picks."""
+    if not family[0].method_name:
+        return _arguments(family[0])
+    cases = []
+    for member in family:
+        own = _arguments(member)
+        own["properties"]["method"] = {"description": first_line(member)}
+        is_picked = {"properties": {"method": {"const": member.method_name}}}
+        cases.append({"if": is_picked | {"required": [] if member.method_name == default else ["method"]}, "then": own})
+    method = {"enum": [member.method_name for member in family], **({"default": default} if default else {})}
+    return {
+        "type": "object",
+        "properties": {"method": method},
+        "required": [] if default else ["method"],
+        "allOf": cases,
+    }
+
+
+def first_line(declaration: type[Declaration]) -> str:
+    return (declaration.__doc__ or "").partition("\n")[0]
+
+
+def _runs_bare(key: str) -> bool:
+    try:
+        declare_step(key, 1)
+    except RecipeError:
+        return False
+    return True
+
+
+def _step_arguments(key: str, family: Sequence[type[Step]]) -> Schema:
+    schema = {"description": first_line(family[0]), **_family(family, family[0].method_name)}
+    if key in _NEEDS_ANY:
+        schema["anyOf"] = _each_given(_NEEDS_ANY[key])
+    return schema | {"type": ["object", "null"] if _runs_bare(key) else "object"}
+
+
+def _step() -> Schema:
+    return {
+        "type": ["object", "string"],
+        "if": {"type": "string"},
+        "then": {"enum": list(filter(_runs_bare, STEPS))},
+        "properties": {key: _step_arguments(key, family) for key, family in STEPS.items()},
+        "additionalProperties": False,
+        "minProperties": 1,
+        "maxProperties": 1,
+    }
