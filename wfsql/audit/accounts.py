@@ -27,7 +27,9 @@ def account_for(passage: Passage) -> Account:
 def _described(passage: Passage, account: Account) -> None:
     account.say(passage.step.summary())
     if cell := passage.cell:
-        account.say(f"Its cell's weights sum to {precise(cell.weight_in)} before, and {precise(cell.weight_out)} after.")
+        account.say(
+            f"Its cell's weights sum to {precise(cell.weight_in)} before, and {precise(cell.weight_out)} after."
+        )
 
 
 def _where(passage: Passage) -> str:

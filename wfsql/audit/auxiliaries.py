@@ -83,7 +83,9 @@ def matrix_row(passage: Passage, by: Sequence[str]) -> list[tuple[Target, float]
         for term in terms:
             levels = cell_label(term.factors, [next(values) for _ in term.factors])
             category = ", ".join(filter(None, [where, levels, ":".join(term.numbers)])) if where or levels else None
-            sums[term.name, category] = sums.get((term.name, category), 0) + math.prod([next(values) for _ in term.numbers])
+            sums[term.name, category] = sums.get((term.name, category), 0) + math.prod(
+                [next(values) for _ in term.numbers]
+            )
     return [
         (target, sums[target.variable, target.category] / len(members))
         for target in passage.targets

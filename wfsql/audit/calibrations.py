@@ -61,7 +61,9 @@ def trimmed(passage: Passage, account: Account) -> None:
     elif cap is not None and weight >= cap:
         account.bound, weight = "cap", cap
     account.factor = weight / passage.before
-    limits = " and ".join(f"the {name} {precise(each)}" for name, each in [("floor", floor), ("cap", cap)] if each is not None)
+    limits = " and ".join(
+        f"the {name} {precise(each)}" for name, each in [("floor", floor), ("cap", cap)] if each is not None
+    )
     account.say(
         f"That would give {precise(passage.before * free)}, so it is held at the {account.bound}: "
         f"{precise(weight)} / {precise(passage.before)} = {precise(account.factor)}"

@@ -91,7 +91,9 @@ def compare(a: Run, b: Run, by: Sequence[str] = ()) -> Comparison:
     )
     if not can_pair(a, b):
         if by:
-            raise DataError(f"by needs the same id in both runs, but they have {' and '.join(map(listing, found.ids))}.")
+            raise DataError(
+                f"by needs the same id in both runs, but they have {' and '.join(map(listing, found.ids))}."
+            )
         return Comparison(found)
     settings = a.workspace.engine.settings
     with closing(Workspace(connect(None, Settings(None, settings.threads, settings.memory_limit)))) as workspace:

@@ -62,7 +62,9 @@ def _sources(found: Differences, top: int) -> list[str]:
         if names := [each.column + (f" ({counted(each.n, 'unit')})" if each.n else "") for each in columns]:
             lines.append(f"{lead}: {listing(names, top)}.")
     targets = sorted(found.targets, key=lambda each: -abs((each.b or 0) / each.a - 1) if each.a else -math.inf)
-    rows = [[each.step, each.target, *("none" if x is None else precise(x) for x in (each.a, each.b))] for each in targets]
+    rows = [
+        [each.step, each.target, *("none" if x is None else precise(x) for x in (each.a, each.b))] for each in targets
+    ]
     if rows:
         lines.append("Targets that changed:")
     return [*map(printable, lines), *_table(["step", "target", "A", "B"], rows, 2, top)]
@@ -79,7 +81,9 @@ def _stages(found: Differences) -> list[str]:
         name = next(each.step for each in (a, b) if each)
         rows.append([name, *(text for pair in zip(figures(a), figures(b), strict=True) for text in pair)])
     headings = ["step", *(f"{what} {side}" for what in ("stage", "active", "sum", "deff") for side in "AB")]
-    alerts = [f"Alerts only in {side}: {listing(codes, 20)}." for side, codes in zip("AB", found.alerts, strict=True) if codes]
+    alerts = [
+        f"Alerts only in {side}: {listing(codes, 20)}." for side, codes in zip("AB", found.alerts, strict=True) if codes
+    ]
     return [*_table(headings, rows, 1, len(rows)), *alerts]
 
 
@@ -89,8 +93,12 @@ def _weights(found: Differences, top: int) -> list[str]:
         a, b = map(listing, found.ids)
         return [printable(f"Units cannot be paired: A's id is {a}, and B's is {b}. Give both recipes the same id.")]
     lines = [_overall(weights)]
-    if [name.casefold() for name in found.ids[0]] == ["row_id"] and (found.columns or weights.n_only_a + weights.n_only_b):
-        lines.append("Units are paired by row_id. If that is the row's number and rows have moved, the pairs are wrong.")
+    if [name.casefold() for name in found.ids[0]] == ["row_id"] and (
+        found.columns or weights.n_only_a + weights.n_only_b
+    ):
+        lines.append(
+            "Units are paired by row_id. If that is the row's number and rows have moved, the pairs are wrong."
+        )
     if weights.n_dropped or weights.n_restored:
         lines.append(f"Dropped to 0 in B: {weights.n_dropped:,}. With a weight only in B: {weights.n_restored:,}.")
     if weights.n_moved and weights.ratio_median is not None:
@@ -139,7 +147,9 @@ def _estimates(found: Differences, top: int) -> list[str]:
         return ["Neither recipe declares any."]
     rows = []
     # Those that moved by an unknown number of standard errors must not be the ones left out.
-    for each in sorted(found.estimates, key=lambda e: -abs(math.inf if e.change and e.change_in_ses is None else e.change_in_ses or 0)):
+    for each in sorted(
+        found.estimates, key=lambda e: -abs(math.inf if e.change and e.change_in_ses is None else e.change_in_ses or 0)
+    ):
         se = each.se_a or each.se_b
         is_exact = not se or (each.change is not None and each.change_in_ses is None)
         decimals = decimals_for(each.estimate_a or each.estimate_b, 6) if is_exact else decimals_for(se, 3)

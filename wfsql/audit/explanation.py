@@ -46,7 +46,14 @@ class Explanation(Shown):
     def text(self) -> str:
         reached = [each for each in self.stages if each.stage == 0 or each.factor is not None]
         rows = [
-            [str(each.stage), each.step, each.cell or "", each.bound or "", _or_blank(each.factor), precise(each.weight)]
+            [
+                str(each.stage),
+                each.step,
+                each.cell or "",
+                each.bound or "",
+                _or_blank(each.factor),
+                precise(each.weight),
+            ]
             for each in reached
         ]
         factors = [precise(reached[0].weight), *(_or_blank(each.factor) for each in reached[1:])]

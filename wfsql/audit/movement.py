@@ -166,7 +166,9 @@ class Movement:
                 change.sum_a += row["sum_a"]
                 change.sum_b += row["sum_b"]
                 change.moved += row["moved"]
-        factors_a, factors_b = ({c.cell: c.factor for c in each.cells.values()} if each else {} for each in (of_a, of_b))
+        factors_a, factors_b = (
+            {c.cell: c.factor for c in each.cells.values()} if each else {} for each in (of_a, of_b)
+        )
         for label, change in sorted(found.items()):
             change.factor_a, change.factor_b = factors_a.get(label), factors_b.get(label)
             yield change

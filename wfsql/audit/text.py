@@ -45,7 +45,9 @@ def indented(text: str) -> list[str]:
 def section(heading: str, lines: Iterable[str]) -> str:
     """Sentences are wrapped. Indented lines, which are rows of tables, are not."""
     wrapped = (
-        [line] if line.startswith(" ") or not line else textwrap.wrap(line, _WIDTH, break_on_hyphens=False, break_long_words=False)
+        [line]
+        if line.startswith(" ") or not line
+        else textwrap.wrap(line, _WIDTH, break_on_hyphens=False, break_long_words=False)
         for line in lines
     )
     return "\n".join([heading, *(f"  {line}".rstrip() for each in wrapped for line in each)])

@@ -19,7 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("b", metavar="B", help="the run to compare it with, named in the same way")
     for name, (metavar, text) in _PER_RUN.items():
         parser.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{text}; give it twice for A and B")
-    parser.add_argument("--by", action="append", metavar="COLUMN", help="also compare weights by this column; repeat it to cross several")
+    parser.add_argument(
+        "--by",
+        action="append",
+        metavar="COLUMN",
+        help="also compare weights by this column; repeat it to cross several",
+    )
     parser.add_argument("--top", type=int, default=10, metavar="N", help="the rows of each long table (default: 10)")
 
 

@@ -18,9 +18,13 @@ _FILE_OPTIONS = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sample", metavar="SAMPLE", nargs="?", help="the sample's file, or with --db its table")
-    parser.add_argument("--totals", metavar="FILE", nargs="+", action="extend", help="population totals to calibrate to")
+    parser.add_argument(
+        "--totals", metavar="FILE", nargs="+", action="extend", help="population totals to calibrate to"
+    )
     parser.add_argument("--example", action="store_true", help="copy a synthetic household survey and its recipe")
-    parser.add_argument("--out", metavar="PATH", help="the recipe (default: survey.yml), or the example's folder (default: .)")
+    parser.add_argument(
+        "--out", metavar="PATH", help="the recipe (default: survey.yml), or the example's folder (default: .)"
+    )
     parser.add_argument("--db", metavar="TARGET", help="the database, for a sample or totals that are tables")
     for name, text in _FILE_OPTIONS.items():
         parser.add_argument(f"--{name}", help=text)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import io
+import json
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ruamel.yaml import YAML
-
 from wfsql.core.sources import Sources
 from wfsql.errors import WfsqlError
+from wfsql.recipe import yaml_file
 from wfsql.report.summary import printable
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
@@ -21,34 +21,29 @@ _LISTS = ("steps", "estimates")
 
 
 def flow(value: Any) -> str:
-    """As YAML, on one line."""
-    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.default_flow_style, yaml.width = True, 1_000_000  # type: ignore[assignment]
-    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.representer.add_representer(_Escaped, lambda dumper, text: dumper.represent_scalar(_STRING, str(text), '"'))
-    yaml.dump([_escaped(value)], stream)
-    return stream.getvalue().strip()[1:-1]
-
-
-_STRING = "tag:yaml.org,2002:str"
-
-
-class _Escaped(str):
-    """Text that needs double quotes: to stay on one line, or to stay readable."""
-
-
-def _escaped(value: Any) -> Any:
+    """As YAML, on one line, so that one `#` switches it off."""
     if isinstance(value, Mapping):
-        return {_escaped(key): _escaped(item) for key, item in value.items()}
+        return "{" + ", ".join(f"{flow(key)}: {flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return [_escaped(item) for item in value]
-    needs_quotes = isinstance(value, str) and (not value.isprintable() or ("'" in value and '"' not in value))
-    return _Escaped(value) if needs_quotes else value
+        return f"[{', '.join(map(flow, value))}]"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    if re.fullmatch(r"[\w./][\w./ -]*", value) and yaml_file.load(f"[{value}]", "") == [value]:
+        return value
+    escaped = value.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in escaped) + '"'
 
 
 def comment(text: str, indent: str = "") -> list[str]:
     lead = f"{indent}# "
-    return textwrap.wrap(printable(text), 118, initial_indent=lead, subsequent_indent=lead, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(
+        printable(text),
+        118,
+        initial_indent=lead,
+        subsequent_indent=lead,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 @dataclass

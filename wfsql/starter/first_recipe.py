@@ -74,7 +74,11 @@ def _from_folder(source: str, folder: Path) -> str:
         return source
     if not Path(source).is_file():
         raise DataError(f"there is no file {source}.")
-    return source if Path(source).is_absolute() else Path(os.path.relpath(Path(source).resolve(), folder.resolve())).as_posix()
+    return (
+        source
+        if Path(source).is_absolute()
+        else Path(os.path.relpath(Path(source).resolve(), folder.resolve())).as_posix()
+    )
 
 
 def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
@@ -85,7 +89,11 @@ def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
     if roles.base_weight:
         draft.set("base_weight", roles.base_weight.value, roles.base_weight.why)
     else:
-        draft.set("base_weight", 1, "no column looks like a design weight, so all are equal. Give 1 / the probability of selection.")
+        draft.set(
+            "base_weight",
+            1,
+            "no column looks like a design weight, so all are equal. Give 1 / the probability of selection.",
+        )
     draft.run()
     _add_dispositions(draft, roles)
     add_calibration(draft, roles.profile, totals)
@@ -120,7 +128,9 @@ def _add_dispositions(draft: Draft, roles: Roles) -> None:
         redistribute("nonresponse", "respondent", guess, "Respondents stand in for the others.", by_household=False)
     if not roles.respondents:
         example = {"nonresponse": {"respondent": "responded", "by": next(iter(roles.classes()), "region")}}
-        draft.suggest("steps", example, "No column seems to say who responded, so every row counts as a respondent. If one does:")
+        draft.suggest(
+            "steps", example, "No column seems to say who responded, so every row counts as a respondent. If one does:"
+        )
 
 
 def _add_estimates(draft: Draft, roles: Roles) -> None:
@@ -130,7 +140,9 @@ def _add_estimates(draft: Draft, roles: Roles) -> None:
     for name, by in zip(names[:1], roles.classes(), strict=False):
         draft.choose("estimates", [{"name": f"{name} by {by}", "mean": name, "by": by}], "the same, by domain.")
     if not names:
-        draft.choose("estimates", [{"name": "population", "total": 1}], "no column looks like an amount, so count the units.")
+        draft.choose(
+            "estimates", [{"name": "population", "total": 1}], "no column looks like an amount, so count the units."
+        )
 
 
 def _add_replicates(draft: Draft, roles: Roles) -> None:

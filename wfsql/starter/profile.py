@@ -67,7 +67,11 @@ class Seen:
 
     @property
     def is_flag(self) -> bool:
-        return self.column.kind == "bool" or self.column.holds == "flag" or (self.distinct == 2 and (self.low, self.high) == (0, 1))
+        return (
+            self.column.kind == "bool"
+            or self.column.holds == "flag"
+            or (self.distinct == 2 and (self.low, self.high) == (0, 1))
+        )
 
     @property
     def is_category(self) -> bool:
@@ -87,7 +91,9 @@ class Profile:
             query = Query("starter/profile:columns", inputs=binder.inputs(), values=values, numeric_kinds=NUMERIC_KINDS)
             row = workspace.records(query)[0]
             self.columns += [
-                Seen(column, self.rows - row[f"present{i}"], row[f"distinct{i}"], row.get(f"low{i}"), row.get(f"high{i}"))
+                Seen(
+                    column, self.rows - row[f"present{i}"], row[f"distinct{i}"], row.get(f"low{i}"), row.get(f"high{i}")
+                )
                 for i, column in enumerate(part)
             ]
 

@@ -76,8 +76,14 @@ class Roles:
             return not each.missing and (each.column.kind in ("int", "text") or says(each.name, "id"))
 
         named = [each for each in profile.named("id", v.ID, v.PERSON, v.HOUSEHOLD) if can_identify(each)]
-        leading = [each for each in profile.columns[:1] if can_identify(each) and not says(each.name, f"{v.WEIGHT}|{v.MEASURE}")]
-        options = [[each] for each in [*named, *leading]] + [list(pair) for pair in itertools.combinations(named[:6], 2)]
+        leading = [
+            each
+            for each in profile.columns[:1]
+            if can_identify(each) and not says(each.name, f"{v.WEIGHT}|{v.MEASURE}")
+        ]
+        options = [[each] for each in [*named, *leading]] + [
+            list(pair) for pair in itertools.combinations(named[:6], 2)
+        ]
         for columns in options:
             is_possible = math.prod(each.distinct for each in columns) >= profile.rows
             if is_possible and (len(columns) == 1 or profile.combinations(columns) == profile.rows):
@@ -90,7 +96,11 @@ class Roles:
         weights = [
             each
             for each in profile.named(r"\w*weight|peso\w*|\w*wg?t", v.WEIGHT, unless=v.NOT_DESIGN_WEIGHT)
-            if each.name not in self.taken and each.low is not None and each.low >= 0 and each.high and math.isfinite(each.high)
+            if each.name not in self.taken
+            and each.low is not None
+            and each.low >= 0
+            and each.high
+            and math.isfinite(each.high)
             and not each.is_flag
             # Beside a height, a plain weight is a body's.
             and not (each.name.lower() in ("weight", "wt", "peso", "poids", "gewicht") and profile.named(v.HEIGHT))
@@ -101,7 +111,9 @@ class Roles:
             best, others = weights[0], [each.name for each in weights[1:]]
             why = "its name suggests a weight." + (f" So do: {listing(others, 5)}." if others else "")
             if best.missing:
-                return Guess(f"coalesce({best.quoted}, 0)", f"{why} This leaves out {counted(best.missing, 'row')} without one.")
+                return Guess(
+                    f"coalesce({best.quoted}, 0)", f"{why} This leaves out {counted(best.missing, 'row')} without one."
+                )
             return Guess(best.name, why)
         chances = profile.named(v.PROBABILITY, unless=v.WITHIN)
         if found := self._take(e for e in chances if not e.missing and 0 < (e.low or 0) < 1 and (e.high or 0) <= 1):
@@ -145,7 +157,9 @@ class Roles:
             groups: dict[str | None, list[str]] = {}
             for text, label in self.profile.categories(each).items():
                 meaning = next((pattern for pattern in meanings if says(label, pattern)), None)
-                groups.setdefault(meaning, []).append("'" + text.replace("'", "''") + "'" if not each.is_number else text)
+                groups.setdefault(meaning, []).append(
+                    "'" + text.replace("'", "''") + "'" if not each.is_number else text
+                )
             # `Completed` alone could be a level of schooling.
             if v.RESPONDENT not in groups or not groups.keys() & set(meanings[:3]):
                 continue

@@ -46,7 +46,9 @@ def _read(draft: Draft, profile: Profile, file: str) -> _Totals:
         return _Totals(file, next(iter(counts), "total"), None, variables, ())
     binder = Binder(workspace, table)
     columns = {f"c{i}": value.text for i, value in enumerate(binder.columns(variables))}
-    columns |= {f"n{i}": binder.number(name).number for i, name in enumerate(counts) if not (across and is_grand_total(name))}
+    columns |= {
+        f"n{i}": binder.number(name).number for i, name in enumerate(counts) if not (across and is_grand_total(name))
+    }
     cells = [
         (row.get("c0"), sum(total or 0 for key, total in row.items() if key[0] == "n"))
         for row in workspace.records(Query("core/relations:select", source=binder.inputs(), columns=columns))
@@ -86,14 +88,18 @@ def _step(tables: Sequence[_Totals], estimated_size: float) -> tuple[dict[str, A
     if any(each.is_shares for each in tables):
         sizes = [each.size for each in tables if not each.is_shares]
         arguments["population_size"] = round(max(sizes, default=estimated_size))
-        remark += " Some are shares" + ("." if sizes else ", and population_size is only the sum of the weights: set it.")
+        remark += " Some are shares" + (
+            "." if sizes else ", and population_size is only the sum of the weights: set it."
+        )
     return {"calibrate": arguments}, remark
 
 
 def add_calibration(draft: Draft, profile: Profile, files: Sequence[str]) -> None:
     if not files:
         example = {"calibrate": {"method": "raking", "totals": ["totals.csv"]}}
-        draft.suggest("steps", example, "To meet population totals, list files with category columns and a column `total`.")
+        draft.suggest(
+            "steps", example, "To meet population totals, list files with category columns and a column `total`."
+        )
         return
     size = draft.run().findings.stages[-1].sum_weights
     kept: list[_Totals] = []

@@ -15,7 +15,9 @@ STRATUM = r"\w*strat(?:a|um|e|o|os)?|sdmvstra|v?estr|schicht"
 PSU = r"\w*psu|upm|upa|cluster|conglomerado|grappe|klumpen|ea"
 AREA = r"region\w*|area|zona?e?|state|stabr|provinc\w*|depart\w*|\w*dpto|district|bundesland|urban\w*"
 DEMOGRAPHIC = r"sexo?e?|gender|genero|geschlecht|age (?:grp|group|band|cat|r)|agegr\w*|grupo edad"
-MEASURE = r"income|ingreso\w*|earnings|wages?|salar\w*|renda|revenu\w*|einkommen|spend\w*|expend\w*|gasto\w*|total\w*|sales"
+MEASURE = (
+    r"income|ingreso\w*|earnings|wages?|salar\w*|renda|revenu\w*|einkommen|spend\w*|expend\w*|gasto\w*|total\w*|sales"
+)
 CALENDAR = r"year|ano|anio|month|mes|day|dia|week|wave|quarter|date|time|zip\w*|phone"
 STATUS = r"status|disposition|outcome|result\w*|estado|response"
 COUNT = r"total|count|n|freq\w*|pop\w*|pobl\w*|share|pct|percent\w*"
