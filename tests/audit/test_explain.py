@@ -119,7 +119,7 @@ def test_a_merged_cell_names_its_class():
         (BASE.rescale(to="total", total=330).trim(max_ratio=2, redistribute=False), ["cap"] * 5, "60 (2 × its base"),
         (BASE.trim_calibrated(formula="1", upper=35), [None] * 4 + ["cap"], "inside the cap 35"),
         (
-            BASE.calibrate(method="linear", sums={"size": 640}, bounds=[0.5, 1.1]),
+            BASE.calibrate(method="linear", sums={"size": 620}, bounds=[0.5, 1.1]),
             [None] * 4 + ["cap"],
             "within the bounds",
         ),

@@ -64,7 +64,9 @@ def write_first_recipe(
                 f"Run it with: {command} --report report.html",
             ]
         )
-        execute(RecipeSpec.from_mapping(yaml_file.load(text, path.name), path.absolute()), checking)
+        # The replicates have run already. This checks the text.
+        recipe = RecipeSpec.from_mapping(yaml_file.load(text, path.name), path.absolute())
+        execute(recipe, checking, with_replicates=False)
     write_new(path, text.encode())
     return Written(draft.guesses, draft.left_out, command)
 
@@ -81,6 +83,11 @@ def _from_folder(source: str, folder: Path) -> str:
     )
 
 
+def _one(roles: Roles) -> int | str:
+    """A column could be named 1."""
+    return "(1.0 + 0)" if roles.profile.table.find("1") else 1
+
+
 def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
     if roles.ids:
         draft.set("id", roles.ids if len(roles.ids) > 1 else roles.ids[0], "this is different in every row.")
@@ -91,7 +98,7 @@ def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
     else:
         draft.set(
             "base_weight",
-            1,
+            _one(roles),
             "no column looks like a design weight, so all are equal. Give 1 / the probability of selection.",
         )
     draft.run()
@@ -141,7 +148,7 @@ def _add_estimates(draft: Draft, roles: Roles) -> None:
         draft.choose("estimates", [{"name": f"{name} by {by}", "mean": name, "by": by}], "the same, by domain.")
     if not names:
         draft.choose(
-            "estimates", [{"name": "population", "total": 1}], "no column looks like an amount, so count the units."
+            "estimates", [{"name": "population", "total": _one(roles)}], "no column looks like an amount, so count the units."
         )
 
 

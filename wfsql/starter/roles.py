@@ -73,7 +73,8 @@ class Roles:
         profile = self.profile
 
         def can_identify(each: Seen) -> bool:
-            return not each.missing and (each.column.kind in ("int", "text") or says(each.name, "id"))
+            is_free = not each.missing and each.name.lower() not in ("weight", "replicate", "stage", "factor")
+            return is_free and (each.column.kind in ("int", "text") or says(each.name, "id"))
 
         named = [each for each in profile.named("id", v.ID, v.PERSON, v.HOUSEHOLD) if can_identify(each)]
         leading = [
