@@ -4,13 +4,18 @@
 
 {% macro within(column, numbers) %}{{ column }} BETWEEN {{ numbers.start }} AND {{ numbers.stop - 1 }}{% endmacro %}
 
+{# Only for a part of a block: the filter turns a cross join into a slower one. #}
+{% macro only(replicates, wanted, width) %}
+{% if replicates | length < width * wanted | length %}WHERE {{ within("rep", replicates) }}{% endif %}
+{% endmacro %}
+
 {% macro listed(blocks, wanted, replicates, width) %}
 SELECT * FROM (
   SELECT block * {{ width }} + i + 1 AS rep, psu, {{ pick("f", width) }} AS f
   FROM {{ blocks }} CROSS JOIN {{ m.series(width) }}
   WHERE {{ within("block", wanted) }}
 ) AS listed
-WHERE {{ within("rep", replicates) }}
+{{ only(replicates, wanted, width) }}
 {% endmacro %}
 
 {% macro spread(pairs, names, blocks, wanted, replicates, width) %}
@@ -28,5 +33,5 @@ SELECT * FROM (
   ) AS summed
   CROSS JOIN {{ m.series(width) }}
 ) AS spread
-WHERE {{ within("rep", replicates) }}
+{{ only(replicates, wanted, width) }}
 {% endmacro %}

@@ -20,6 +20,15 @@ FROM (
 ) AS g
 {% endmacro %}
 
+{# Where few pairs share a cell, summing them first gains nothing. #}
+{% macro pair_by_pair(pairs, names, factors) %}
+SELECT r.rep, p.cell{% for name in names %}, p.{{ name }} * r.f AS {{ name }}{% endfor %}
+
+FROM {{ factors }} AS r
+JOIN {{ pairs }} AS p ON p.psu = r.psu
+WHERE r.f <> 0
+{% endmacro %}
+
 {# The multipliers are already in the sums, and the steps so far turn a weight of 1 into the cell's adjustment. #}
 {% macro cell_start(spread, grain, names, multipliers) %}
 SELECT s.rep{{ m.also(names, "s.") }}{{ m.also(grain.keys, "c.") }}
@@ -29,12 +38,14 @@ JOIN {{ grain.cells }} AS c ON c.cell = s.cell
 WHERE {% for name in names %}s.{{ name }} <> 0{{ " OR " if not loop.last }}{% endfor %}
 {% endmacro %}
 
+{# No query here filters on a weight that it computes: the engine would compute it twice. #}
+{% macro amount(w, f, request) %}{{ "CASE WHEN " ~ w ~ " <> 0 THEN " ~ f ~ " ELSE 0 END" if request.copies else w }}{% endmacro %}
+
 {% macro cell_sums(adjusted, w, request) %}
 SELECT rep{{ m.also(request.by) }}
-{%- for name, _ in request.values %}, SUM({{ name }}{{ " * " ~ w if not request.copies }}) AS {{ name }}{% endfor %}
+{%- for name, _ in request.values %}, SUM({{ name }} * {{ amount(w, 1, request) }}) AS {{ name }}{% endfor %}
 
 FROM {{ adjusted }}
-WHERE {{ w }} <> 0
 GROUP BY rep{{ m.also(request.by) }}
 {% endmacro %}
 
@@ -84,12 +95,11 @@ JOIN {{ units }} AS u ON u.parent = r.unit
 {% macro unit_weights(adjusted, w, keys) %}
 SELECT rep, unit, n, f, {{ w }} AS w{{ m.also(keys) }}
 FROM {{ adjusted }}
-WHERE {{ w }} <> 0
 {% endmacro %}
 
 {% macro unit_sums(weights, measures, request) %}
 SELECT u.rep{{ m.also(request.by, "v.") }}
-{%- for name, _ in request.values %}, SUM(u.{{ "f" if request.copies else "w" }} * v.{{ name }}) AS {{ name }}{% endfor %}
+{%- for name, _ in request.values %}, SUM({{ amount("u.w", "u.f", request) }} * v.{{ name }}) AS {{ name }}{% endfor %}
 
 FROM {{ weights }} AS u
 JOIN {{ measures }} AS v ON v.unit = u.unit

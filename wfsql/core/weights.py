@@ -9,6 +9,8 @@ from wfsql.core.rows import Rows
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Query, Relation
 
+MANY_SCANS = 10
+
 
 @dataclass(frozen=True)
 class Sums:
@@ -38,8 +40,11 @@ class Weights(Protocol):
     def sums(self, request: Sums) -> Relation:
         """A view with `rep`, the keys and the sums. Store it to read it twice."""
 
-    def units(self, *keys: str) -> Units:
-        """The weights themselves, for a step that is not a factor on each cell. This costs far more than `sums`."""
+    def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
+        """The weights themselves, for a step that is not a factor on each cell. This costs far more than `sums`.
+
+        `scans` is how often the step will read them.
+        """
 
     def holds(self, values: int) -> None:
         """Declare that the step keeps this many numbers for each replicate, so that batches can be sized."""
@@ -66,7 +71,7 @@ class FullSample:
         query = Query("core/rows:sums", rows=self._rows, weight=self._weight, request=request)
         return self.workspace.view("sums", query, "Sums of the incoming weights.")
 
-    def units(self, *keys: str) -> Units:
+    def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         self.asked_units.append(keys)
         weights = Query("core/rows:units", rows=self._rows, weight=self._weight, keys=keys)
         members = Query("core/relations:select", source=self._rows, columns={"unit": "row_no", "row_no": "row_no"})

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
@@ -15,6 +17,8 @@ from wfsql.engines.base import ColumnKind, Engine
 from wfsql.errors import EngineError
 from wfsql.sql import Query, Relation, Sql, render
 from wfsql.sql.arrow import Array, to_arrays
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -32,40 +36,75 @@ class Timing:
     seconds: float
 
 
+@dataclass(frozen=True)
+class _Context:
+    prefix: str = "wfsql"
+    section: str = "set-up"
+    made: list[Relation] | None = None  # the tables that the enclosing `temporary` will drop
+
+
 class Workspace:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.guards: list[Guard] = []
         self.timings: list[Timing] = []
-        self._prefix = "wfsql"
-        self._section = "set-up"
         self._numbers = itertools.count(1)
-        self._stored: dict[Relation, bool] = {}  # whether each outlives `temporary`
+        self._stored: dict[Relation, None] = {}
+        self._thread = threading.local()
+        self._stopping = threading.Event()
+
+    @property
+    def _context(self) -> _Context:
+        return getattr(self._thread, "context", _Context())
 
     @contextmanager
-    def section(self, prefix: str, title: str) -> Iterator[None]:
-        """Within, relations' names start with `prefix`, and time is counted under `title`."""
-        outer = self._prefix, self._section
-        self._prefix, self._section = prefix, title
+    def _within(self, context: _Context) -> Iterator[None]:
+        outer, self._thread.context = self._context, context
         try:
             yield
         finally:
-            self._prefix, self._section = outer
+            self._thread.context = outer
+
+    def section(self, prefix: str, title: str) -> AbstractContextManager[None]:
+        """Within, relations' names start with `prefix`, and time is counted under `title`."""
+        return self._within(replace(self._context, prefix=prefix, section=title))
 
     @contextmanager
     def timed(self, statement: str) -> Iterator[None]:
+        if self._stopping.is_set():
+            raise CancelledError
         start = time.perf_counter()
         try:
             yield
         finally:
-            self.timings.append(Timing(self._section, statement, time.perf_counter() - start))
+            self.timings.append(Timing(self._context.section, statement, time.perf_counter() - start))
+
+    def side_by_side(self, work: Callable[[T], None], jobs: Sequence[T]) -> None:
+        """Do the jobs on as many threads as the engine allows. The first failure stops the others."""
+        if min(self.engine.workers, len(jobs)) < 2:
+            for job in jobs:
+                work(job)
+            return
+
+        def on_own_connection(job: T) -> None:
+            with self.engine.worker():
+                work(job)
+
+        pool = ThreadPoolExecutor(self.engine.workers)
+        try:
+            for finished in as_completed([pool.submit(on_own_connection, job) for job in jobs]):
+                finished.result()
+        finally:
+            self._stopping.set()
+            pool.shutdown(cancel_futures=True)
+            self._stopping.clear()
 
     def sql(self, query: Sql) -> str:
         return render(query, self.engine.dialect)
 
     def view(self, name: str, query: Sql, comment: str = "") -> Relation:
         """A relation that is a CTE of each statement that reads it."""
-        return Relation(f"{self._prefix}_{name}", query, comment=comment)
+        return Relation(f"{self._context.prefix}_{name}", query, comment=comment)
 
     def table(self, name: str, query: Sql, comment: str = "", *, lasting: bool = False) -> Relation:
         """A relation that is computed once."""
@@ -79,7 +118,7 @@ class Workspace:
         return relation
 
     def upload(self, name: str, rows: pa.Table | pa.RecordBatchReader, *, lasting: bool = False) -> Relation:
-        relation = Relation(f"{self._prefix}_{name}")
+        relation = Relation(f"{self._context.prefix}_{name}")
         with self.timed(relation.name):
             self._create(relation, rows, lasting)
         return relation
@@ -92,7 +131,9 @@ class Workspace:
 
     def _create(self, relation: Relation, content: str | pa.Table | pa.RecordBatchReader, lasting: bool) -> None:
         relation.table = self.engine.create(f"{next(self._numbers)}_{relation.name}"[:40], content)
-        self._stored[relation] = lasting
+        self._stored[relation] = None
+        if not lasting and self._context.made is not None:
+            self._context.made.append(relation)
 
     def append(self, relation: Relation, query: Sql) -> None:
         assert relation.table
@@ -101,18 +142,20 @@ class Workspace:
         relation.rows = None
 
     def drop(self, relation: Relation) -> None:
-        if self._stored.pop(relation, None) is not None and relation.table:
+        if relation in self._stored and relation.table:
+            del self._stored[relation]
             table, relation.table = relation.table, None
             self.engine.drop(table)
 
     @contextmanager
     def temporary(self) -> Iterator[None]:
         """Drops the tables made within, but for the lasting ones."""
-        before = set(self._stored)
+        made: list[Relation] = []
         try:
-            yield
+            with self._within(replace(self._context, made=made)):
+                yield
         finally:
-            self._drop_all([each for each, lasts in self._stored.items() if not lasts and each not in before])
+            self._drop_all(made)
 
     def _drop_all(self, relations: list[Relation]) -> None:
         for relation in relations:
@@ -175,6 +218,6 @@ class Workspace:
         assert result is not None
         if result is not state:
             self.drop(state)
-        result.name, result.comment, result.iterative = f"{self._prefix}_{name}", comment, True
+        result.name, result.comment, result.iterative = f"{self._context.prefix}_{name}", comment, True
         result.query = Query("core/relations:recursion", start=start, step=step(Relation("", table="previous")))
         return result

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass
 
 from wfsql.core.chain import Tables, apply_steps, multipliers_of
-from wfsql.core.weights import Sums, Units
+from wfsql.core.weights import MANY_SCANS, Sums, Units
 from wfsql.replicates.factors import BLOCK, BatchFactors
 from wfsql.replicates.grains import Grains, UnitGrain
 from wfsql.sql import Query, Relation
 
-# The most rows in a table of one batch. This is what bounds a run's memory.
-BATCH_ROWS = 3_000_000
+# The most rows in the largest tables of the batches that run at once. This is what bounds a run's memory.
+BATCH_ROWS = 6_000_000
+# Below this, a batch spends more time on planning its statements than on rows.
+_WORTH_A_THREAD = 100_000
 
 
-def batch_ranges(count: int, width: int) -> Iterator[range]:
+def batch_ranges(count: int, width: int, workers: int = 1) -> list[range]:
     """Replicates 1 to `count`, in even batches of whole blocks, when one replicate takes `width` rows."""
-    size = max(1, BATCH_ROWS // max(width, 1))
+    size = max(1, BATCH_ROWS // max(workers, 2) // max(width, 1))
     if size >= BLOCK:
-        blocks = -(-count // BLOCK)
-        size = BLOCK * -(-blocks // -(-blocks // (size // BLOCK)))
-    return (range(first, min(first + size, count + 1)) for first in range(1, count + 1, size))
+        blocks = math.ceil(count / BLOCK)
+        batches = math.ceil(blocks / (size // BLOCK))
+        if count * width >= _WORTH_A_THREAD * workers:
+            batches = math.ceil(batches / workers) * workers
+        size = BLOCK * math.ceil(blocks / batches)
+    return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
 
 
 @dataclass(frozen=True)
@@ -49,22 +54,29 @@ class Batch:
             measures = self.grains.measures(grain, request)
             return self._view("unit_sums", weights=weights, measures=measures, request=request)
         cells, names = self.grains.cells(stage, request), [name for name, _ in request.values]
-        spread = self.workspace.view("spread", self.factors.spread(cells.pairs, names))
+        if self.workspace.count(cells.pairs) < 1.5 * self.workspace.count(cells.cells):
+            spread = self._view("pair_by_pair", pairs=cells.pairs, names=names, factors=self.factors.listed)
+        else:
+            spread = self.workspace.view("spread", self.factors.spread(cells.pairs, names))
         multipliers = multipliers_of(self.grains.adjustments[:stage])
         start = self._view("cell_start", spread=spread, grain=cells, names=names, multipliers=multipliers)
         return self._view("cell_sums", adjusted=self._applied(start, 0, stage), w=f"w{stage}", request=request)
 
-    def units(self, stage: int, keys: tuple[str, ...]) -> Units:
+    def units(self, stage: int, keys: tuple[str, ...], scans: int) -> Units:
         grain, weights = self._unit_weights(stage, keys)
-        self.workspace.store(weights)
-        if self._stored:
-            self.workspace.drop(self._stored.weights)
-        self._stored = _Stored(stage, grain, weights)
-        return Units(weights, grain.members)
+        # Storing costs about as much as applying three steps to weights that are already stored.
+        if not self._stored or not 0 <= (stage - self._stored.stage) * scans <= 2:
+            self.workspace.store(weights)
+            if self._stored and self._stored.weights is not weights:
+                self.workspace.drop(self._stored.weights)
+            self._stored = _Stored(stage, grain, weights)
+        return Units(self.workspace.where(weights, "w <> 0", "active"), grain.members)
 
     def _unit_weights(self, stage: int, keys: tuple[str, ...]) -> tuple[UnitGrain, Relation]:
         stored = self._stored if self._stored and self._stored.stage <= stage else None
         grain = self.grains.units(stage, (*keys, *(stored.grain.keys if stored else ())))
+        if stored and stored.stage == stage and stored.grain is grain and not keys:
+            return grain, stored.weights
         if stored:
             units = self.grains.within(grain, stored.grain)
             start = self._view("unit_resume", units=units, keys=grain.keys, stored=stored.weights, stage=stored.stage)
@@ -92,8 +104,8 @@ class BatchWeights:
     def sums(self, request: Sums) -> Relation:
         return self._batch.sums(self._stage, request)
 
-    def units(self, *keys: str) -> Units:
-        return self._batch.units(self._stage, keys)
+    def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
+        return self._batch.units(self._stage, keys, scans)
 
     def holds(self, values: int) -> None:
         """The batch's size was set from what the full sample declared."""

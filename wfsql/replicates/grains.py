@@ -6,14 +6,20 @@ summed to PSU × cell before any replicate is joined. After a step that is not, 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
 
 from wfsql.core.chain import keys_of, multipliers_of, surviving_weight
 from wfsql.core.step import Adjustment
 from wfsql.core.weights import Sums
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Query, Relation, Sql
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,21 @@ class UnitGrain:
     measures: dict[Sums, Relation] = field(default_factory=dict)
 
 
+def _one_at_a_time(method: Callable[Concatenate[Grains, P], T]) -> Callable[Concatenate[Grains, P], T]:
+    @wraps(method)
+    def locked(grains: Grains, /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        with grains.lock:
+            return method(grains, *arguments, **keywords)
+
+    return locked
+
+
 class Grains:
     def __init__(self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment]) -> None:
         self.workspace = workspace
         self.rows = rows  # with psu
         self.adjustments = adjustments
+        self.lock = threading.Lock()
         self._cells: dict[tuple[int, Sums], CellGrain] = {}
         self._units: dict[frozenset[str], UnitGrain] = {}
         self._tables: list[Relation] = []
@@ -52,6 +68,7 @@ class Grains:
     def is_proportional(self, stage: int) -> bool:
         return all(adjustment.proportional for adjustment in self.adjustments[:stage])
 
+    @_one_at_a_time
     def cells(self, stage: int, request: Sums) -> CellGrain:
         if (stage, request) not in self._cells:
             steps = self.adjustments[:stage]
@@ -65,6 +82,7 @@ class Grains:
             self._cells[stage, request] = CellGrain(pairs, cells, keys)
         return self._cells[stage, request]
 
+    @_one_at_a_time
     def units(self, stage: int, extra_keys: Iterable[str] = ()) -> UnitGrain:
         steps = self.adjustments[:stage]
         keys = tuple(
@@ -77,6 +95,7 @@ class Grains:
             self._units[frozenset(keys)] = UnitGrain(keys, members, units)
         return self._units[frozenset(keys)]
 
+    @_one_at_a_time
     def within(self, grain: UnitGrain, coarser: UnitGrain) -> Relation:
         """The grain's units, each with its `parent` in a coarser grain."""
         if coarser not in grain.parents:
@@ -84,6 +103,7 @@ class Grains:
             grain.parents[coarser] = self._table("parents", query)
         return grain.parents[coarser]
 
+    @_one_at_a_time
     def measures(self, grain: UnitGrain, request: Sums) -> Relation:
         """The request's values, summed over each unit's rows."""
         if request not in grain.measures:
@@ -95,7 +115,10 @@ class Grains:
         """The most rows that one replicate needs, for these requests on the weights of a stage."""
         relations = [self.units(stage, keys).units for keys in units]
         for request in sums:
-            relations.append(
-                self.cells(stage, request).cells if self.is_proportional(stage) else self.units(stage).units
-            )
+            if self.is_proportional(stage):
+                relations.append(self.cells(stage, request).cells)
+            elif request.by:
+                measures, keys = self.measures(self.units(stage), request), {key: key for key in request.by}
+                query = Query("core/relations:select", source=measures, columns=keys, distinct=True)
+                relations.append(self.workspace.view("groups", query))
         return max(map(self.workspace.count, relations), default=1)

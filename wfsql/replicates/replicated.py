@@ -32,12 +32,13 @@ class Replicated:
         return Grains(self.workspace, self.rows, self.adjustments)
 
     def for_each_batch(self, grains: Grains, width: int, work: Callable[[Batch], None]) -> None:
-        """`width` is the most rows that `work` needs for one replicate."""
+        """`width` is the most rows that `work` needs for one replicate. Batches may run at once, in any order."""
         workspace = self.workspace
         # A factor takes a quarter of the space of a row.
         width = max(width, workspace.count(self.design.psus) // 4)
         with progress("replicates", self.count, "replicates") as advance:
-            for replicates in batch_ranges(self.count, width):
+
+            def do_batch(replicates: range) -> None:
                 with workspace.temporary(), workspace.section("batch", "replicates"):
                     wanted = f"rep BETWEEN {replicates.start} AND {replicates.stop - 1}"
                     tables: list[Tables] = [
@@ -46,6 +47,8 @@ class Replicated:
                     ]
                     work(Batch(grains, self.design.factors.batch(workspace, replicates), replicates, tables))
                 advance(len(replicates))
+
+            workspace.side_by_side(do_batch, batch_ranges(self.count, width, workspace.engine.workers))
 
     def row_weights(self, columns: Sequence[str]) -> Relation:
         """Every row in every replicate, with `rep`, these columns of the rows, and each stage's weight."""

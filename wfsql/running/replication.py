@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,18 +34,20 @@ def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) ->
             widths += [grains.width(stage, asked.asked_sums, asked.asked_units), asked.values_held]
     tables: list[dict[str, Relation]] = [{} for _ in run.steps]
     incidents: list[list[Incident]] = [[] for _ in run.steps]
+    lock = threading.Lock()
 
     def work(batch: Batch) -> None:
         for stage, (declared, step) in enumerate(zip(run.recipe.steps, run.steps, strict=True)):
             with located(declared.place()), workspace.section(f"step{stage + 1}", f"{declared.label}, replicates"):
                 fitted = step.plan.fit(batch.after(stage))
                 batch.tables.append(fitted.tables)
-                incidents[stage] += fitted.incidents
-                for role, table in fitted.tables.items():
-                    if role in tables[stage]:
-                        workspace.append(tables[stage][role], table)
-                    else:
-                        tables[stage][role] = workspace.table(f"all_{role}", table, lasting=True)
+                with lock:
+                    incidents[stage] += fitted.incidents
+                    for role, table in fitted.tables.items():
+                        if role in tables[stage]:
+                            workspace.append(tables[stage][role], table)
+                        else:
+                            tables[stage][role] = workspace.table(f"all_{role}", table, lasting=True)
         with workspace.section("estimate", "estimates, replicates"):
             for estimator in estimators:
                 estimator.measure(batch.after(run.last_stage))
