@@ -30,6 +30,24 @@ SELECT s.*, CASE WHEN {{ active }} THEN {{ value }} END AS {{ column }}
 FROM {{ rows }} AS s
 {% endmacro %}
 
+{% macro add_numbers(rows, active, columns) %}
+SELECT s.*{% for column, value in columns.items() %}, CASE WHEN {{ active }} THEN {{ value.number }} END AS {{ column }}{% endfor %}
+
+FROM {{ rows }} AS s
+{% endmacro %}
+
+{# The positions of the columns that are not finite in some active row. #}
+{% macro flawed(rows, active, columns) %}
+SELECT series.i
+FROM (
+  SELECT {% for column in columns %}{{ m.count_if(m.not_finite(column)) }} AS {{ column }}{{ ", " if not loop.last }}{% endfor %}
+
+  FROM {{ rows }} WHERE {{ active }}
+) AS counted
+CROSS JOIN {{ m.series(columns | length) }}
+WHERE CASE series.i{% for column in columns %} WHEN {{ loop.index0 }} THEN {{ column }}{% endfor %} END > 0
+{% endmacro %}
+
 {% macro without(rows, offending, weight, column) %}
 SELECT s.*, CASE WHEN {{ offending }} THEN 0 ELSE {{ weight }} END AS {{ column }}
 FROM {{ rows }} AS s

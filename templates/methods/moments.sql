@@ -45,23 +45,40 @@ JOIN {{ entries }} AS b ON b.link = a.link AND b.i >= a.i
 SELECT MAX(n) AS n FROM (SELECT COUNT(*) AS n FROM {{ entries }} GROUP BY link) AS counted
 {% endmacro %}
 
+{# Each slot costs a join, and planning many joins takes minutes. Past this many, the entries stay one to a row. #}
+{% set most_slots = 24 %}
+
 {% macro slots(entries, count) %}
+{% if count > most_slots %}
+SELECT link, i, q * x AS x FROM {{ entries }}
+{% else %}
 SELECT link
 {% for k in range(count) %}
   , COALESCE(MAX(CASE WHEN k = {{ k + 1 }} THEN i END), MIN(i)) AS i{{ k }}, {{ m.sum_if("k = " ~ (k + 1), "q * x") }} AS x{{ k }}
 {% endfor %}
 FROM (SELECT e.*, ROW_NUMBER() OVER (PARTITION BY link ORDER BY i) AS k FROM {{ entries }} AS e) AS numbered
 GROUP BY link
+{% endif %}
 {% endmacro %}
 
 {# The rows of `source`, with u = q x'b. #}
 {% macro with_predictor(source, u, join, slots, coefficients, pattern, count, size) %}
+{% if count > most_slots %}
+SELECT s.*, p.u AS {{ u }}
+FROM {{ source }} AS s
+{{ join }} (
+  SELECT b.rep, e.link, SUM(e.x * b.coefficient) AS u
+  FROM {{ slots }} AS e JOIN {{ coefficients }} AS b ON b.i = e.i
+  GROUP BY b.rep, e.link
+) AS p ON p.rep = s.rep AND p.link = s.{{ pattern }}
+{% else %}
 SELECT s.*, {% for k in range(count) %}p.x{{ k }} * b{{ k }}.coefficient{{ " + " if not loop.last }}{% endfor %} AS {{ u }}
 FROM {{ source }} AS s
 {{ join }} {{ slots }} AS p ON p.link = s.{{ pattern }}
 {% for k in range(count) %}
 {{ join }} {{ coefficients }} AS b{{ k }} ON {{ m.slot("b" ~ k ~ ".rep", size, "b" ~ k ~ ".i") }} = {{ m.slot("s.rep", size, "p.i" ~ k) }}
 {% endfor %}
+{% endif %}
 {% endmacro %}
 
 {# PostgreSQL raises on overflow and on underflow. #}

@@ -14,6 +14,8 @@ from wfsql.errors import DataError, Problems, counted, listing
 from wfsql.sql import Query, Raw, Relation, Sql
 
 _EXAMPLES = 3
+# Views on views are rendered and planned again by every query, so a longer chain is stored.
+_LONGEST_CHAIN = 24
 
 
 @dataclass
@@ -55,6 +57,7 @@ class Rows:
         self.is_large = False
         self._conditions: list[str] = []
         self._names: set[str] = set()
+        self._chain = 0
         self._settled: Relation | None = None
 
     @property
@@ -81,6 +84,9 @@ class Rows:
         """Replace the rows by a macro's query, which gets `rows` and `active` and must keep every row and column."""
         query = Query(macro, rows=self.relation, active=self.active, **context)
         self.relation = self.workspace.view(name, query, comment)
+        self._chain += 1
+        if self._chain > _LONGEST_CHAIN:
+            self.settle(costly=True)
 
     def add(self, role: str, value: Sql, comment: str = "") -> str:
         """A new column, which is NULL in inactive rows. They never evaluate `value`."""
@@ -94,7 +100,7 @@ class Rows:
             self.workspace.store(self.relation)
             if self._settled:
                 self.workspace.drop(self._settled)
-            self._settled = self.relation
+            self._settled, self._chain = self.relation, 0
 
     def require(
         self, bad: Sql, what: str, remedy: str, show: Sequence[Value] = (), source: Relation | None = None
@@ -146,6 +152,24 @@ class Rows:
         bad = Query("macros:not_finite", value=column)
         self.require(bad, f"a missing or infinite {value.label}", remedy, [Value(value.label, column, "float")])
         return column
+
+    def numbers(self, role: str, values: Sequence[Value]) -> list[str]:
+        """As `number`, for any count of values: one query adds them all, and one finds those that need a check."""
+        if len(values) <= _LONGEST_CHAIN:
+            return [self.number(role, value) for value in values]
+        columns = {self.name(role): value for value in values}
+        self.extend(role, "core/rows:add_numbers", columns=columns)
+        self.settle(costly=True)
+        flawed = self.workspace.view(
+            "flawed", Query("core/rows:flawed", rows=self.relation, active=self.active, columns=columns)
+        )
+        remedy = "Fill it in, or drop these rows in an earlier step."
+        self.workspace.guard(flawed, f"auxiliaries are missing or infinite ({self.place}). {remedy}")
+        for position in sorted(row["i"] for row in self.workspace.records(flawed)):
+            column, value = list(columns.items())[position]
+            bad, shown = Query("macros:not_finite", value=column), [Value(value.label, column, "float")]
+            self.require(bad, f"a missing or infinite {value.label}", remedy, shown)
+        return list(columns)
 
     def condition(self, role: str, value: Value) -> str:
         """A new column of 0 and 1."""

@@ -19,6 +19,9 @@ from wfsql.solvers.newton import Evaluate
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays
 
+# The products of a row with more entries than this would fill the memory, so they are made as they are summed.
+_MOST_STORED_ENTRIES = 40
+
 
 @dataclass(frozen=True)
 class Link:
@@ -55,8 +58,10 @@ class Design:
             drops_zeros=matrix.formula.intercept,
         )
         self.entries = workspace.table("entries", query, "The entries of each distinct row of the model matrix.")
-        self.products = workspace.table("products", Query("methods/moments:products", entries=self.entries))
         self.slot_count = workspace.records(Query("methods/moments:most_entries", entries=self.entries))[0]["n"]
+        self.products = workspace.view("products", Query("methods/moments:products", entries=self.entries))
+        if self.slot_count <= _MOST_STORED_ENTRIES:
+            workspace.store(self.products)
         query = Query("methods/moments:slots", entries=self.entries, count=self.slot_count)
         self.slots = workspace.table("slots", query, "The same entries, side by side.")
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from wfsql.core.binding import Value
 from wfsql.core.findings import Findings
+from wfsql.core.names import every_name_checked
 from wfsql.core.progress import progress
 from wfsql.core.rows import Rows
 from wfsql.core.sample import Sample, check_ids
@@ -33,7 +34,8 @@ class Weighting:
             self.base = self.binder.number(recipe.base_weight)
         self.plans: dict[int, Plan] = {}
         for stage, step in enumerate(recipe.steps, 1):
-            with problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label):
+            names = every_name_checked(step, self.binder)
+            with problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
                 self.plans[stage] = step.plan(Scope(self.binder, sources))
 
     def weigh(self) -> Run | None:
@@ -100,6 +102,7 @@ class Weighting:
         self.workspace.guard(empty, f"stage leaves no row with a weight ({rows.place}).")
         if self.workspace.count(empty):
             self.base = None  # nothing more can be checked
+            self.problems.raise_any()  # rows that failed a check sit out, so that is the cause
             raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
     def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:
