@@ -76,6 +76,11 @@ class ModelMatrix:
         # With a column for every level: what is compared with the targets.
         self.full_coding = self._coding({}, limits.CELLS)
 
+    @property
+    def covariates(self) -> list[str]:
+        """The rows' columns of levels and numbers."""
+        return [*(cells.column for cells in self.levels.values()), *self.numbers.values()]
+
     def factors(self, term: Term) -> list[Variable]:
         return [variable for variable in term if variable in self.categorical]
 

@@ -100,3 +100,17 @@ class FoldArguments(Declaration):
     def check_seed(self, has_learner: bool) -> None:
         if not self.crossfit and not has_learner:
             self.refuse("without crossfit or a learner", "seed")
+
+
+class WorkingModel(Declaration):
+    formula = Argument(kinds.FORMULA, "The study variable and its covariates, such as `income ~ age + region`.")
+    engine = Argument(engine_kind("glm"), "The model. glm runs in the database; the rest need scikit-learn.", "glm")
+    family = Argument(kinds.choice("gaussian", "binomial", "poisson"), "The kind of study variable.", "gaussian")
+    options = Argument(OPTIONS, OPTIONS_DOC, None)
+
+    def check(self) -> None:
+        if not self.formula.response:
+            raise RecipeError(f"the formula {self.formula.text!r} needs a left side, as in income ~ age + region.")
+        if self.formula.response.is_factor:
+            raise RecipeError(f"{self.formula.response.label} is not a number. Model a condition: I(job = 'none').")
+        check_engine(self, self.engine, self.formula, self.options)

@@ -35,6 +35,8 @@ class Folds:
     def assign(cls, rows: Rows, count: int | None, seed: int, cluster: Sequence[Value]) -> Folds:
         if not count:
             return cls(rows.add("fold", "0"))
+        for value in cluster:
+            rows.require_present(value, "Give every active row its cluster.")
         units = cluster or rows.ids
         fold = Query("methods/models/folds:fold", seed=Text(str(seed)), units=units, count=count)
         folds = cls(rows.add("fold", fold, f"The fold of each {labels_of(units)}."), count)
@@ -83,12 +85,16 @@ class Model(ABC):
     def role(self, table: str) -> str:
         return f"m{self.number}_{table}"
 
+    @property
+    def fitted_role(self) -> str:
+        """Of the one table that `fit` gives."""
+        return self.role("fitted")
+
     def prepare(self, rows: Rows, training: Training, population: Population | None = None) -> None:
         """Rows that share their covariates and their fold share a `pattern`, and so a prediction."""
         self.workspace, self.training = rows.workspace, training
         self.matrix.prepare(rows)
-        self.covariates = [*(cells.column for cells in self.matrix.levels.values()), *self.matrix.numbers.values()]
-        self.pattern = rows.group("pattern", [training.folds.column, *self.covariates])
+        self.pattern = rows.group("pattern", [training.folds.column, *self.matrix.covariates])
         self.lay_out(rows, population.distinct_rows(self.matrix, self.title) if population else None)
 
     @abstractmethod
@@ -102,8 +108,9 @@ class Model(ABC):
     def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:
         """The rows of `source`, which has `rep` and the pattern, with their prediction on the response's scale."""
 
-    @abstractmethod
-    def report(self, outcome: Outcome) -> None: ...
+    def report(self, outcome: Outcome) -> None:
+        if self.training.folds.count:
+            outcome.detail("model", self.name or None, folds=self.training.folds.count)
 
 
 def model_for(

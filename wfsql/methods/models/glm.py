@@ -20,7 +20,7 @@ from wfsql.sql.arrow import Array
 class Glm(Model):
     def lay_out(self, rows: Rows, population: Relation | None) -> None:
         workspace, folds, coding = self.workspace, self.training.folds, self.matrix.coding
-        columns = {"link": self.pattern, "fold": folds.column} | {name: name for name in self.covariates}
+        columns = {"link": self.pattern, "fold": folds.column} | {name: name for name in self.matrix.covariates}
         query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{self.pattern} = row_no")
         self.layout = Layout(workspace, workspace.view("covariates", query), coding, ("link", "fold"))
         self._pattern_count = workspace.count(workspace.store(self.layout.rows))
@@ -52,7 +52,7 @@ class Glm(Model):
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
         coefficients = workspace.fitted("model", table, "The model's coefficients. Part k predicts fold k.")
-        return ModelFit({self.role("coefficients"): coefficients}, incidents, self._totals(weights, coefficients))
+        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(weights, coefficients))
 
     @property
     def parts(self) -> int:
@@ -67,7 +67,9 @@ class Glm(Model):
         return np.asarray(found["total"][found["rep"].argsort()])
 
     def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:
-        own = {name: tables[self.role(name)] for name in ("patterns", "columns", "coefficients")}
+        own = {name: tables[self.role(name)] for name in ("patterns", "columns")} | {
+            "coefficients": tables[self.fitted_role]
+        }
         context = {"pattern": self.pattern, "values": self.layout.values, "family": self.family}
         return template("predict", source=source, column=column, join=join, **context, **own)
 
@@ -75,6 +77,7 @@ class Glm(Model):
         return listing([self.matrix.coding.columns[i].name for i in np.flatnonzero(chosen)])
 
     def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
         estimates = self.estimates
         for column, coefficient in zip(self.matrix.coding.columns, estimates.coefficients[-1], strict=True):
             outcome.detail("coefficient", self.item(column.name), estimate=coefficient)
