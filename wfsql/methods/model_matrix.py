@@ -60,14 +60,13 @@ class ModelMatrix:
 
     def prepare(self, rows: Rows) -> None:
         """Check the variables on the active rows, and number their levels."""
-        self.numbers: dict[Variable, str] = {}
         categories = {}
         for variable, value in self.values.items():
             if variable in self.categorical:
                 categories[variable] = rows.held(value)
                 rows.require_present(categories[variable])
-            else:
-                self.numbers[variable] = rows.number("x", value)
+        continuous = {variable: value for variable, value in self.values.items() if variable not in self.categorical}
+        self.numbers = dict(zip(continuous, rows.numbers("x", list(continuous.values())), strict=True))
         self.levels: dict[Variable, Cells] = {
             variable: rows.cells("level", [value]) for variable, value in categories.items()
         }

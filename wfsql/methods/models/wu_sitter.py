@@ -207,7 +207,7 @@ class WuSitter(Plan):
         if redundant := [self._label(i) for i in dependent if i >= self.x.design.width]:
             outcome.note(
                 "collinear",
-                f"In the sample these depend linearly on the other columns, and add nothing to them: {listing(redundant)}.",
+                f"In the sample these depend on the other columns, and add nothing to them: {listing(redundant)}.",
             )
         size = self.x_targets[0, 0]
         if self.x.matrix.formula.intercept and abs(size - self.population.size) > _TOLERANCE * size:
