@@ -55,6 +55,7 @@ class Rows:
         self.weight = "f"
         self.noun = "row"
         self.is_large = False
+        self.is_empty = False  # then nothing more can be checked
         self._conditions: list[str] = []
         self._names: set[str] = set()
         self._chain = 0

@@ -124,6 +124,11 @@ class Step(Declaration):
     # If such a step cannot run, later steps cannot be checked: they would read rows that it drops.
     drops_rows: ClassVar[bool] = False
 
+    @property
+    def pools_rows(self) -> bool:
+        """Whether it does the same to rows that it cannot tell apart as to one row with their summed weight."""
+        return False
+
     def plan(self, scope: Scope) -> Plan:
         """Bind the step's columns and open its sources."""
         raise NotImplementedError

@@ -46,6 +46,8 @@ class _Context:
 class Workspace:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
+        # Compiled SQL is for reading, and its checks count rows, so it does without pools of rows.
+        self.may_pool = True
         self.guards: list[Guard] = []
         self.timings: list[Timing] = []
         self._numbers = itertools.count(1)

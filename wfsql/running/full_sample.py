@@ -14,6 +14,7 @@ from wfsql.core.sources import Sources
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
 from wfsql.errors import DataError, Problems, located
+from wfsql.running import pooling
 from wfsql.running.diagnostics import alert_on_final_targets, alert_on_negative_weights, input_notes, stage_statistics
 from wfsql.running.run import FittedStep, Run
 from wfsql.running.spec import RecipeSpec
@@ -29,40 +30,71 @@ class Weighting:
         self.problems = problems
         self.workspace = sample.workspace
         self.binder = sample.binder()
+        self.plans = self._plan_steps()
+        self.step_columns = list(self.binder.bound)
         self.base: Value | None = None
         with problems.gather(recipe.place("base_weight")):
             self.base = self.binder.number(recipe.base_weight)
-        self.plans: dict[int, Plan] = {}
-        for stage, step in enumerate(recipe.steps, 1):
+
+    def _plan_steps(self) -> dict[int, Plan]:
+        plans = {}
+        for stage, step in enumerate(self.recipe.steps, 1):
             names = every_name_checked(step, self.binder)
-            with problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
-                self.plans[stage] = step.plan(Scope(self.binder, sources))
+            with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
+                plans[stage] = step.plan(Scope(self.binder, self.sources))
+        return plans
 
     def weigh(self) -> Run | None:
         """None if there were problems."""
         with self.workspace.section("step0", "base weights"):
             rows = self._base_rows()
-        adjustments, steps = [], []
+        taken = self._take_pooled(rows)
+        if taken is None:
+            taken = self._take_steps(rows)
+            if self.problems.errors:
+                return None
+            rows.settle(costly=True)
+        steps = [step for _, step in taken]
+        with self.workspace.section("result", "diagnostics"):
+            findings = self._findings(rows, steps)
+        ids, adjustments = [str(value.sql) for value in rows.ids], [adjustment for adjustment, _ in taken]
+        return Run(self.recipe, self.sample, rows.relation, ids, adjustments, findings, self.sources, steps)
+
+    def _take_steps(self, rows: Rows) -> list[tuple[Adjustment, FittedStep]]:
+        taken = []
         with progress("steps", len(self.recipe.steps), "steps") as advance:
             for stage, step in enumerate(self.recipe.steps, 1):
-                if not self.base:
+                if not self.base or rows.is_empty:
                     break
                 rows.stage, rows.place = stage, step.place()
-                with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label):
+                with rows.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label):
                     if stage in self.plans:
-                        adjustment, fitted = self._take(step, self.plans[stage], rows)
-                        adjustments.append(adjustment)
-                        steps.append(fitted)
+                        taken.append(self._take(step, self.plans[stage], rows))
                 if rows.weight != f"w{stage}" and step.drops_rows:
                     break
                 advance(1)
-        if self.problems.errors:
+        return taken
+
+    def _take_pooled(self, rows: Rows) -> list[tuple[Adjustment, FittedStep]] | None:
+        """None if the rows cannot be pooled, or if there is a problem, which must then be told row by row."""
+        workspace, steps = self.workspace, self.recipe.steps
+        count = workspace.count(self.sample.table.relation)
+        is_possible = workspace.may_pool and not self.problems.errors and all(step.pools_rows for step in steps)
+        if not is_possible or not self.step_columns or count < pooling.LEAST_ROWS:
             return None
-        with self.workspace.section("result", "diagnostics"):
-            rows.settle(costly=True)
-            findings = self._findings(rows, steps)
-        ids = [str(value.sql) for value in rows.ids]
-        return Run(self.recipe, self.sample, rows.relation, ids, adjustments, findings, self.sources, steps)
+        with workspace.section("step0", "base weights"):
+            pools = pooling.Pools(rows, self.step_columns)
+        if not pools.are_worthwhile(count):
+            return None
+        pooled = pools.as_rows()
+        taken = self._take_steps(pooled)
+        if pooled.problems.errors:
+            self.plans = self._plan_steps()
+            return None
+        with workspace.section(f"step{len(steps)}", "from pools to rows"):
+            rows.relation = pools.unpooled(pooled.relation, len(steps))
+            rows.settle()
+        return taken
 
     def _base_rows(self) -> Rows:
         rows = self.sample.rows(self.binder, self.problems)
@@ -101,8 +133,8 @@ class Weighting:
         empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
         self.workspace.guard(empty, f"stage leaves no row with a weight ({rows.place}).")
         if self.workspace.count(empty):
-            self.base = None  # nothing more can be checked
-            self.problems.raise_any()  # rows that failed a check sit out, so that is the cause
+            rows.is_empty = True
+            rows.problems.raise_any()  # rows that failed a check sit out, so that is the cause
             raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
     def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:

@@ -148,7 +148,9 @@ def _add_estimates(draft: Draft, roles: Roles) -> None:
         draft.choose("estimates", [{"name": f"{name} by {by}", "mean": name, "by": by}], "the same, by domain.")
     if not names:
         draft.choose(
-            "estimates", [{"name": "population", "total": _one(roles)}], "no column looks like an amount, so count the units."
+            "estimates",
+            [{"name": "population", "total": _one(roles)}],
+            "no column looks like an amount, so count the units.",
         )
 
 
