@@ -1,15 +1,32 @@
 {# The sums behind the report's charts. #}
 
-{# The cases that each stage drops, and those that it keeps. `kept` has a condition for each stage from 1. #}
-{% macro flow(rows, kept) %}
+{# The weight of the cases that each stage drops: as it entered the stage, and at the base. #}
+{% macro losses(rows, stages) %}
 SELECT COUNT(*) AS n
-{% for condition in kept %}
-{% set stage, before = loop.index, "w" ~ loop.index0 %}
-{% set lost, keeps = before ~ " <> 0 AND w" ~ stage ~ " = 0", before ~ " <> 0 AND " ~ condition %}
+{% for stage in range(1, stages) %}
+{% set before = "w" ~ (stage - 1) %}
+{% set lost = before ~ " <> 0 AND w" ~ stage ~ " = 0" %}
   , {{ m.sum_if(lost, before) }} AS weight_lost{{ stage }}, {{ m.sum_if(lost, "w0") }} AS base_lost{{ stage }}
-  , {{ m.count_if(keeps) }} AS n_kept{{ stage }}, {{ m.sum_if(keeps, before) }} AS weight_kept{{ stage }}
 {% endfor %}
 FROM {{ rows }}
+{% endmacro %}
+
+{# The units that reach a step, and those that it keeps. A cluster is one unit, at the mean weight of its members. #}
+{% macro response(rows, weight, kept, inputs, cluster) %}
+{% set flag = "CASE WHEN " ~ kept ~ " <> 0 THEN 1 ELSE 0 END" %}
+SELECT {{ m.count_if("kept = 1") }} AS n, COUNT(*) AS n_all, {{ m.sum_if("kept = 1", "w") }} AS weight, SUM(w) AS weight_all
+FROM (
+{% if cluster %}
+  SELECT MIN({{ flag }}) AS kept, AVG({{ weight }}) AS w
+  FROM {{ rows }} AS s
+  JOIN {{ inputs }} AS c ON c.row_no = s.row_no
+  WHERE {{ weight }} <> 0
+  GROUP BY {% for value in cluster %}c.{{ value.sql }}{{ ", " if not loop.last }}{% endfor %}
+
+{% else %}
+  SELECT {{ flag }} AS kept, {{ weight }} AS w FROM {{ rows }} WHERE {{ weight }} <> 0
+{% endif %}
+) AS units
 {% endmacro %}
 
 {# Each stage's weights over their mean, in `bins` bins for each doubling. The end bins take all that lies beyond. #}

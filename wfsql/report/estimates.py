@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -69,19 +68,11 @@ def view_estimates(run: Run) -> list[EstimateView]:
     declared = run.recipe.estimates[:_MOST_DECLARED]
     if not declared:
         return []
-    # Two estimates may share a name, so a row is known by its key and by how many came before it with that key.
-    paths: dict[tuple[_Key, int], list[StepRow]] = {}
-    seen: Counter[tuple[_Key, int]] = Counter()
+    paths: dict[_Key, list[StepRow]] = {}
     for each in by_step(run, declared):
-        paths.setdefault((_key(each), seen[_key(each), each.stage]), []).append(each)
-        seen[_key(each), each.stage] += 1
-    views = []
-    taken: Counter[_Key] = Counter()
-    for measured in replicate_values(run, declared)[: min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))]:
-        row = measured.row
-        views.append(EstimateView(row, paths[_key(row), taken[_key(row)]], _spread(row, measured.replicates)))
-        taken[_key(row)] += 1
-    return views
+        paths.setdefault(_key(each), []).append(each)
+    shown = replicate_values(run, declared)[: min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))]
+    return [EstimateView(each.row, paths[_key(each.row)], _spread(each.row, each.replicates)) for each in shown]
 
 
 def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:

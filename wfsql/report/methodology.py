@@ -63,7 +63,7 @@ class _Telling:
         names = {name for _, name, _, _ in Formatter().parse(phrase) if name}
         found = {name: values[name] if name in values else getattr(self, name) for name in names}
         if "seed" in found:
-            found["seed"] = str(found["seed"])
+            found["seed"] = Markup.escape(found["seed"])
         return Markup(phrase).format(**{name: shown(value, self.t) for name, value in found.items()})
 
     def untold(self) -> list[Markup]:

@@ -12,6 +12,7 @@ from wfsql.core.step import Step
 from wfsql.running.run import Run
 
 _MOVED = 1e-6
+_FLAGS = ("empty", "large", "small")  # the worst first
 
 # A topic's figures, by item and measure.
 Topic = dict[str | None, dict[str, float | None]]
@@ -20,7 +21,7 @@ Topic = dict[str | None, dict[str, float | None]]
 @dataclass(frozen=True)
 class RatedCell:
     cell: Cell
-    flags: list[str]  # of empty, small and large
+    flags: list[str]
     distance: float  # of its factor from the usual one, in logarithms
 
 
@@ -73,7 +74,7 @@ def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedC
         flags = {"empty": not n, "small": 0 < n < SMALL_CELL, "large": relative > LARGE_FACTOR}
         distance = round(abs(math.log(relative)), 9) if relative > 0 else math.inf
         rated.append(RatedCell(cell, [flag for flag, holds in flags.items() if holds and is_estimated], distance))
-    return sorted(rated, key=lambda each: (-each.distance, each.cell.n_kept, each.cell.cell_id))
+    return sorted(rated, key=lambda each: ([flag not in each.flags for flag in _FLAGS], -each.distance, each.cell.cell_id))
 
 
 def _rated_targets(targets: Iterable[Target]) -> list[RatedTarget]:
