@@ -11,7 +11,7 @@ DEMO := build/demo
 # Weight the household example. Its database and report go to build/demo/.
 demo: $(VENV)/has-wfsql
 	@mkdir -p $(DEMO)
-	$(BIN)/wfsql run warehouse_examples/household/survey.yml --db $(DEMO)/survey.duckdb
+	$(BIN)/wfsql run warehouse_examples/household/survey.yml --db $(DEMO)/survey.duckdb --report $(DEMO)/report.html
 
 # The tests that need no server. .ci/run runs the others too.
 test: $(VENV)/has-test

@@ -103,10 +103,13 @@ def test_a_changed_target_moves_its_cell(method):
     assert rows(comparison.cells(), "cell", "moved") == [pytest.approx(("region=N", 20)), ("region=S", 0)]
 
 
-def test_estimates_that_share_a_name_are_kept_apart():
-    recipe = BASE.replace(estimates=[{"total": "y", "where": "id = 1"}, {"total": "y", "where": "id = 2"}])
-    comparison = recipe.prep(sample()).diff(recipe.replace(base_weight="2 * pw").prep(sample()))
-    assert rows(comparison.estimates(), "change", "change_in_ses") == [(10, None), (20, None)]
+def test_estimates_are_paired_by_name_and_domain():
+    recipe = BASE.replace(estimates=[{"total": "y", "by": "sex"}])
+    comparison = recipe.prep(sample()).diff(recipe.prep(sample(sex=["M"] * 6)))
+    assert rows(comparison.estimates(), "domain", "estimate_a", "estimate_b", "change", "change_in_ses") == [
+        ("sex=F", 270, None, None, None),
+        ("sex=M", 200, 470, 270, None),
+    ]
     assert "no standard errors" in flat(comparison)
 
 

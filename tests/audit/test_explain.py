@@ -1,11 +1,10 @@
 import math
-import re
 from dataclasses import replace
 
 import duckdb
 import pyarrow as pa
 import pytest
-from cases import RUNNING, expected, recipe_path
+from cases import expected, recipe_path
 
 import wfsql
 from wfsql.audit import accounts
@@ -15,12 +14,18 @@ from wfsql.audit.unit import find_unit
 from wfsql.cli import main
 from wfsql.steps import STEPS
 
-# The other cases differ from these only in their files, replicates or estimates.
+# Every kind of step, in each of its forms.
 CASES = [
-    name
-    for name in RUNNING
-    if name.startswith(("calib_", "final_", "model_", "cascade_", "files_sav"))
-    and not re.search("bootstrap|factor|jackknife|boost|forest|representativity", name)
+    *("calib_by_domain", "calib_exponential", "calib_integrative_logit", "calib_interaction", "calib_ridge"),
+    *("calib_model_matrix_totals", "calib_nonresponse_sample_level", "calib_truncated", "calib_unit_constants"),
+    *("cascade_poststratify", "cascade_select_by_count", "cascade_two_nonresponse_steps", "files_sav_value_labels"),
+    *("final_assert_holds", "final_household_survey", "final_rescale_total", "final_trim_median", "final_trim_uniform"),
+    *(
+        "final_trim_calibrated_by_group",
+        "model_calibration_integrative",
+        "model_logit_classes",
+        "model_logit_household",
+    ),
 ]
 
 

@@ -9,6 +9,7 @@ from wfsql.audit import calibrations
 from wfsql.audit.passage import Account, Passage
 from wfsql.audit.text import precise
 from wfsql.errors import counted
+from wfsql.methods.models.propensity_report import FLOOR
 
 
 def account_for(passage: Passage) -> Account:
@@ -99,6 +100,24 @@ def _redistributed(passage: Passage, account: Account, kept: str = "responding")
         account.say("The weights of those sum to 0, so the cell's weight is lost.")
 
 
+def _propensity(passage: Passage, account: Account) -> None:
+    step, p = passage.step, passage.unit.row[f"s{passage.stage}_propensity"]
+    who = "its cluster" if step.given.get("cluster") else "it"
+    folds = ", fitted on the other folds," if step.given.get("crossfit") else ""
+    account.say(
+        f"The {step.given.get('engine', 'logit')} model of response on {step.given['formula'].text}{folds} "
+        f"gives {who} the propensity p = {precise(p)}."
+    )
+    if p <= FLOOR:
+        account.bound = "floor"
+        account.say("That is the floor of p. The model's own figure is no higher.")
+    if passage.cell:
+        _redistributed(passage, account)
+    else:
+        account.factor = 1 / p
+        account.say(f"1 / {precise(p)} = {precise(account.factor)}")
+
+
 def _selection(passage: Passage, account: Account) -> None:
     given, unit = passage.step.given, passage.unit
     if "prob" in given:
@@ -176,6 +195,8 @@ _WRITERS: dict[tuple[str, str], Callable[[Passage, Account], None]] = {
     ("select_within", ""): _selection,
     ("nonresponse", "weighting_class"): _redistributed,
     ("nonresponse", "calibration"): calibrations.linear,
+    ("nonresponse", "propensity"): _propensity,
+    ("model_calibration", ""): calibrations.with_models,
     ("calibrate", "raking"): calibrations.raking,
     ("calibrate", "poststratify"): calibrations.raking,
     ("calibrate", "linear"): calibrations.linear,

@@ -51,6 +51,13 @@ def linear(passage: Passage, account: Account) -> None:
             account.say(f"That is within the bounds {list(bounds)}.")
 
 
+def with_models(passage: Passage, account: Account) -> None:
+    # The targets of the predictions come last, in the order of the models.
+    targets = passage.targets[-len(passage.step.given["models"]) :]
+    predictions = [(target, passage.unit.row[f"s{passage.stage}_model{i}"]) for i, target in enumerate(targets)]
+    account.factor = _free_ratio(passage, account, [*matrix_row(passage, ()), *predictions])
+
+
 def trimmed(passage: Passage, account: Account) -> None:
     free = _free_ratio(passage, account, matrix_row(passage, ()))
     account.cell, found = passage.cell_details("bounds")

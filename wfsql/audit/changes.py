@@ -5,7 +5,6 @@ from __future__ import annotations
 import difflib
 import json
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -177,14 +176,7 @@ def target_changes(a: Run, b: Run, steps: Sequence[Pair]) -> list[TargetChange]:
 
 
 def _by_identity(run: Run) -> dict[tuple[Any, ...], EstimateRow]:
-    # Estimates that differ only in `where` can share a name.
-    seen: Counter[tuple[Any, ...]] = Counter()
-    found = {}
-    for row in run.estimates:
-        key = (row.name, row.statistic, row.level, row.domain)
-        seen[key] += 1
-        found[*key, seen[key]] = row
-    return found
+    return {(row.name, row.statistic, row.level, row.domain): row for row in run.estimates}
 
 
 def estimate_changes(a: Run, b: Run) -> list[EstimateChange]:
