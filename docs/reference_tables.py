@@ -25,13 +25,18 @@ def table(declaration):
         shown = "required" if default is REQUIRED else "" if default in (None, ()) else f"`{flow(plain(default))}`"
         # A default of "1" is the expression 1.
         shown = re.sub(r'^`"(\d+)"`$', r"`\1`", shown)
-        cells = [f"`{name}`", argument.kind.description, shown, argument.doc]
+        value = re.sub(
+            r"(?<=^one of ).*", lambda found: f"`{found[0].replace(', ', '`, `')}`", argument.kind.description
+        )
+        cells = [f"`{name}`", value, shown, argument.doc]
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines)
 
 
 def entry(heading, declaration, remark=""):
-    return "\n\n".join(filter(None, [heading, " ".join(filter(None, [first_line(declaration), remark])), table(declaration)]))
+    return "\n\n".join(
+        filter(None, [heading, " ".join(filter(None, [first_line(declaration), remark])), table(declaration)])
+    )
 
 
 def tables():
@@ -39,7 +44,13 @@ def tables():
     for key, family in STEPS.items():
         for member in family:
             method = f", with `method: {member.method_name}`" if member.method_name else ""
-            parts.append(entry(f"### `{key}`{method}", member, "This is the default method." if method and member is family[0] else ""))
+            parts.append(
+                entry(
+                    f"### `{key}`{method}",
+                    member,
+                    "This is the default method." if method and member is family[0] else "",
+                )
+            )
     parts += [entry("### Keys of `collapse`", Collapse), entry("### Keys of an entry of `models`", WorkingModel)]
     parts += ["## Replicates", *(entry(f"### `method: {each.method_name}`", each) for each in METHODS)]
     parts.append(entry("## Estimates", Estimate))

@@ -11,7 +11,7 @@ PACKAGE = Path(__file__).parents[2] / "wfsql"
 LAYERS = [
     ["errors", "limits", "version"],
     ["sql", "solvers", "inputs"],
-    ["recipe"],
+    ["recipe", "synthetic"],
     ["engines"],
     ["core"],
     ["methods"],

@@ -52,7 +52,9 @@ def scripts(tmp_path_factory):
 
 def test_the_wheel_has_every_template_and_nothing_outside_the_package(wheel, repository):
     names = set(zipfile.ZipFile(wheel).namelist())
-    templates = {f"wfsql/{path.relative_to(repository)}" for path in repository.glob("templates/**/*") if path.is_file()}
+    templates = {
+        f"wfsql/{path.relative_to(repository)}" for path in repository.glob("templates/**/*") if path.is_file()
+    }
     assert templates | {"wfsql/py.typed"} <= names
     assert {name.split("/")[0] for name in names if ".dist-info/" not in name} == {"wfsql"}
 
