@@ -1,0 +1,253 @@
+"""Spark, classic or Connect. Scratch tables are temporary views of stored rows, which end with the session."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+import re
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from wfsql.engines.base import ColumnKind, Existing, Item, Rows, Settings
+from wfsql.engines.remote import RemoteEngine, plain_batches, plain_schema
+from wfsql.engines.spark_ctes import with_shared_stored
+from wfsql.engines.spark_switch import Switch
+from wfsql.errors import EngineError, WfsqlError, require_extra
+from wfsql.sql import SPARK
+
+require_extra("pyspark", "spark", "A Spark target")
+
+from wfsql.engines.spark_session import failure, join_server, refuse_limits, start  # noqa: E402
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame, SparkSession
+
+_KINDS: dict[str, ColumnKind] = {
+    **dict.fromkeys(["byte", "short", "integer", "long"], "int"),
+    **dict.fromkeys(["float", "double"], "float"),
+    **dict.fromkeys(["string", "char", "varchar"], "text"),
+    "decimal": "decimal",
+    "boolean": "bool",
+    "date": "date",
+}
+_OPTIONS = {
+    "spark.sql.variable.substitute": "false",  # ${…} in a user's text stays text
+    "spark.sql.parser.escapedStringLiterals": "false",
+    "spark.sql.ansi.enabled": "true",  # a bad cast or an overflow is an error, not a NULL
+    "spark.sql.constraintPropagation.enabled": "false",  # its time grows steeply with a chain of CTEs
+}
+_UPLOAD_BYTES = 32 * 2**20
+
+
+class Spark(RemoteEngine):
+    dialect = SPARK
+
+    def __init__(self, session: SparkSession, settings: Settings, *, stops: bool = False) -> None:
+        super().__init__(settings)
+        self.session = session
+        self._stops = stops
+        self._is_set_up = False
+        self._numbers = itertools.count()
+        self._scratch: dict[str, DataFrame] = {}
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        """The session may be the caller's, so our options hold only while we use it."""
+        if self._is_set_up:
+            yield
+            return
+        try:
+            with ExitStack() as undo:
+                self._is_set_up = True
+                undo.callback(setattr, self, "_is_set_up", False)
+                # pyspark would print each error as JSON, with the whole Java stack.
+                for logger in map(logging.getLogger, ("SQLQueryContextLogger", "DataFrameQueryContextLogger")):
+                    logger.addFilter(_never)
+                    undo.callback(logger.removeFilter, _never)
+                conf = self.session.conf
+                for name, value in _OPTIONS.items():
+                    if (before := conf.get(name, None)) is None:
+                        undo.callback(conf.unset, name)
+                    else:
+                        undo.callback(conf.set, name, before)
+                    conf.set(name, value)
+                yield
+        except Exception as error:
+            if isinstance(error, WfsqlError) or not _is_sparks(error):
+                raise
+            raise failure(error) from error
+
+    @contextmanager
+    def _query(self, sql: str) -> Iterator[DataFrame]:
+        with self._working(), ExitStack() as undo:
+
+            def store(shared: str) -> str:
+                table = self.scratch_name(f"shared_{next(self._numbers)}")
+                self._keep(table, self.session.sql(shared))
+                undo.callback(self.drop, table)
+                return table
+
+            yield self.session.sql(with_shared_stored(sql, store))
+
+    def _frames(self, content: str | Rows) -> Generator[DataFrame, None, None]:
+        """The content in one part or more."""
+        if isinstance(content, str):
+            with self._query(content) as frame:
+                yield frame
+            return
+        schema, batches = plain_schema(content.schema), list[pa.RecordBatch]()
+        names = [f"c{position}" for position in range(len(schema))]
+        for batch in itertools.chain(plain_batches(content), [None]):
+            if batch is None or sum(each.nbytes for each in batches) > _UPLOAD_BYTES:
+                rows = pa.Table.from_batches(batches, schema) if batches else schema.empty_table()
+                types = self._types(rows.rename_columns(names).schema)
+                yield self.session.createDataFrame(rows.rename_columns(names), types).toDF(*schema.names)
+                batches = []
+            batches.append(batch)
+
+    @staticmethod
+    def _types(schema: pa.Schema) -> Any:
+        from pyspark.sql.pandas.types import from_arrow_schema
+
+        return from_arrow_schema(schema, prefer_timestamp_ntz=True)
+
+    def _keep(self, table: str, frame: DataFrame) -> None:
+        # The checkpoint cuts the lineage. The cache replaces its estimate of size, which squares with every join.
+        kept = frame.localCheckpoint().cache()
+        self.drop(table)
+        self._scratch[table] = kept
+        kept.write.format("noop").mode("overwrite").save()
+        kept.createOrReplaceTempView(table)
+
+    def execute(self, sql: str) -> None:
+        with self._working():
+            self.session.sql(sql)
+
+    def fetch(self, sql: str) -> pa.Table:
+        with self._query(sql) as frame:
+            return frame.toArrow()
+
+    def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:
+        table = self.scratch_name(f"stream_{next(self._numbers)}")
+        try:
+            with self._query(sql) as frame:
+                self._keep(table, frame.selectExpr("*", "monotonically_increasing_id() AS wfsql_position"))
+            parts = self.fetch(f"SELECT DISTINCT wfsql_position DIV {batch_rows} AS part FROM {table}")
+            for part in sorted(parts[0].to_pylist()) or [0]:
+                within = f"wfsql_position BETWEEN {part * batch_rows} AND {(part + 1) * batch_rows - 1}"
+                rows = self.fetch(f"SELECT * FROM {table} WHERE {within}").sort_by("wfsql_position")
+                rows = rows.drop_columns("wfsql_position")
+                yield from rows.combine_chunks().to_batches() or [pa.RecordBatch.from_pylist([], rows.schema)]
+        finally:
+            with suppress(EngineError):
+                self.drop(table)
+
+    def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
+        with self._working():
+            fields = self.session.sql(sql).schema.fields
+        return [(field.name, _KINDS.get(field.dataType.typeName(), "other")) for field in fields]
+
+    def create(self, name: str, content: str | Rows) -> str:
+        table = self.scratch_name(name)
+        self._extend(table, content)
+        return table
+
+    def _extend(self, table: str, content: str | Rows) -> None:
+        with self._working(), closing(self._frames(content)) as frames:
+            for frame in frames:
+                self._keep(table, self._scratch[table].union(frame) if table in self._scratch else frame)
+
+    def append(self, table: str, sql: str) -> None:
+        if table in self._scratch:
+            self._extend(table, sql)
+        else:
+            super().append(table, sql)
+
+    def drop(self, table: str) -> None:
+        if (frame := self._scratch.pop(table, None)) is not None:
+            with self._working():
+                # Dropping the view frees its cache too.
+                if not self.session.catalog.dropTempView(table):
+                    frame.unpersist()
+
+    def close(self) -> None:
+        with suppress(EngineError), self._working():
+            for table in list(self._scratch):
+                self.drop(table)
+        if self._stops:
+            with suppress(Exception):
+                self.session.stop()
+        super().close()
+
+    def published_name(self, name: str) -> str:
+        return super().published_name(_checked(name))
+
+    def _schema_is_missing(self) -> bool:
+        return bool(self.settings.schema) and not self.session.catalog.databaseExists(str(self.settings.schema))
+
+    def existing(self) -> list[Existing]:
+        with self._working():
+            tables = [] if self._schema_is_missing() else self.session.catalog.listTables(self.settings.schema)
+        found = []
+        for table in tables:
+            if not table.isTemporary:
+                each = Existing(table.name, "view" if table.tableType == "VIEW" else "table", table.description)
+                # The catalog keeps names in lower case.
+                if each.owner and each.name.startswith(each.owner.lower()):
+                    each = replace(each, name=each.owner + each.name[len(each.owner) :])
+                found.append(each)
+        return found
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Spark has none: `replace` does what can be done without."""
+        with self._working():
+            if self._schema_is_missing():
+                self.execute(f"CREATE SCHEMA IF NOT EXISTS {self.dialect.quote(str(self.settings.schema))}")
+            yield
+
+    def put(self, item: Item, comment: str) -> None:
+        name = self.published_name(item.name)
+        if item.kind == "view":
+            self.execute(f"CREATE VIEW {name} COMMENT {self.dialect.string(comment)} AS {item.content}")
+            return
+        with self._working(), closing(self._frames(item.content)) as frames:
+            for number, frame in enumerate(frames):
+                # In the catalog before it has files, so that the next run can find what a dead one wrote.
+                if not number:
+                    self.session.catalog.createTable(name, schema=frame.schema, description=comment)
+                frame.write.insertInto(name)
+
+    def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
+        Switch(self, comment).replace(earlier, items)
+
+
+def _never(record: logging.LogRecord) -> bool:
+    return False
+
+
+def _is_sparks(error: Exception) -> bool:
+    return isinstance(error, ConnectionError) or type(error).__module__.split(".")[0] in ("pyspark", "py4j", "grpc")
+
+
+def _checked(name: str) -> str:
+    if not re.fullmatch(r"\w{1,128}", name, re.ASCII):
+        raise EngineError(f"Spark cannot store the name {name!r}. Use up to 128 of the letters a to z, digits and _.")
+    return name
+
+
+def connect(target: Any, settings: Settings) -> Spark:
+    if settings.schema:
+        _checked(settings.schema)
+    if not isinstance(target, str):
+        if not hasattr(target, "createDataFrame"):
+            raise EngineError(f"a pyspark {type(target).__name__} will not do. Pass a SparkSession, or a target.")
+        refuse_limits(settings)
+        return Spark(target, settings)
+    if target.startswith("sc://"):
+        return Spark(join_server(target, settings), settings, stops=True)
+    return Spark(start(target, settings), settings)
