@@ -7,6 +7,7 @@ CASE WHEN {{ x }} < 9e18 THEN CASE WHEN {{ value }} < 0 THEN '-' ELSE '' END || 
 {%- else %}{{ m.text(value) }}{% endif %}
 {% endmacro %}
 
+{# In parts, since a PostgreSQL function takes at most 100 arguments. #}
 {% macro fingerprint(source, columns) %}
 SELECT 'rows:' || {{ m.text("COUNT(*)") }}
 {% for start in (1, 9) %}
@@ -14,7 +15,8 @@ SELECT 'rows:' || {{ m.text("COUNT(*)") }}
 {% endfor %}
   AS fingerprint
 FROM (
-  SELECT MD5(CONCAT_WS('|', ''{% for name, kind in columns %}, COALESCE('=' || {{ exact_text(name, kind) }}, '~'){% endfor %})) AS digest
+  SELECT MD5(CONCAT_WS('|', ''{% for part in columns | batch(50) %}, CONCAT_WS('|'
+    {%- for name, kind in part %}, COALESCE('=' || {{ exact_text(name, kind) }}, '~'){% endfor %}){% endfor %})) AS digest
   FROM {{ source }}
 ) AS hashed
 {% endmacro %}

@@ -13,18 +13,13 @@ from wfsql.engines import connect
 from wfsql.engines.base import Settings
 
 
-def _release(workspace: Workspace, sources: Sources) -> None:
-    workspace.close()
-    sources.close()
-
-
 class Session:
     """Everything is dropped when it is closed, or when nothing refers to it any more."""
 
     def __init__(self, target: Any, settings: Settings, folder: Path) -> None:
         self.workspace = Workspace(connect(target, settings))
         self.sources = Sources(self.workspace, folder)
-        self._finalizer = weakref.finalize(self, _release, self.workspace, self.sources)
+        self._finalizer = weakref.finalize(self, self.workspace.close)
 
     @property
     def is_open(self) -> bool:

@@ -10,15 +10,39 @@ import importlib
 import io
 import os
 import pkgutil
+import re
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
 
 from wfsql.errors import WfsqlError
 from wfsql.version import VERSION
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        # A misplaced URL is quoted back, and may hold a password.
+        super().error(re.sub(r"://.*", "://…", message))
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A scheduler stops a job with SIGTERM, which should clean up as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="wfsql", description="Survey weights from a recipe, computed in SQL.")
+    parser = _Parser(prog="wfsql", description="Survey weights from a recipe, computed in SQL.")
     parser.add_argument("--version", action="version", version=f"wfsql {VERSION}")
     calls = parser.add_subparsers(required=True, metavar="COMMAND")
     for found in pkgutil.iter_modules(__path__):
@@ -35,7 +59,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        options.main(options)
+        with _termination_as_interrupt():
+            options.main(options)
         sys.stdout.flush()
     except WfsqlError as error:
         print(error, file=sys.stderr)
@@ -47,6 +72,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has all that it wants.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (OSError, MemoryError) as error:
-        print(f"wfsql cannot go on: {error or 'out of memory'}", file=sys.stderr)
+        print(f"wfsql cannot go on: {str(error) or 'out of memory'}", file=sys.stderr)
         return 1
     return 0

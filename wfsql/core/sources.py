@@ -90,10 +90,6 @@ class Sources:
             self.opened[source] = table
         return self.opened[source]
 
-    def close(self) -> None:
-        if self._transcoded:
-            self._transcoded.cleanup()
-
     def _described(self, source: Source, relation: Relation) -> Table:
         try:
             columns = [Column(name, kind) for name, kind in self.workspace.describe(relation)]

@@ -146,7 +146,17 @@ class Engine(ABC):
             self.replace(replaced, [item for item in items if item.name not in logs], _OWNER_MARK + owner)
             for item in items:
                 if item.name in logs:
-                    self.append(self.published_name(item.name), str(item.content))
+                    self._extend_log(self.published_name(item.name), str(item.content))
+
+    def _extend_log(self, table: str, sql: str) -> None:
+        """By name, since a log gains columns when its recipe or wfsql changes."""
+        dialect, columns = self.dialect, self.describe(sql)
+        present = {name.casefold() for name, _ in self.describe(f"SELECT * FROM {table}")}
+        types = {"int": "BIGINT", "float": dialect.double, "bool": "BOOLEAN", "date": "DATE"}
+        for name, kind in columns:
+            if name.casefold() not in present:
+                self.execute(f"ALTER TABLE {table} ADD COLUMN {dialect.quote(name)} {types.get(kind, dialect.text)}")
+        self.execute(f"INSERT INTO {table} ({', '.join(dialect.quote(name) for name, _ in columns)}) {sql}")
 
     def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
         for each in earlier:

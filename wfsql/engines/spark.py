@@ -162,10 +162,7 @@ class Spark(RemoteEngine):
                 self._keep(table, self._scratch[table].union(frame) if table in self._scratch else frame)
 
     def append(self, table: str, sql: str) -> None:
-        if table in self._scratch:
-            self._extend(table, sql)
-        else:
-            super().append(table, sql)
+        self._extend(table, sql)
 
     def drop(self, table: str) -> None:
         if (frame := self._scratch.pop(table, None)) is not None:

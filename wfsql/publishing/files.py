@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from wfsql.engines.folders import ScratchFolder, remove_abandoned
 from wfsql.errors import WfsqlError
 from wfsql.publishing import relations
 from wfsql.running.run import Run
@@ -28,18 +29,37 @@ def file_stem(name: str) -> str:
 
 
 class PendingFiles:
-    """Files under temporary names, beside their destinations."""
+    """Files in scratch folders beside their destinations."""
 
     def __init__(self) -> None:
         self.destinations: dict[Path, Path] = {}
+        self._folders: dict[Path, ScratchFolder] = {}
 
     def path_for(self, destination: Path) -> Path:
         if destination.is_dir():
             raise WfsqlError(f"cannot write {destination}: it is a folder. Name a file.")
-        destination.parent.mkdir(parents=True, exist_ok=True)
-        temporary = destination.with_name(f".{destination.name}.{os.getpid()}.tmp")
+        parent = destination.parent
+        if parent not in self._folders:
+            parent.mkdir(parents=True, exist_ok=True)
+            remove_abandoned(parent)
+            try:
+                self._folders[parent] = ScratchFolder(parent)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(destination)) from error
+        temporary = self._folders[parent].path / destination.name
         self.destinations[temporary] = destination
         return temporary
+
+    def place(self) -> None:
+        for temporary in self.destinations:
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+        for temporary, destination in self.destinations.items():
+            temporary.replace(destination)
+
+    def discard(self) -> None:
+        for folder in self._folders.values():
+            folder.close()
 
 
 @contextmanager
@@ -47,13 +67,19 @@ def pending_files() -> Iterator[PendingFiles]:
     pending = PendingFiles()
     try:
         yield pending
-        for temporary, destination in pending.destinations.items():
-            temporary.replace(destination)
+        try:
+            pending.place()
+        except KeyboardInterrupt:
+            # The database already has the new results, so the files must follow.
+            pending.destinations = {path: to for path, to in pending.destinations.items() if path.exists()}
+            pending.place()
+            raise
     except OSError as error:
-        raise WfsqlError(f"cannot write {error.filename or 'a file'}: {error.strerror or error}.") from error
+        latest = next(reversed(pending.destinations.values()), "a file")
+        name = pending.destinations.get(Path(error.filename), error.filename) if error.filename else latest
+        raise WfsqlError(f"cannot write {name}: {error.strerror or error}.") from error
     finally:
-        for temporary in pending.destinations:
-            temporary.unlink(missing_ok=True)
+        pending.discard()
 
 
 def write_results(run: Run, name: str, folder: Path, file_format: str, pending: PendingFiles) -> None:
