@@ -30,6 +30,10 @@ class WeightingClasses(Step):
         if self.collapse:
             self.collapse.check_against(self.by)
 
+    @property
+    def pools_rows(self) -> bool:
+        return not self.cluster and not self.collapse
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
 
