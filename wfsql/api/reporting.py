@@ -36,8 +36,3 @@ class Reporting(Connected):
             with pending_files() as pending:
                 pending.path_for(Path(path)).write_text(page, encoding="utf-8")
         return page
-
-    def _repr_html_(self) -> str:
-        from wfsql.report.notebook import run_html
-
-        return run_html(self._run)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -35,8 +35,9 @@ class Spread:
 @dataclass(frozen=True)
 class EstimateView:
     row: EstimateRow
-    stages: list[StepRow]
-    spread: Spread | None
+    stages: Sequence[StepRow] = ()
+    spread: Spread | None = None
+    usual_decimals: int | None = None  # of its estimate's rows
 
     @property
     def is_exact(self) -> bool:
@@ -45,8 +46,9 @@ class EstimateView:
 
     @property
     def decimals(self) -> int:
-        """Those that the standard error supports."""
-        return decimals_for(self.row.estimate, 4) if self.is_exact else decimals_for(self.row.se, 3)
+        """Those that the standard error supports, or one more or fewer to line up with the rows around it."""
+        own = decimals_for(self.row.estimate, 4) if self.is_exact else decimals_for(self.row.se, 3)
+        return own if self.usual_decimals is None or abs(own - self.usual_decimals) > 1 else self.usual_decimals
 
 
 def _key(row: EstimateRow | StepRow) -> _Key:
@@ -57,9 +59,7 @@ def _spread(row: EstimateRow, replicates: Array) -> Spread | None:
     values = replicates[np.isfinite(replicates)]
     if row.estimate is None or not len(values):
         return None
-    # Centred on the estimate, so that a skew or a bias shows.
-    reach = float(np.abs(values - row.estimate).max())
-    scale = Scale.covering([row.estimate - reach, row.estimate + reach], margin=0.01)
+    scale = Scale.covering([float(values.min()), float(values.max()), row.estimate])
     return Spread(scale, np.histogram(values, _BINS, (scale.low, scale.high))[0].tolist())
 
 
@@ -77,4 +77,9 @@ def view_estimates(run: Run) -> list[EstimateView]:
 
 def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:
     """The rows of each estimate, together."""
-    return [list(rows) for _, rows in groupby(views, lambda view: (view.row.name, view.row.statistic, view.row.filter))]
+    groups = []
+    for _, found in groupby(views, lambda view: (view.row.name, view.row.statistic, view.row.filter)):
+        rows = list(found)
+        usual = sorted(view.decimals for view in rows)[len(rows) // 2]
+        groups.append([replace(view, usual_decimals=usual) for view in rows])
+    return groups

@@ -83,7 +83,6 @@ def render_report(run: Run, lang: str = "en", *, name: str | None = None) -> str
         return page.render(
             run=run,
             name=name or run_title(run),
-            prefix=run_title(run),
             titles=stage_titles(run.recipe, Language(lang)),
             stages=run.findings.stages,
             alerts=sorted_alerts(run.alerts),

@@ -6,15 +6,15 @@ that no sentence tells of is listed at the end, and a step without a function is
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from string import Formatter
 from typing import Any
 
 from markupsafe import Markup
 
 from wfsql.core.step import Step
+from wfsql.methods.models.arguments import is_learner
 from wfsql.recipe.declaration import Declaration, plain
-from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import FrameSource, StoredSource
 from wfsql.replicates.design import Replication
 from wfsql.report.language import Language, code
@@ -42,7 +42,7 @@ def shown(value: Any, t: Language) -> Markup:
     if isinstance(value, int | float):
         return Markup.escape(t.exact(value))
     # A recipe's record names an object in this way, so a loaded run reads the same.
-    return code(plain(value) if isinstance(value, str | Formula) else f"<{value!r}>")
+    return code(plain(value) if isinstance(value, str) or hasattr(value, "written") else f"<{value!r}>")
 
 
 class _Telling:
@@ -102,18 +102,27 @@ def _weighting_class(a: _Telling) -> Sentences:
             yield a.say("classes.levels", levels=rule.levels)
 
 
-def _learner(a: _Telling, engine: Any, family: str = "binomial") -> Markup:
-    name = family if engine in ("glm", "logit") else engine if isinstance(engine, str) else ""
-    return a.say(f"learner.{name}" if f"method.learner.{name}" in a.t.phrases else "learner.other", engine=engine)
+def _learner(a: _Telling, model: Any, family: str = "binomial") -> Markup:
+    """`model` has the arguments `engine` and `options`."""
+    name = model.engine if is_learner(model.engine) else family
+    key = f"learner.{name}" if f"method.learner.{name}" in a.t.phrases else "learner.other"
+    learner = a.say(key, engine=model.engine)
+    return a.say("learner.with_options", learner=learner, options=model.options) if model.options else learner
+
+
+def _randomness(a: _Telling, engines: Iterable[Any]) -> Sentences:
+    if a.crossfit:
+        yield a.say("crossfit")
+    elif any(map(is_learner, engines)):
+        yield a.say("seed")
 
 
 def _propensity(a: _Telling) -> Sentences:
     yield a.say("response.who")
-    yield a.say("propensity.weighted" if a.weight_model else "propensity.unweighted", learner=_learner(a, a.engine))
+    yield a.say("propensity.weighted" if a.weight_model else "propensity.unweighted", learner=_learner(a, a))
     if a.cluster:
         yield a.say("response.cluster")
-    if a.crossfit:
-        yield a.say("crossfit")
+    yield from _randomness(a, [a.engine])
     yield a.say("propensity.classes" if a.num_classes else "propensity.inverse")
 
 
@@ -173,11 +182,11 @@ def _nonresponse_calibration(a: _Telling) -> Sentences:
 def _model_calibration(a: _Telling) -> Sentences:
     yield a.say("models.how")
     for name, model in a.models.items():
-        yield a.say("models.model", name=name, formula=model.formula, learner=_learner(a, model.engine, model.family))
-    if a.x_formula:
-        yield a.say("models.x_totals" if a.x_totals else "models.x_population")
-    if a.crossfit:
-        yield a.say("crossfit")
+        yield a.say("models.model", name=name, formula=model.formula, learner=_learner(a, model, model.family))
+    yield a.say("models.x_totals" if a.x_totals else "models.x_population")
+    yield from _randomness(a, [model.engine for model in a.models.values()])
+    if a.crossfit and a.cluster:
+        yield a.say("folds")
     if a.equal_within_cluster:
         yield a.say("linear.integrative")
 

@@ -23,7 +23,7 @@ def recipe_html(recipe: RecipeSpec) -> str:
 
 
 def run_html(run: Run) -> str:
-    views = [EstimateView(row, [], None) for row in run.estimates[:_MOST_ESTIMATES]]
+    views = [EstimateView(row) for row in run.estimates[:_MOST_ESTIMATES]]
     titles, left_out = stage_titles(run.recipe, Language("en")), len(run.estimates) - len(views)
     alerts = sorted_alerts(run.alerts)
     return str(_macros().fit(run_title(run), titles, run.findings.stages, alerts, grouped(views), left_out))

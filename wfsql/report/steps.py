@@ -74,7 +74,9 @@ def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedC
         flags = {"empty": not n, "small": 0 < n < SMALL_CELL, "large": relative > LARGE_FACTOR}
         distance = round(abs(math.log(relative)), 9) if relative > 0 else math.inf
         rated.append(RatedCell(cell, [flag for flag, holds in flags.items() if holds and is_estimated], distance))
-    return sorted(rated, key=lambda each: ([flag not in each.flags for flag in _FLAGS], -each.distance, each.cell.cell_id))
+    return sorted(
+        rated, key=lambda each: ([flag not in each.flags for flag in _FLAGS], -each.distance, each.cell.cell_id)
+    )
 
 
 def _rated_targets(targets: Iterable[Target]) -> list[RatedTarget]:
