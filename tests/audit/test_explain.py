@@ -57,7 +57,8 @@ def test_printed_factors_multiply_to_the_published_weight(name):
         f"""
         SELECT * FROM survey_weights WHERE "{key}" IN (
           SELECT unnest([arg_min("{key}", (factor, "{key}")), arg_max("{key}", (coalesce(factor, weight), "{key}"))])
-          FROM survey_history WHERE (factor IS NOT NULL OR stage = 0) AND stage >= (SELECT max(stage) - 1 FROM survey_stages)
+          FROM survey_history
+          WHERE (factor IS NOT NULL OR stage = 0) AND stage >= (SELECT max(stage) - 1 FROM survey_stages)
           GROUP BY stage
         )"""
     ).fetchall()

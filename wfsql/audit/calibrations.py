@@ -109,7 +109,7 @@ def _free_ratio(passage: Passage, account: Account, row: Sequence[tuple[Target, 
     else:
         formula, free = ("exp(u)", _exp(u)) if calfun == "raking" else ("1 + u", 1 + u)
     account.say(f"u = {precise(u)}, and g = {formula} = {precise(free)}")
-    return free
+    return float(free)
 
 
 def _exp(power: float) -> float:

@@ -70,11 +70,11 @@ def aligned(a: Sequence[Declaration], b: Sequence[Declaration], kind: str) -> li
     """Equal entries are paired first, and between those, entries with the same attribute `kind`."""
 
     def pairs(left: range, right: range, is_exact: bool) -> Iterator[Pair]:
-        keys = [
+        old, new = [
             [json.dumps(_settings(side[i]), sort_keys=True) * is_exact + getattr(side[i], kind) for i in span]
             for side, span in ((a, left), (b, right))
         ]
-        for tag, i1, i2, j1, j2 in difflib.SequenceMatcher(None, *keys, autojunk=False).get_opcodes():
+        for tag, i1, i2, j1, j2 in difflib.SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
             if tag == "equal":
                 yield from ((i + 1, j + 1) for i, j in zip(left[i1:i2], right[j1:j2], strict=True))
             elif is_exact:

@@ -158,8 +158,8 @@ def _add_replicates(draft: Draft, roles: Roles) -> None:
     if columns := roles.replicate_columns:
         pattern = f"{re.escape(roles.replicate_stem)}[0-9]+"
         remark = (
-            f"{columns[0]} to {columns[-1]} look like replicate weights. Their scale cannot be guessed: take it from the "
-            "survey's guide, and then use this line for standard errors."
+            f"{columns[0]} to {columns[-1]} look like replicate weights. Their scale cannot be guessed: take it from "
+            "the survey's guide, and then use this line for standard errors."
         )
         draft.suggest("replicates", {"method": "columns", "pattern": pattern, "scale": "…"}, remark)
         return

@@ -29,11 +29,12 @@ _NEEDS_ANY = {
 def recipe_schema() -> Schema:
     """In draft 7, which editors support best."""
     recipe = _arguments(RecipeSpec)
-    for key, shape in {
+    shapes: dict[str, Schema] = {
         "steps": {"type": ["array", "null"], "items": _reference("step"), "maxItems": limits.STEPS},
         "replicates": {"type": ["object", "null"], "if": {"type": "object"}, "then": _reference("replicates")},
         "estimates": {"type": ["array", "null"], "items": _reference("estimate"), "maxItems": limits.ESTIMATES},
-    }.items():
+    }
+    for key, shape in shapes.items():
         recipe["properties"][key] = {"description": RecipeSpec.arguments()[key].doc, **shape}
     source = _arguments(StoredSource) | {"oneOf": _each_given(["file", "table", "query"])}
     return {

@@ -29,7 +29,10 @@ NONRESPONDENT = (
     r"non ?resp\w*|no ?(?:resp|contact|answer|interview|entrevist)\w*|non ?(?:contact|interview)\w*|not \w+|refus\w*"
     r"|incomplet\w*|partial\w*|rechazo|ausente|absent|sin respuesta"
 )
-RESPONDENT = r"resp|responded|respondent|responds?|response|respond[io]\w*|respuesta|complete[ds]?|complet[ao]|interview(?:ed)?|entrevistad[oa]|participated"
+RESPONDENT = (
+    r"resp|responded|respondent|responds?|response|respond[io]\w*|respuesta"
+    r"|complete[ds]?|complet[ao]|interview(?:ed)?|entrevistad[oa]|participated"
+)
 ELIGIBLE = r"elig|eligible|elegible|in scope"
 # What else the name of a flag may say, without changing its meaning.
 FILLER = rf"{HOUSEHOLD}|person|individual|elig|eligible|eligibility|is|has|flag|ind|indicator|unit|survey|status|final"
