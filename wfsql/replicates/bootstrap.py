@@ -27,10 +27,11 @@ class Bootstrap(Resampling):
     def design(self, setting: Setting) -> Design:
         psus = Psus(self, setting)
         check_count(self.count if any(stratum.varies for stratum in psus.strata) else 0)
-        factors = DrawnBlocks(self.count, psus.count, partial(self._draw, psus.strata, psus.count))
+        factors = DrawnBlocks(self.count, psus.count, partial(self.draw, psus.strata, psus.count))
         return psus.design(factors, VarianceRule.of(np.full(self.count, 1 / self.count), self.center, psus.df))
 
-    def _draw(self, strata: Sequence[Stratum], psus: int, first: int, count: int) -> Array:
+    def draw(self, strata: Sequence[Stratum], psus: int, first: int, count: int) -> Array:
+        """The factors of `count` replicates × PSUs. `first` counts from 0, and is a multiple of 4."""
         factors = np.ones((count, psus))
         for number, stratum in enumerate(strata):
             if not stratum.varies:

@@ -31,24 +31,25 @@ class Survey:
         chance = Chance(seed, 1)
         visited = self._visit(population, chance)
         members = population.people
-        home = np.searchsorted(visited["frame_no"], members["dwelling"]).clip(max=len(visited["pw"]) - 1)
-        is_listed = (visited["frame_no"][home] == members["dwelling"]) & visited["hh_responded"][home]
-        listed = np.flatnonzero(is_listed & (members["age"] >= self.least_age))
-        roster = np.bincount(home[listed], minlength=len(visited["pw"]))
-        selected = listed[chance.choose(home[listed], self.people)] if self.people else listed
+        size = population.dwellings["size"][visited["frame_no"]]
+        home = np.repeat(np.arange(len(size)), size * visited["hh_responded"])
+        resident = np.searchsorted(members["dwelling"], visited["frame_no"])[home] + position_in(home)
+        is_listed = members["age"][resident] >= self.least_age
+        home, listed = home[is_listed], resident[is_listed]
+        is_selected = chance.choose(home, self.people) if self.people else np.ones(len(home), bool)
 
-        taken = np.bincount(home[selected], minlength=len(roster))
+        roster, taken = (np.bincount(each, minlength=len(size)) for each in (home, home[is_selected]))
         of_row = np.repeat(np.arange(len(roster)), np.maximum(taken, 1))
         on_roster = taken[of_row] > 0
         person = np.zeros(len(of_row), int)
-        person[on_roster] = selected
+        person[on_roster] = listed[is_selected]
         age, is_male = members["age"][person], members["sex"][person] == "M"
         willing = np.select([age < 35, age < 55], [0.7, 0.82], 0.92) - 0.08 * is_male
         responded = on_roster & chance.happens(willing) if self.people else on_roster
 
         rows = {"person_id": 10 * (of_row + 1) + position_in(of_row) + 1, "household_id": of_row + 1}
         rows |= {name: values[of_row] for name, values in visited.items() if name != "frame_no"}
-        rows["hh_size"] = _where_known(population.dwellings["size"][visited["frame_no"]][of_row], on_roster)
+        rows["hh_size"] = _where_known(size[of_row], on_roster)
         rows["p_within"] = _where_known((taken / np.maximum(roster, 1))[of_row], on_roster)
         rows["responded"] = responded
         rows |= {name: _where_known(members[name][person], on_roster) for name in _ON_ROSTER}
