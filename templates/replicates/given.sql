@@ -40,10 +40,10 @@ LEFT JOIN placed AS g ON g.block = b.block AND g.psu = p.cell
 GROUP BY b.block, p.cell
 {% endmacro %}
 
-{% macro first_fault(rows, active, base, weights, names, column) %}
+{% macro first_fault(rows, active, base, weights, names, column, signed) %}
 SELECT s.*, CASE
 {% for weight in weights %}
-  WHEN CASE WHEN {{ base.number }} = 0 THEN {{ weight.number }} <> 0 ELSE {{ m.not_finite(weight.number) }} OR {{ weight.number }} < 0 END THEN {{ names[loop.index0] }}
+  WHEN CASE WHEN {{ base.number }} = 0 THEN {{ weight.number }} <> 0 ELSE {{ m.not_finite(weight.number) }}{% if not signed %} OR {{ weight.number }} < 0{% endif %} END THEN {{ names[loop.index0] }}
 {% endfor %}
 END AS {{ column }}
 FROM {{ rows }} AS s

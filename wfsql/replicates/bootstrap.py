@@ -25,7 +25,7 @@ class Bootstrap(Resampling):
     seed = Argument(kinds.SEED, "The same seed gives the same factors on every engine.", 1)
 
     def design(self, setting: Setting) -> Design:
-        psus = Psus(self, setting)
+        psus = Psus.of(self, setting)
         check_count(self.count if any(stratum.varies for stratum in psus.strata) else 0)
         factors = DrawnBlocks(self.count, psus.count, partial(self.draw, psus.strata, psus.count))
         return psus.design(factors, VarianceRule.of(np.full(self.count, 1 / self.count), self.center, psus.df))

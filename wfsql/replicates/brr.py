@@ -10,6 +10,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.replicates.design import Design, Replication, Setting, check_count
 from wfsql.replicates.factors import DrawnBlocks
+from wfsql.replicates.hadamard import Hadamard
 from wfsql.replicates.strata import ByPsu, Psus
 from wfsql.replicates.variance import VarianceRule
 from wfsql.sql.arrow import Array
@@ -24,21 +25,18 @@ class Brr(ByPsu):
     rho = Argument(kinds.number(least=0, below=1), "Fay's factor for the half that is left out.", 0.0)
 
     def design(self, setting: Setting) -> Design:
-        psus = Psus(self, setting)
+        psus = Psus.of(self, setting)
         if odd := [f"{stratum.label}: {stratum.size}" for stratum in psus.strata if stratum.size != 2]:
             raise DataError(
                 f"BRR needs two PSUs in each stratum, but {counted(len(odd), 'stratum has', 'strata have')} another "
                 f"number: {cell_listing(odd)}. Pair them, or use a bootstrap or a jackknife."
             )
-        count = check_count(max(4, 1 << len(psus.strata).bit_length()))
-        factors = DrawnBlocks(count, psus.count, partial(self._halves, len(psus.strata)))
+        matrix = Hadamard.above(len(psus.strata))
+        count = check_count(matrix.order)
+        factors = DrawnBlocks(count, psus.count, partial(self._halves, matrix, len(psus.strata)))
         scales = np.full(count, 1 / (count * (1 - self.rho) ** 2))
         return psus.design(factors, VarianceRule.of(scales, self.center, psus.df))
 
-    def _halves(self, strata: int, first: int, count: int) -> Array:
-        # An entry of Sylvester's Hadamard matrix is the parity of the bits that its row and column share.
-        parity = np.arange(first, first + count)[:, None] & np.arange(1, strata + 1)
-        for shift in (16, 8, 4, 2, 1):
-            parity ^= parity >> shift
-        is_kept = (parity[:, :, None] & 1) == np.arange(2)
+    def _halves(self, matrix: Hadamard, strata: int, first: int, count: int) -> Array:
+        is_kept = matrix.signs(np.arange(first, first + count), strata)[:, :, None] == np.array([1, -1])
         return np.where(is_kept, 2 - self.rho, self.rho).reshape(count, -1)

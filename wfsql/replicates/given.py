@@ -33,7 +33,7 @@ class GivenFactors(ByPsu):
     scale = Argument(kinds.optional(kinds.POSITIVE), _SCALE_DOC, None)
 
     def design(self, setting: Setting) -> Design:
-        psus, workspace = Psus(self, setting), setting.sample.workspace
+        psus, workspace = Psus.of(self, setting), setting.sample.workspace
         binder = Binder(workspace, setting.sources.open(self.source))
         replicate, *keys = binder.columns(["replicate", *(value.label for value in psus.values)])
         factor = binder.number("factor")
@@ -112,10 +112,13 @@ class GivenColumns(Replication):
             weights=weights,
             names=list(map(Text, names)),
             column=column,
+            signed=not setting.plans,
         )
         rows.settle()
-        what = "a replicate weight that is missing, negative, or positive where the base weight is 0"
-        rows.require(f"{column} IS NOT NULL", what, "Correct them.", [Value("column", column, "text")])
+        what = "a replicate weight that is missing, negative, or not 0 where the base weight is 0"
+        # Some public-use files have negative ones, but a step cannot count a negative number of copies.
+        remedy = "Correct them. Only a recipe without steps takes negative replicate weights."
+        rows.require(f"{column} IS NOT NULL", what, remedy, [Value("column", column, "text")])
         for cluster in clusters:
             query = Query("replicates/given:unequal", rows=rows.relation, base=base, weights=weights, cluster=cluster)
             what = f"replicate weights that differ within their {labels_of(cluster)}"

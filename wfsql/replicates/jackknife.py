@@ -26,7 +26,7 @@ class Jackknife(Resampling):
     )
 
     def design(self, setting: Setting) -> Design:
-        psus = Psus(self, setting)
+        psus = Psus.of(self, setting)
         varying = [stratum for stratum in psus.strata if stratum.varies]
         count = check_count(sum(stratum.size for stratum in varying) if not self.groups or not varying else self.groups)
         return self._by_group(psus, varying, count) if self.groups else self._by_psu(psus, count)

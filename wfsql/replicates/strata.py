@@ -11,6 +11,7 @@ import numpy as np
 from wfsql.core.binding import Value, labels_of
 from wfsql.core.findings import Alert, cell_listing
 from wfsql.core.rows import Cells, Rows
+from wfsql.core.sample import Sample
 from wfsql.errors import DataError, Problems, counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
@@ -51,16 +52,22 @@ class Stratum:
 
 
 class Psus:
-    def __init__(self, declared: ByPsu, setting: Setting) -> None:
-        self.declared = declared
-        sample, problems = setting.sample, Problems()
-        self.workspace = sample.workspace
-        binder = sample.binder()
-        clusters = list(
-            dict.fromkeys(tuple(each.columns[0] for each in plan.cluster) for plan in setting.plans if plan.cluster)
+    @classmethod
+    def of(cls, declared: ByPsu, setting: Setting) -> Psus:
+        named = (tuple(each.columns[0] for each in plan.cluster) for plan in setting.plans if plan.cluster)
+        clusters = list(dict.fromkeys(named))
+        return cls(
+            declared, setting.sample, declared.psu or (clusters[0] if clusters else setting.sample.ids), clusters
         )
-        strata = binder.columns(declared.strata)
-        unit = binder.columns(declared.psu or (clusters[0] if clusters else sample.ids))
+
+    def __init__(
+        self, declared: ByPsu, sample: Sample, columns: Sequence[str], clusters: Sequence[Sequence[str]] = ()
+    ) -> None:
+        """`columns` name the PSU within its stratum. Each of the `clusters` must lie within one."""
+        self.declared = declared
+        self.workspace = sample.workspace
+        binder, problems = sample.binder(), Problems()
+        strata, unit = binder.columns(declared.strata), binder.columns(columns)
         self.values = list({value.sql: value for value in [*strata, *unit]}.values())
         if reserved := [value.label for value in self.values if value.label.lower() in ("replicate", "factor")]:
             raise DataError(
@@ -84,9 +91,9 @@ class Psus:
         self.strata = self._strata(rows, by_stratum, fpc)
         problems.raise_any()
         self.count = sum(stratum.size for stratum in self.strata)
-        columns = {"row_no": "row_no", "psu": self.cells.column}
+        numbers = {"row_no": "row_no", "psu": self.cells.column}
         self.of_row = self.workspace.view(
-            "psu_of_row", Query("core/relations:select", source=rows.relation, columns=columns)
+            "psu_of_row", Query("core/relations:select", source=rows.relation, columns=numbers)
         )
         self.alerts: list[Alert] = []
         if isinstance(declared, Resampling):
@@ -129,6 +136,11 @@ class Psus:
         return self.count - len(self.strata)
 
     def design(self, factors: Factors, rule: VarianceRule) -> Design:
+        if not self.df:
+            raise DataError(
+                f"each of the {self.count:,} strata has one PSU, which leaves no degrees of freedom for an interval. "
+                "Check strata and psu."
+            )
         columns = tuple(value.columns[0] for value in self.values)
         return Design(
             self.declared.method_name, factors, rule, self.of_row, self.cells.dictionary, columns, self.alerts
