@@ -2,8 +2,34 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from wfsql.api.connected import Connected
+from wfsql.errors import located
+from wfsql.recipe import kinds
+
+if TYPE_CHECKING:
+    from wfsql.export.writing import Export
 
 
 class Exporting(Connected):
-    pass
+    def export(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        format: str | None = None,
+        columns: str | Sequence[str] | None = None,
+    ) -> Export:
+        """Write the sample with its final and replicate weights, and beside it the lines for R, Stata and svy.
+
+        The format is parquet, csv or dta, and follows the extension of `path`; default: `<name>_export.parquet`.
+        `columns` limits the sample's columns to these and the ids.
+        """
+        from wfsql.export.writing import export
+
+        with located("columns"):
+            wanted = None if columns is None else kinds.COLUMNS.parse(columns)
+        return export(self._open_run, None if path is None else Path(path), format, wanted)

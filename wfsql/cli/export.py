@@ -1,0 +1,34 @@
+"""Write a published run's data and weights for R, Stata or svy, with the lines that declare the design."""
+
+from __future__ import annotations
+
+import argparse
+
+from wfsql.cli.options import add_database, database_settings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="the name of the published run")
+    add_database(parser)
+    parser.add_argument("--partition", metavar="PERIOD", help="the period, for a recipe with partition_by")
+    parser.add_argument("--out", metavar="FILE", help="a .parquet, .csv or .dta file (default: <name>_export.parquet)")
+    parser.add_argument("--format", choices=["parquet", "csv", "dta", "stata"], help="default: as --out ends")
+    parser.add_argument(
+        "--columns", nargs="+", action="extend", metavar="COLUMN", help="only these columns of the sample, and the ids"
+    )
+
+
+def main(options: argparse.Namespace) -> None:
+    from wfsql.api.jobs import load
+    from wfsql.errors import counted
+    from wfsql.report.summary import printable
+
+    with load(options.name, options.db, partition=options.partition, **database_settings(options)) as fit:
+        written = fit.export(options.out, format=options.format, columns=options.columns)
+    lines = [f"The column {old!r} is named {new} in the export." for old, new in written.renamed.items()]
+    lines.append(
+        f"Wrote {counted(written.rows, 'row')} with {counted(written.replicates, 'replicate')} to {written.data}."
+    )
+    tools = {"R": "R survey and srvyr", "do": "Stata", "py": "svy"}
+    lines += [f"  {tools[suffix]}: {path}" for suffix, path in written.scripts.items()]
+    print(*map(printable, lines), sep="\n")
