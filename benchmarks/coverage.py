@@ -1,6 +1,6 @@
 """Do the standard errors match the spread of the estimates, and do the intervals cover? Prints a Markdown table.
 
-    python benchmarks/coverage.py [--samples 1500] [--keep FOLDER]
+python benchmarks/coverage.py [--samples 1500] [--keep FOLDER]
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The samples and recipes of the coverage study, and how many samples are weighted in one run.
 
 A run has a fixed cost and a replicate hardly any. So independent samples are stacked as one, and a `factors` design
-gives each replicate the PSUs of one sample only: first with the factor 1, then with its bootstrap and jackknife factors.
+gives each replicate the PSUs of one sample only: with the factor 1, then with its bootstrap and jackknife factors.
 """
 
 from __future__ import annotations

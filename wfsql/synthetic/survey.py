@@ -47,7 +47,7 @@ class Survey:
         willing = np.select([age < 35, age < 55], [0.7, 0.82], 0.92) - 0.08 * is_male
         responded = on_roster & chance.happens(willing) if self.people else on_roster
 
-        rows = {"person_id": 10 * (of_row + 1) + position_in(of_row) + 1, "household_id": of_row + 1}
+        rows: Columns = {"person_id": 10 * (of_row + 1) + position_in(of_row) + 1, "household_id": of_row + 1}
         rows |= {name: values[of_row] for name, values in visited.items() if name != "frame_no"}
         rows["hh_size"] = _where_known(size[of_row], on_roster)
         rows["p_within"] = _where_known((taken / np.maximum(roster, 1))[of_row], on_roster)
