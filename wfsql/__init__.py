@@ -21,6 +21,8 @@ _MODULES = {"Fit": "fit", "Recipe": "recipe", "load": "jobs", "run": "jobs", "va
 
 
 def __getattr__(name: str) -> Any:
+    if name == "dbt":
+        return importlib.import_module("wfsql.dbt")
     if name not in _MODULES:
         raise AttributeError(f"module 'wfsql' has no attribute {name!r}")
     return getattr(importlib.import_module(f"wfsql.api.{_MODULES[name]}"), name)

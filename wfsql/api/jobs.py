@@ -19,9 +19,8 @@ from wfsql.api.waves import WaveResults, Waves, check_periods, weigh_periods
 from wfsql.engines.base import Settings
 from wfsql.errors import DataError, RecipeError, counted
 from wfsql.publishing.files import PendingFiles, file_stem, pending_files, write_results
-from wfsql.publishing.loading import load_run
 from wfsql.publishing.publication import Publication
-from wfsql.publishing.waves import published_relation, run_name
+from wfsql.publishing.waves import load_published, published_relation
 from wfsql.report.summary import alert_line
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
@@ -177,7 +176,7 @@ def load(
     settings = Settings(schema, threads, memory_limit, read_only=True)
     session = Session(default_database(name) if con is None else con, settings, Path.cwd())
     try:
-        return Fit(session, load_run(session.workspace, run_name(session.workspace, name, partition)))
+        return Fit(session, load_published(session.workspace, name, partition))
     except BaseException:
         session.close()
         raise

@@ -117,6 +117,11 @@ class Recipe(RecipeSpec):
     def __repr__(self) -> str:
         return self.record()
 
+    def _repr_html_(self) -> str:
+        from wfsql.report.notebook import recipe_html
+
+        return recipe_html(self)
+
 
 def _storable(value: Any) -> Any:
     if isinstance(value, Mapping):

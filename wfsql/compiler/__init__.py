@@ -42,6 +42,7 @@ def compile_recipe(
     workspace = sources.workspace
     target = DIALECTS[dialect or workspace.engine.dialect.name]
     sources = sources_for(recipe, sources, partition)
+    workspace.may_pool = False
     run = execute(recipe.replace(replicates=None, estimates=[]), sources)
     inputs = [Input(workspace, table, target) for table in sources.opened.values()]
     for each in inputs:

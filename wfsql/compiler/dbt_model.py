@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import sqlglot
 from ruamel.yaml import YAML, YAMLError
 from sqlglot import exp
 from sqlglot.errors import SqlglotError
+from sqlglot.optimizer.scope import traverse_scope
 
 from wfsql.compiler import Compiled
 from wfsql.errors import RecipeError
@@ -55,28 +56,12 @@ class DbtModel:
 
     def refer(self, origin: str, dialect: Dialect) -> str:
         """`origin` is what follows FROM. Each table in it becomes a marker, which `sql` turns into dbt's call."""
-        sql = f"SELECT * FROM {origin}"
-        try:
-            tree = sqlglot.parse_one(sql, dialect=dialect.name)
-        except SqlglotError as error:
-            raise RecipeError(
-                f"cannot find the tables of {origin[:200]!r}. Make it a dbt model, and name that."
-            ) from error
-        own = {cte.alias.casefold() for cte in tree.find_all(exp.CTE)}
-        tables = [
-            table
-            for table in tree.find_all(exp.Table)
-            if isinstance(table.this, exp.Identifier) and (table.db or table.name.casefold() not in own)
-        ]
-        for table in sorted(tables, key=lambda table: -table.this.meta["start"]):
-            start, end = table.parts[0].meta["start"], table.this.meta["end"] + 1
-            if sql[start] == "'":  # a file
-                continue
-            # A column may be qualified by the table's name, which dbt is free to change.
-            alias = "" if table.alias else f" AS {dialect.quote(table.name)}"
-            sql = f"{sql[:start]}{self._marker}{len(self._calls)}{alias}{sql[end:]}"
-            self._calls.append(self._call([part.name for part in table.parts]))
-        return sql.removeprefix("SELECT * FROM ")
+
+        def marker(parts: list[str]) -> str:
+            self._calls.append(self._call(parts))
+            return f"{self._marker}{len(self._calls) - 1}"
+
+        return with_tables_replaced(f"SELECT * FROM {origin}", dialect, marker).removeprefix("SELECT * FROM ")
 
     def _call(self, parts: list[str]) -> str:
         *place, name = map(_plain, parts)
@@ -121,6 +106,25 @@ class DbtModel:
         ]
         written = {"version": 2, **({"sources": sources} if sources else {}), "models": [model | {"columns": columns}]}
         return yaml_file.dump(json.loads(json.dumps(written)))
+
+
+def with_tables_replaced(query: str, dialect: Dialect, replacement: Callable[[list[str]], str]) -> str:
+    """`replacement` gets the parts of each table's name. The rest of the query stays as it was written."""
+    try:
+        tree = sqlglot.parse_one(query, dialect=dialect.name)
+    except SqlglotError as error:
+        raise RecipeError(f"cannot find the tables of {query[:200]!r}. Make it a dbt model, and name that.") from error
+    scopes = [source for scope in traverse_scope(tree) for source in scope.sources.values()]
+    tables = {
+        id(each): each for each in scopes if isinstance(each, exp.Table) and isinstance(each.this, exp.Identifier)
+    }
+    for table in sorted(tables.values(), key=lambda table: -table.this.meta["start"]):
+        start, end = table.parts[0].meta["start"], table.this.meta["end"] + 1
+        if query[start] != "'":  # which would be a file
+            # A column may be qualified by the table's name, which dbt is free to change.
+            alias = "" if table.alias else f" AS {query[table.this.meta['start'] : end]}"
+            query = query[:start] + replacement([part.name for part in table.parts]) + alias + query[end:]
+    return query
 
 
 def _plain(name: str) -> str:

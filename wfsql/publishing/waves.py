@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -18,6 +18,7 @@ from wfsql.core.sources import Column
 from wfsql.core.workspace import Workspace
 from wfsql.engines.base import Item
 from wfsql.errors import DataError
+from wfsql.publishing.loading import load_run
 from wfsql.publishing.manifest import internal_name
 from wfsql.publishing.publication import Publication
 from wfsql.running.periods import Periods, choose_period
@@ -59,14 +60,16 @@ def published_periods(workspace: Workspace, name: str) -> dict[str, Period]:
     return {state["label"]: Period(**{**state, "column": Column(**state["column"])}) for state in states}
 
 
-def run_name(workspace: Workspace, name: str, partition: Any) -> str:
-    """The name that a run is loaded by: its own, or that of one of its periods."""
+def load_published(workspace: Workspace, name: str, partition: Any) -> Run:
+    """A run, or one of its periods. A period goes by the name that people know, not by its prefix."""
     periods = published_periods(workspace, name)
     if periods:
-        return periods[choose_period(partition, sorted(periods), next(iter(periods.values())).column)].prefix
+        label = choose_period(partition, sorted(periods), next(iter(periods.values())).column)
+        run = load_run(workspace, periods[label].prefix)
+        return replace(run, origin=run.origin and replace(run.origin, name=f"{name}, {label}"))
     if partition is not None:
         raise DataError(f"no run with partition_by is published under the name {name!r}. Check it, or omit partition.")
-    return name
+    return load_run(workspace, name)
 
 
 class WavesPublication:

@@ -1,0 +1,1 @@
+select region, total from {{ source('household', 'pop_region') }}

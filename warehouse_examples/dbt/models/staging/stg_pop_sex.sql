@@ -1,0 +1,1 @@
+select sex, total from {{ source('household', 'pop_sex') }}

@@ -1,0 +1,6 @@
+household_survey:
+  target: local
+  outputs:
+    local:
+      type: duckdb
+      path: warehouse.duckdb
