@@ -16,7 +16,7 @@ FITTED = recipe(*CASCADE, LINEAR, sample={"query": "SELECT * FROM people WHERE a
 @pytest.fixture(scope="module")
 def postgres():
     with postgres_database() as url, postgres_connection(url) as con:
-        for statement in statements():
+        for statement in ["SET jit = off", *statements()]:
             con.execute(statement)
         yield con
 

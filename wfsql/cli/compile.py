@@ -27,6 +27,7 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.api.session import Session
     from wfsql.compiler import compile_recipe
     from wfsql.compiler.dbt_model import DbtModel
+    from wfsql.compiler.header import JIT_ADVICE
     from wfsql.engines.base import Settings
     from wfsql.publishing.files import pending_files
     from wfsql.report.summary import alerts_text, printable
@@ -47,6 +48,8 @@ def main(options: argparse.Namespace) -> None:
                 pending.path_for(path).write_text(text, encoding="utf-8", newline="")
         print(printable(f"Wrote {model.sql_path} and {model.schema_path}."))
         return
+    if compiled.dialect == "postgres":
+        print(f"notice: {JIT_ADVICE}", file=sys.stderr)
     # A category must reach the file as it is, whatever the terminal's encoding.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")

@@ -18,7 +18,7 @@ from sqlglot.optimizer.scope import traverse_scope
 from wfsql.compiler import Compiled
 from wfsql.errors import RecipeError
 from wfsql.recipe import yaml_file
-from wfsql.sql import DIALECTS, Dialect
+from wfsql.sql import DIALECTS, POSTGRES, Dialect
 
 # What Jinja would act on. It also turns a carriage return into a line feed.
 _JINJA = re.compile(r"\{(?=[{%#])|\r")
@@ -79,8 +79,9 @@ class DbtModel:
     def sql(self, compiled: Compiled) -> str:
         text = _JINJA.sub(lambda found: f"{{{{ {found[0]!r} }}}}", compiled.sql)
         text = re.sub(rf"{self._marker}(\d+)", lambda found: f"{{{{ {self._calls[int(found[1])]} }}}}", text)
+        hook = ", pre_hook='SET LOCAL jit = off'" if compiled.dialect == POSTGRES.name else ""
         # As a view it would pass `dbt build`, and run its checks only when someone read it.
-        return "{{ config(materialized='table') }}\n\n" + text
+        return f"{{{{ config(materialized='table'{hook}) }}}}\n\n{text}"
 
     def schema(self, compiled: Compiled) -> str:
         dialect, ids = DIALECTS[compiled.dialect], list(map(_plain, compiled.ids))

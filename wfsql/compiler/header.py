@@ -9,8 +9,10 @@ from wfsql.compiler.statement import Statement
 from wfsql.core.findings import figure
 from wfsql.errors import listing
 from wfsql.running.spec import RecipeSpec
+from wfsql.sql import POSTGRES
 from wfsql.version import VERSION
 
+JIT_ADVICE = "Run SET jit = off first: PostgreSQL takes far longer to compile this statement than to run it."
 _ON_NEW_DATA = {
     False: "LIVE: every step is computed from the sources each time, so new data give new weights. What would stop a "
     "run of wfsql stops this SQL. What would only be a warning there is not reported here.",
@@ -41,6 +43,8 @@ def header(recipe: RecipeSpec, statement: Statement, notices: Sequence[str]) -> 
         comment(""),
         comment(_ON_NEW_DATA[statement.is_fixed]),
     ]
+    if statement.dialect is POSTGRES:
+        lines += [comment(""), comment(JIT_ADVICE)]
     for title, entries in {
         "Notices": notices,
         "Sources": sources,

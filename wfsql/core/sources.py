@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -73,7 +72,6 @@ class Sources:
         self.workspace = workspace
         self.folder = folder
         self.opened: dict[Source, Table] = {}
-        self._transcoded: tempfile.TemporaryDirectory[str] | None = None
 
     def open(self, source: Source, *, totals: bool = False, numbered: bool = False) -> Table:
         """With `numbered`, a file or frame gains the column `row_id`, unless it has one."""
@@ -108,12 +106,11 @@ class Sources:
     def _file(self, source: StoredSource, totals: bool, numbered: bool) -> Table:
         engine = self.workspace.engine
         path = (self.folder / str(source.file)).absolute()
-        self._transcoded = self._transcoded or tempfile.TemporaryDirectory(prefix="wfsql_")
         options = {option: getattr(source, option) for option in FILE_OPTIONS}
         reader = engine.file_reader()
         try:
             with self.workspace.timed(f"open {path.name}"):
-                file = open_file(path, reader, Path(self._transcoded.name), totals=totals, **options)
+                file = open_file(path, reader, engine.scratch_folder(), totals=totals, **options)
             numbered = numbered and ROW_ID not in (
                 row[0].lower() for row in reader.execute(f"DESCRIBE {file.scan}").fetchall()
             )
