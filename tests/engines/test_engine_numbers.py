@@ -1,0 +1,144 @@
+"""One numeric suite: what PostgreSQL and Spark publish is what DuckDB does, to 1e-9.
+
+DuckDB's own results are held to outside values by the conformance tests. Spark takes seconds for each statement, so
+it runs only `ON_SPARK` unless WFSQL_TEST_SPARK=all.
+"""
+
+import os
+
+import duckdb
+import pyarrow as pa
+import pytest
+from cases import DATA, RUNNING, recipe_path
+from pyarrow import csv
+
+import wfsql
+from wfsql.estimates.declared import STATISTICS
+from wfsql.replicates import METHODS
+from wfsql.steps import STEPS
+
+DESIGN = {"strata": "stratum", "psu": "psu"}
+BOOTSTRAP = {"method": "bootstrap", "count": 4, "seed": 7, **DESIGN}
+MEAN = [{"mean": "income", "by": "sex"}]
+# Each relation that is compared, with the columns that order its rows.
+RELATIONS = {
+    "weights": ["person_id"],
+    "history": ["stage", "person_id"],
+    "replicate_weights": ["replicate", "person_id"],
+    "replicate_factors": None,
+    "replicates": ["replicate"],
+    "stages": ["stage"],
+    "cells": ["stage", "cell_id"],
+    "targets": ["stage", "target_id"],
+    "representativity": ["variable"],
+    "estimates": ["name", "statistic", "level", "domain"],
+}
+
+
+def case(name, **changes):
+    return wfsql.Recipe.from_yaml(recipe_path(name)).replace(**{"replicates": BOOTSTRAP, "estimates": MEAN} | changes)
+
+
+def with_replicate_columns():
+    roster = csv.read_csv(DATA / "roster.csv")
+    for k in range(3):
+        weights = [row["pw"] * ((row["psu"] + k) % 3) for row in roster.select(["pw", "psu"]).to_pylist()]
+        roster = roster.append_column(f"rw{k}", pa.array(weights))
+    replicates = {"method": "columns", "pattern": "rw[0-9]", "scale": 0.5}
+    return case("cascade_poststratify", sample=roster, replicates=replicates)
+
+
+def cascade():
+    steps = [
+        {"unknown_eligibility": {"unknown": "unknown", "by": "region"}},
+        {"drop_ineligible": {"ineligible": "ineligible"}},
+        {"nonresponse": {"respondent": "responded", "by": "region"}},
+        {"calibrate": {"totals": ["../data/pop_region.csv", "../data/pop_sex.csv"], "tol": 1e-3}},
+    ]
+    return case("cascade_raking", steps=steps)
+
+
+def five_margins():
+    sizes = {"person_id": 2, "household_id": 2, "age": 2, "rooms": 2, "psu": 2}
+    roster = csv.read_csv(DATA / "roster.csv", convert_options=csv.ConvertOptions(include_columns=[*sizes, "pw"]))
+    for name in sizes:
+        roster = roster.append_column(f"odd_{name}", pa.array([(value or 0) % 2 for value in roster[name].to_pylist()]))
+    steps = [{"calibrate": {"margins": {f"odd_{name}": {0: 2400, 1: 2600} for name in sizes}, "tol": 1e-3}}]
+    return wfsql.Recipe(name="survey", sample=roster, id="person_id", base_weight="pw", steps=steps)
+
+
+ESTIMATES = [
+    {"name": "a", "mean": "income / 3.0", "by": ["region", "sex"], "where": "age >= 18"},
+    {"name": "b", "total": "employed"},
+    {"name": "c", "proportion": "tenure", "by": "sex"},
+    {"name": "d", "ratio": ["income", "rooms"]},
+    {"name": "e", "quantile": "income", "p": [0.1, 0.5], "by": "sex"},
+    {"name": "f", "regression": "income ~ age + sex"},
+    {"name": "g", "regression": "employed ~ age + sex", "family": "binomial"},
+    {"name": "h", "mean": "income", "difference": {"sex": ["F", "M"]}},
+]
+CASES = [
+    *("cascade_select_by_probability", "cascade_sql_conditions", "cascade_raking_by_domain", "cascade_not_converged"),
+    *("calib_integrative", "calib_logit", "calib_truncated", "calib_ridge", "calib_nonresponse_sample_level"),
+    *("final_trim_median", "final_trim_potter", "final_trim_uniform", "final_trim_calibrated_by_group"),
+    *("final_rescale_n", "final_round_nearest", "final_round_preserve_total", "final_assert_holds"),
+    *("model_logit_classes", "model_logit_household", "model_tree_crossfit", "model_calibration_glm"),
+    "files_leading_zeros",
+]
+RECIPES = {
+    "cascade": cascade,
+    "five_margins": five_margins,
+    "estimates": lambda: case("cascade_household", estimates=ESTIMATES),
+    "jackknife": lambda: case("cascade_poststratify", replicates={"method": "jackknife", **DESIGN}),
+    "brr": lambda: case("cascade_poststratify", replicates={"method": "brr", "strata": "stratum", "psu": "half"}),
+    "factors": lambda: case(
+        "cascade_poststratify", replicates={"method": "factors", "source": "../data/factors.csv", **DESIGN}
+    ),
+    "columns": with_replicate_columns,
+} | {name: lambda name=name: case(name) for name in CASES}
+ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade"]
+
+
+def ordered(table, keys):
+    return table.sort_by([(key, "ascending") for key in keys or table.column_names]).to_pydict()
+
+
+def assert_same(found, wanted):
+    assert list(found) == list(wanted)
+    for column, values in wanted.items():
+        # A sum that cancels, such as the gap to a target, has only absolute accuracy.
+        assert found[column] == pytest.approx(values, rel=1e-9, abs=1e-9), column
+
+
+def test_the_recipes_hold_every_kind_of_step_replicate_and_estimate():
+    recipes = [make() for make in RECIPES.values()]
+    assert set(CASES) <= set(RUNNING)
+    assert {type(step) for each in recipes for step in each.steps} == {kind for key in STEPS for kind in STEPS[key]}
+    assert {type(each.replicates) for each in recipes if each.replicates} == set(METHODS)
+    assert {estimate.kind for each in recipes for estimate in each.estimates} == set(STATISTICS)
+
+
+@pytest.mark.parametrize(
+    ("db", "name"),
+    [
+        *(pytest.param("postgres", name, marks=pytest.mark.postgres) for name in RECIPES),
+        *(pytest.param("spark", name, marks=pytest.mark.spark) for name in ON_SPARK),
+    ],
+    indirect=["db"],
+)
+def test_results_agree_with_duckdb(db, name):
+    recipe, con = RECIPES[name](), duckdb.connect()
+    wfsql.run(recipe, con)
+    db.run(recipe)
+
+    *tables, alerts = db.read(*(f"survey_{suffix}" for suffix in [*RELATIONS, "alerts"]))
+    for table, (suffix, keys) in zip(tables, RELATIONS.items(), strict=True):
+        assert_same(ordered(table, keys), ordered(con.sql(f"FROM survey_{suffix}").to_arrow_table(), keys))
+    assert sorted(alerts["code"].to_pylist()) == [
+        code for (code,) in con.sql("SELECT code FROM survey_alerts ORDER BY code").fetchall()
+    ]
+    if recipe.replicates:
+        with wfsql.load("survey", db.target, schema=db.schema) as here, wfsql.load("survey", con) as there:
+            found, wanted = (ordered(pa.table(fit.total("age", by="sex")), ["domain"]) for fit in (here, there))
+        assert_same(found, wanted)
+        assert all(se > 0 for se in found["se"])
