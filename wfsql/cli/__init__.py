@@ -6,6 +6,8 @@ They import the rest of wfsql only inside `main`, so that help and wrong calls a
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -54,7 +56,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _tune_own_process() -> None:
+    """Together these save a third of a small run."""
+    # The matrices are small, and idle BLAS threads spin against the database's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing makes many objects and no garbage, and nothing needs collecting at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _tune_own_process()
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
