@@ -11,7 +11,7 @@ from wfsql.methods.dispositions import decide, report_partial_clusters
 from wfsql.methods.linear_arguments import refuse_response
 from wfsql.methods.model_matrix import ModelMatrix
 from wfsql.methods.models.arguments import OPTIONS, OPTIONS_DOC, FoldArguments, check_engine, engine_kind, is_learner
-from wfsql.methods.models.base import Folds, Training, model_for
+from wfsql.methods.models.base import Folds, Training, model_for, stop_if_none_left
 from wfsql.methods.models.propensity_classes import PropensityClasses
 from wfsql.methods.models.propensity_report import FLOOR, PropensityReport
 from wfsql.methods.representativity import Representativity
@@ -63,6 +63,7 @@ class _Plan(Plan):
         step, responded = self.step, rows.condition("responded", self.respondent)
         self.disposition = decide(rows, responded, self.cluster, list(self.matrix.values.values()))
         kept = self.disposition.kept
+        stop_if_none_left(rows)
         if not rows.workspace.count(rows.workspace.where(rows.relation, f"{kept} = 1")):
             whole = f" with all of its {labels_of(self.cluster)}" if self.cluster else ""
             raise DataError(f"no active row has {self.respondent.label} true{whole}, so there is no response to model.")

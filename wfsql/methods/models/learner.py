@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Incident, Outcome
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError
-from wfsql.methods.models.base import Model, ModelFit
+from wfsql.methods.models.base import Model, ModelFit, stop_if_none_left
 from wfsql.methods.models.estimators import Estimator, Trained
 from wfsql.methods.models.features import Features
 from wfsql.sql import Query, Relation, Sql
@@ -28,6 +29,8 @@ _MODELS_HELD = 20
 # Starting other processes takes seconds, so shorter work is done by threads.
 _SECONDS_WORTH_PROCESSES = 10
 _MOST_SHUFFLED = 5_000
+# Batches of replicates run side by side, but one batch's fits already take every core.
+_ALL_CORES = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ class Learner(Model):
             shown = [Value("y", training.y, "float")]
             remedy = "A classifier needs 0 or 1. For a share, use family: gaussian."
             rows.require(f"{training.y} NOT IN (0, 1)", f"another outcome than 0 or 1 in {self.title}", remedy, shown)
+        stop_if_none_left(rows)
         self.unit = training.cluster or rows.add("unit", "row_no")
         columns = {"unit": self.unit, "link": self.pattern, "fold": training.folds.column, "y": training.y}
         columns |= {name: name for name in self.matrix.covariates}
@@ -105,12 +109,8 @@ class Learner(Model):
         )
         unit_weights = np.zeros((len(replicates), len(self._units)))
         unit_weights[found["rep"] - replicates.start, self._units.searchsorted(found[self.unit])] = found["w"]
-        results: list[_Result] = []
-        totals = []
-        for group in [[self._fit_full_sample(unit_weights[0])]] if 0 in replicates else self._refit(unit_weights):
-            if self.population:
-                totals.append(self._population_totals(weights, [each.models[self._data.count] for each in group]))
-            results += [_Result(each.patterns, each.predictions, {}, each.failure) for each in group]
+        with _ALL_CORES:
+            results, totals = self._fit_in_groups(weights, unit_weights)
         table = from_arrays(
             {
                 "rep": np.repeat(np.array(replicates, np.int32), [len(each.patterns) for each in results]),
@@ -124,7 +124,16 @@ class Learner(Model):
             for replicate, result in zip(replicates, results, strict=True)
             if result.failure
         ]
-        return ModelFit({self.fitted_role: predictions}, incidents, np.concatenate(totals) if totals else None)
+        return ModelFit({self.fitted_role: predictions}, incidents, totals)
+
+    def _fit_in_groups(self, weights: Weights, unit_weights: Array) -> tuple[list[_Result], Array | None]:
+        is_full = 0 in weights.replicates
+        results, totals = [], []
+        for group in [[self._fit_full_sample(unit_weights[0])]] if is_full else self._refit(weights, unit_weights):
+            if self.population:
+                totals.append(self._population_totals(weights, [each.models[self._data.count] for each in group]))
+            results += [replace(each, models={}) for each in group]
+        return results, np.concatenate(totals) if totals else None
 
     def _fit_full_sample(self, weights: Array) -> _Result:
         started, count = time.perf_counter(), self._data.count
@@ -138,7 +147,7 @@ class Learner(Model):
     def _jobs(self) -> int:
         return self.workspace.engine.settings.threads or -1
 
-    def _refit(self, unit_weights: Array) -> Iterator[list[_Result]]:
+    def _refit(self, weights: Weights, unit_weights: Array) -> Iterator[list[_Result]]:
         from joblib import Parallel, delayed
 
         count, keep = len(unit_weights), [self._data.count] if self.population else []
@@ -146,11 +155,14 @@ class Learner(Model):
         size = _MODELS_HELD if self.population else count
         with progress(self.title, count, "fits") as advance:
             for first in range(0, count, size):
-                tasks = (
-                    delayed(_train)(self.estimator, self._data, each, keep) for each in unit_weights[first:][:size]
-                )
-                group = []
-                for result in Parallel(self._jobs(), prefer=prefer, return_as="generator", max_nbytes=None)(tasks):
+                chosen, group = unit_weights[first : first + size], []
+                parallel = Parallel(self._jobs(), prefer=prefer, return_as="generator", max_nbytes=None)
+                results = parallel(delayed(_train)(self.estimator, self._data, each, keep) for each in chosen)
+                while True:
+                    with weights.workspace.timed("train"):  # which is also where an interrupted run stops
+                        result = next(results, None)
+                    if result is None:
+                        break
                     group.append(result)
                     advance(1)
                 yield group

@@ -22,8 +22,11 @@ from wfsql.sql.arrow import Array, from_arrays
 MAXIT = 100
 # Of the score equations, relative to the weights, so that their scale does not matter.
 TOLERANCE = 1e-10
-# At a finite optimum one more step moves nobody. Under separation it moves the separated units' predictor by about 1.
+# Separation is judged here, since nearer the solution it is lost in rounding.
+_NEARLY_SOLVED = 1e-8
+_FLAT = 1e-4
 _SEPARATED_SHARE = 1e-9
+_NULL_EIGENVALUE = 1e-13
 
 
 def template(macro: str, **context: Any) -> Query:
@@ -65,20 +68,43 @@ class Estimates:
 
 def solve_scores(evaluate: newton.Evaluate, moments: Array, mass: float, scale: float, start: Array) -> Estimates:
     """Find the roots of Σ w (μ - y) x. `moments` is Σ w x x', `mass` is Σ w, and `scale` is the size of y."""
-    scores, slopes = np.zeros_like(start), np.zeros_like(moments)
-
-    def remembering(problems: Array, coefficients: Array) -> tuple[Array, Array]:
-        scores[problems], slopes[problems] = found = evaluate(problems, coefficients)
-        return found
-
     scales = column_scales(moments)
     sizes = scales * math.sqrt(mass) * scale
-    solution = newton.solve(remembering, np.zeros_like(start), sizes, moments, start, MAXIT, TOLERANCE)
-    step = least_norm(slopes, scores)
-    is_separated = np.einsum("bi,bij,bj->b", step, moments, step) > _SEPARATED_SHARE * mass
-    moves = np.abs(step) * scales
-    diverging = is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True))
+    diverging, judged = np.zeros(start.shape, bool), np.zeros(len(start), bool)
+
+    def watching(problems: Array, coefficients: Array) -> tuple[Array, Array]:
+        scores, slopes = evaluate(problems, coefficients)
+        is_near = (np.abs(scores / sizes[problems]).max(axis=1) < _NEARLY_SOLVED) & ~judged[problems]
+        if len(near := problems[is_near]):
+            judged[near] = True
+            diverging[near] = _diverging(scores[is_near] / scale, slopes[is_near] / scale, moments[near], mass)
+        return scores, slopes
+
+    solution = newton.solve(watching, np.zeros_like(start), sizes, moments, start, MAXIT, TOLERANCE)
     return Estimates(solution.coefficients, solution.steps, solution.gaps.max(axis=1), diverging)
+
+
+def _diverging(scores: Array, slopes: Array, moments: Array, mass: float) -> Array:
+    """Near a finite optimum the next step moves nobody.
+
+    Under separation it moves some units' predictors by about 1, in a direction in which the likelihood is flat.
+    """
+    step = least_norm(slopes, scores)
+    moved, curvature = (np.einsum("bi,bij,bj->b", step, each, step) for each in (moments, slopes))
+    is_separated = (moved > _SEPARATED_SHARE * mass) & (curvature < _FLAT * moved)
+    moves = np.abs(step) * column_scales(moments)
+    return np.asarray(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)))
+
+
+def _across_dependencies(moments: Array) -> Array:
+    """Slopes for the directions in which collinear columns leave x'b unchanged.
+
+    They change no step, but they make the matrices regular, and those are solved many times faster.
+    """
+    scales = column_scales(moments)
+    values, vectors = np.linalg.eigh(moments / scales[:, :, None] / scales[:, None, :])
+    null = vectors * scales[:, :, None] * (np.abs(values) <= _NULL_EIGENVALUE * values[:, -1:])[:, None, :]
+    return np.asarray(null @ null.swapaxes(1, 2) / 100)
 
 
 class Regression:
@@ -101,7 +127,8 @@ class Regression:
         count = len(replicates)
 
         def evaluate(problems: Array, coefficients: Array) -> tuple[Array, Array]:
-            return self._sums(replicates, data, self.family, problems, coefficients)
+            scores, slopes = self._sums(replicates, data, self.family, problems, coefficients)
+            return scores, slopes + self._stiffness[problems % self.parts]
 
         moments, start = np.tile(self.moments, (count, 1, 1)), np.tile(self._start, (count, 1))
         estimates = solve_scores(evaluate, moments, self._mass, self._scale, start)
@@ -117,6 +144,7 @@ class Regression:
         found = self.workspace.records(template("sizes", data=data))[0]
         self._mass = found["mass"]
         self._scale = 1.0 if self.family == "binomial" else found["outcome"] / found["mass"] or 1.0
+        self._stiffness = _across_dependencies(self.moments) * (self._scale if self.family == "poisson" else 1)
         if self.family == "poisson" and self._has_intercept:
             self._start[:, 0] = math.log(self._scale)
 

@@ -19,7 +19,7 @@ from wfsql.methods.linear_targets import LinearTargets
 from wfsql.methods.margins import unfilled_error
 from wfsql.methods.model_matrix import ModelMatrix
 from wfsql.methods.models.arguments import FoldArguments, WorkingModel
-from wfsql.methods.models.base import Folds, Model, Training, model_for
+from wfsql.methods.models.base import Folds, Model, Training, model_for, stop_if_none_left
 from wfsql.methods.models.population import Population
 from wfsql.methods.moments import Link
 from wfsql.methods.verdicts import describe_miss
@@ -85,7 +85,9 @@ class WuSitter(Plan):
         for model, y in zip(self.models, outcomes, strict=True):
             model.prepare(rows, Training(y, folds), self.population)
         self.static = {role: table for model in self.models for role, table in model.static.items()}
-        self.static |= self.x.prepare(rows).static
+        self.x.read_auxiliaries(rows)
+        stop_if_none_left(rows)
+        self.static |= self.x.lay_out(rows).static
         self.x_targets = self.x.targets = self._x_targets(rows)
         self.columns = [rows.name(f"model{model.number}") for model in self.models]
         pattern, patterns = self.x.design.pattern, [model.pattern for model in self.models]
