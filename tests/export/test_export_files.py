@@ -6,6 +6,7 @@ import re
 from decimal import Decimal
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -13,6 +14,7 @@ import pyreadstat
 import pytest
 from exports import DESIGN, data, weighted
 from pyarrow import csv, parquet
+from servers import postgres_database
 from surveys import as_matrix, prep, recipe, weights
 
 import wfsql
@@ -232,3 +234,30 @@ def test_an_earlier_export_is_replaced():
     for weight in (1, 2):
         prep({"id": [1], "pw": [weight]}).export("out.csv")
     assert csv.read_csv("out.csv")["final_weight"].to_pylist() == [2]
+
+
+def published_export(fit, con, path):
+    fit.publish("poll")
+    with wfsql.load("poll", con) as loaded:
+        written = loaded.export(path)
+    return READERS[written.data.suffix[1:]](written.data).to_pandas(), written.scripts["R"].read_text()
+
+
+@pytest.mark.parametrize("method", ["jkn", "fay", "factors", "failed"])
+def test_a_published_run_exports_as_the_fresh_one(method):
+    con = duckdb.connect()
+    fit = weighted(method, con=con)
+    fresh = fit.export("out.csv")
+    expected, lines = csv.read_csv(fresh.data).to_pandas(), fresh.scripts["R"].read_text()
+    found, found_lines = published_export(fit, con, "out.csv")
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-12)
+    assert found_lines == lines
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("method", ["bootstrap", "jkn"])
+def test_postgres_exports_as_duckdb_does(method):
+    expected = READERS["dta"](weighted(method).export("here.dta").data).to_pandas()
+    with postgres_database() as url, weighted(method, con=url) as fit:
+        found, _ = published_export(fit, url, "there.dta")
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-9)
