@@ -1,10 +1,9 @@
-"""rake.yml with a logit propensity in place of its classes, in weightpipe. Prints the seconds that the replicates took.
+"""rake.yml with a logit propensity in place of its classes, in weightpipe.
 
 usage: peer_weightpipe.py SAMPLE.parquet REPLICATES FORMULA TOTALS.csv...
 """
 
 import sys
-import time
 
 import numpy as np
 import pandas as pd
@@ -27,13 +26,14 @@ def main(sample_file: str, replicates: str, formula: str, *totals_files: str) ->
         WeightPipe(sample, weight="base_weight", psu="psu", strata="stratum")
         .unknown_eligibility(unknown="unknown", by=["stratum"])
         .drop_ineligible(ineligible="ineligible")
-        .nonresponse(respondent="responded", method="propensity", engine="logit", formula=f"~ {formula}", num_classes=None)
+        .nonresponse(
+            respondent="responded", method="propensity", engine="logit", formula=f"~ {formula}", num_classes=None
+        )
         .calibrate(method="raking", margins=margins)
     )
     print(pipe.weights.sum())
-    start = time.perf_counter()
-    print(pipe.estimate.mean("poor", variance="bootstrap", replicates=int(replicates), seed=1).to_string())
-    print(time.perf_counter() - start)
+    if int(replicates):
+        print(pipe.estimate.mean("poor", variance="bootstrap", replicates=int(replicates), seed=1).to_string())
 
 
 if __name__ == "__main__":
