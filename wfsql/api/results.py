@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import pyarrow as pa
 
+from wfsql.errors import WfsqlError
 from wfsql.publishing.relations import small_relations
 from wfsql.report.summary import summary
+from wfsql.report.tables import table_text
 from wfsql.running.run import Run
 
 
@@ -14,6 +16,13 @@ class Summary(str):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+def show(table: pa.Table, rows: int | None = 60) -> None:
+    """Print a result, a row to a line. With `rows=None`, all of it."""
+    if not isinstance(table, pa.Table) or not (rows is None or (isinstance(rows, int) and rows > 0)):
+        raise WfsqlError("show takes a table, such as fit.stages(), and for rows a number above 0 or None.")
+    print(table_text(table, rows))
 
 
 class Results:
@@ -53,3 +62,8 @@ class Results:
 
     def __repr__(self) -> str:
         return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        from wfsql.report.notebook import run_html
+
+        return run_html(self._run)

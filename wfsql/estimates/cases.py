@@ -44,7 +44,8 @@ class Study:
             self.matrix = ModelMatrix(declared.regression, binder)
             self.matrix.values = {variable: _labelled(value) for variable, value in self.matrix.values.items()}
         elif declared.proportion:
-            self.category = _labelled(binder.expression(declared.proportion))
+            bind = binder.column if sample.table.find(declared.proportion) else binder.expression
+            self.category = _labelled(bind(declared.proportion))
         else:
             texts = declared.ratio or (declared.given[declared.kind],)
             self.numbers = dict(zip("yx", map(binder.number, texts), strict=False))

@@ -6,13 +6,17 @@ Tables named `<name>__…` are wfsql's own. The public views read them, so nothi
 from __future__ import annotations
 
 import json
+import re
 from dataclasses import replace
 
 import pyarrow as pa
 
 from wfsql.core.chain import keys_of, multipliers_of
 from wfsql.engines.base import Item
+from wfsql.estimates.cases import distinct_labels
 from wfsql.publishing import relations
+from wfsql.publishing.calls import Home
+from wfsql.publishing.macros import MACROS, table_macro
 from wfsql.publishing.manifest import describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
 from wfsql.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
@@ -27,6 +31,8 @@ def _kept_columns(run: Run) -> list[str]:
     steps = run.adjustments
     links = [column for step in steps for column in (step.cell_column, *step.target_columns) if column]
     weights = [f"w{stage}" for stage in range(run.last_stage + 1)]
+    # What models predicted for each unit, which `explain` shows.
+    links += [name for name, _ in run.workspace.describe(run.rows) if re.fullmatch(r"s\d+_(propensity|model\d+)", name)]
     return list(dict.fromkeys(["row_no", *run.id_columns, *weights, *keys_of(steps), *multipliers_of(steps), *links]))
 
 
@@ -36,15 +42,24 @@ class Publication:
         self.name = name
         self.items: list[Item] = []
         # The same run, reading the published tables.
-        self.published = stored = self._stored(run)
+        stored = self._stored(run)
         self._add(f"{name}_weights", "table", relations.weights(run))
-        for suffix, rows in relations.small_relations(run).items():
-            self._add(f"{name}_{suffix}", "table", rows)
+        small = {
+            suffix: self._add(f"{name}_{suffix}", "table", rows)
+            for suffix, rows in relations.small_relations(run).items()
+        }
         self._add(f"{name}_history", "view", relations.history(stored))
         self._add(f"{name}_replicate_factors", "view", relations.replicate_factors(stored))
         self._add(f"{name}_replicate_weights", "view", relations.replicate_weights(stored))
         self._add(f"{name}_runs", "log", run_record(run))
-        self._internal("manifest", from_rows({"manifest": "str"}, [[json.dumps(describe(run))]]))
+        token = None
+        if self.workspace.engine.has_macros:
+            home = Home(self.workspace, internal_name(name, "manifest"))
+            self._add_macros(stored, home, small["replicates"])
+            token = home.token
+        self._internal(
+            "manifest", from_rows({"manifest": "str", "publication": "str"}, [[json.dumps(describe(run)), token]])
+        )
 
     def publish(self) -> None:
         with self.workspace.section("publish", "publishing"), self.workspace.timed("publish"):
@@ -57,6 +72,17 @@ class Publication:
 
     def _internal(self, part: str, content: Sql | pa.Table | pa.RecordBatchReader) -> Relation:
         return self._add(internal_name(self.name, part), "table", content)
+
+    def _add_macros(self, stored: Run, home: Home, replicates: Relation) -> None:
+        rows = [
+            (column.name, code, label)
+            for column in stored.sample.table.columns
+            for code, label in distinct_labels(column.labels).items()
+        ]
+        types = dict.fromkeys(["name", "code", "label"], "str")
+        labels = self._internal("labels", from_rows(types, rows)) if rows else None
+        for kind in MACROS:
+            self.items.append(Item(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels)))
 
     def _stored(self, run: Run) -> Run:
         table = replace(run.sample.table, relation=self._internal("sample", run.sample.table.relation))

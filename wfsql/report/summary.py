@@ -23,14 +23,15 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> str:
-    """The first columns are text; the others are numbers, and align to the right."""
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int | Sequence[int]) -> str:
+    """`text_columns` counts the first columns, or lists positions. The others are numbers, and align to the right."""
+    texts = range(text_columns) if isinstance(text_columns, int) else text_columns
     lines = [[printable(cell) for cell in line] for line in (headings, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(
         "  ".join(
-            cell.ljust(width) if i < text_columns else cell.rjust(width)
+            cell.ljust(width) if i in texts else cell.rjust(width)
             for i, (cell, width) in enumerate(zip(line, widths, strict=True))
         ).rstrip()
         for line in lines
@@ -95,7 +96,7 @@ def _estimate_line(row: EstimateRow) -> list[str]:
 def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_ESTIMATES) -> str:
     shown = estimates[:most]
     headings = ["name", "statistic", "domain", "estimate", "SE", "interval", "CV", "deff", "n", "flag"]
-    lines = [filled_table(headings, list(map(_estimate_line, shown)), 3)]
+    lines = [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 9))]
     if more := len(estimates) - len(shown):
         lines.append(f"… and {counted(more, 'more row')}.")
     lines += dict.fromkeys(printable(f"{row.name}: where {row.filter}") for row in shown if row.filter)
@@ -115,13 +116,13 @@ def steps_table(steps: Sequence[StepRow]) -> str:
             lines.append([*(subject if row is rows[0] else [""] * 3), f"{row.stage} {row.step}", *figures])
         if last.fixed_se is not None:
             lines.append([*[""] * 3, "  final weights as fixed", "", fixed(last.fixed_se, decimals), ""])
-    return filled_table(["name", "statistic", "domain", "stage", "estimate", "SE", "n"], lines, 4)
+    return filled_table(["name", "statistic", "domain", "stage", "estimate", "SE", "n"], lines, range(4))
 
 
-def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> str:
+def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: Sequence[int]) -> str:
     """Without the columns that are blank throughout."""
     kept = [i for i in range(len(headings)) if not rows or any(row[i] for row in rows)]
-    texts = sum(i < text_columns for i in kept)
+    texts = [position for position, i in enumerate(kept) if i in text_columns]
     return table([headings[i] for i in kept], [[row[i] for i in kept] for row in rows], texts)
 
 
