@@ -3,11 +3,11 @@
   name any column. These are the expressions, over the macro's parameters, that write the parts.
 #}
 
-{% macro quoted(text, mark) %}({{ mark }} || replace(CAST({{ text }} AS VARCHAR), {{ mark }}, {{ mark }} || {{ mark }}) || {{ mark }}){% endmacro %}
+{% macro quoted(text, mark) %}({{ mark }} || replace(CAST({{ text }} AS VARCHAR), {{ mark }}, {{ mark[:-1] ~ mark[1:] }}) || {{ mark }}){% endmacro %}
 
-{% macro identifier(text) %}{{ quoted(text, "chr(34)") }}{% endmacro %}
+{% macro identifier(text) %}{{ quoted(text, "'\"'") }}{% endmacro %}
 
-{% macro literal(text) %}COALESCE({{ quoted(text, "chr(39)") }}, 'NULL'){% endmacro %}
+{% macro literal(text) %}COALESCE({{ quoted(text, "''''") }}, 'NULL'){% endmacro %}
 
 {% macro column(name, role) %}COALESCE({{ identifier(name) }}, error('{{ role }} must be the name of a column.')){% endmacro %}
 
@@ -59,12 +59,16 @@ CASE WHEN json_serialize_plan('FROM ' || {{ identifier("current_database()") }} 
 END
 {%- endmacro %}
 
-{% macro definition(parameters, statement, mark, home, search) %}
+{# The marks in a statement stand for the database's name, `found`: as an identifier, and as text. #}
+{% macro placed(mark, text_mark) %}, {{ mark }}, {{ identifier("found") }}), {{ text_mark }}, {{ literal("found") }}) FOR found IN [{% endmacro %}
+
+{% macro definition(parameters, statement, placed, home, search) %}
 ({{ parameters | join(", ") }}) AS TABLE SELECT * FROM query(
-  'FROM query(replace(' || {{ literal(statement) }} || ', ' || {{ literal(mark) }} || ', ' || CASE
-    WHEN "database" IS NULL AND current_database() <> {{ home }} THEN {{ search }}
-    ELSE {{ literal(identifier('COALESCE(CAST("database" AS VARCHAR), current_database())')) }}
-  END || '))'
+  'FROM query([replace(replace(' || {{ quoted(statement, "''''") }} || {{ placed }} || CASE
+    WHEN "database" IS NOT NULL THEN {{ quoted('"database"', "''''") }}
+    WHEN current_database() = {{ home }} THEN 'current_database()'
+    ELSE {{ search }}
+  END || ']][1])'
 )
 {% endmacro %}
 

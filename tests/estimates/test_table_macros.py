@@ -12,14 +12,23 @@ import wfsql
 CALLS = {
     "mean('income', by := 'region')": {"mean": "income", "by": "region"},
     "total('employed', by := ['SEX', 'tenure'], filter := 'sex = ''F''', level := 0.8)": {
-        **{"total": "employed", "by": ["SEX", "tenure"], "where": "sex = 'F'", "level": 0.8}
+        "total": "employed",
+        "by": ["SEX", "tenure"],
+        "where": "sex = 'F'",
+        "level": 0.8,
     },
     "proportion('age_grp', by := 'psu', filter := 'stratum = 1 AND age > 50', min_n := 5)": {
-        **{"proportion": "age_grp", "by": "psu", "where": "stratum = 1 AND age > 50", "min_n": 5}
+        "proportion": "age_grp",
+        "by": "psu",
+        "where": "stratum = 1 AND age > 50",
+        "min_n": 5,
     },
     "ratio('income', 'employed', by := 'employed')": {"ratio": ["income", "employed"], "by": "employed"},
     "quantile('income', p := [0.5, 0.002], by := 'sex', level := 0.99)": {
-        **{"quantile": "income", "p": [0.5, 0.002], "by": "sex", "level": 0.99}
+        "quantile": "income",
+        "p": [0.5, 0.002],
+        "by": "sex",
+        "level": 0.99,
     },
 }
 MEAN = next(iter(CALLS))

@@ -26,9 +26,14 @@ def written(macro: str, **context: object) -> str:
     return hole(_sql(macro, **context))
 
 
+def _without_fields(text: str) -> str:
+    """As DuckDB's `format` would leave it."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def each_by(pattern: str) -> str:
     """The pattern once for each column of `by`: as a quoted `{column}`, as a text `{name}`, and under its `{key}`."""
-    pattern = pattern.replace("{", "{{").replace("}", "}}")
+    pattern = _without_fields(pattern)
     for position, field in enumerate(["column", "name", "key"]):
         pattern = pattern.replace(f"{{{{{field}}}}}", f"{{{position}}}")
     return written("each_by", pattern=Text(pattern))
@@ -47,7 +52,9 @@ class Home:
             "wfsql cannot tell which attached database this macro belongs to. "
             "Name it in the call, as in database := 'survey_2024'."
         )
-        self._mark = f"database_{self.token}"
+        self._mark = f"catalog_{self.token}"
+        # In a statement, this becomes the name of the database that it reads, as text.
+        self.database = f"database_{self.token}"
 
     def _qualified(self, name: str) -> str:
         return f".{DUCKDB.quote(self._schema)}.{DUCKDB.quote(name)}"
@@ -57,11 +64,6 @@ class Home:
         return self._mark + self._qualified(name)
 
     @property
-    def database(self) -> str:
-        """For a statement: the name of the database that it reads, quoted."""
-        return self._mark
-
-    @property
     def guard(self) -> Query:
         manifest = self.reference(self._anchor)
         return Query("publishing/calls:guard", manifest=manifest, token=Text(self.token), advice=self._advice)
@@ -69,7 +71,9 @@ class Home:
     def macro(self, parameters: Sequence[str], query: Sql) -> str:
         """A macro's text, from its parameters on. It also takes `database`."""
         pieces = _AtHome(self).statement(query).split(_EDGE)
-        parts = [piece if i % 2 else DUCKDB.string(piece) for i, piece in enumerate(pieces)]
+        # Each hole is written once: an expression is slower to parse than a text.
+        holes = list(dict.fromkeys(pieces[1::2]))
+        parts = [f"{{{holes.index(piece)}}}" if i % 2 else _without_fields(piece) for i, piece in enumerate(pieces)]
         search = Query(
             "publishing/calls:search",
             table=Text(DUCKDB.quote(self._anchor)),
@@ -81,10 +85,10 @@ class Home:
         return _sql(
             "definition",
             parameters=[*parameters, '"database" := NULL'],
-            statement=Raw(f"concat({', '.join(parts)})"),
-            mark=Text(self._mark),
+            statement=Raw(f"format({DUCKDB.string(''.join(parts))}, {', '.join(holes)})"),
+            placed=Text(_sql("placed", mark=Text(self._mark), text_mark=Text(self.database))),
             home=Text(self._database),
-            search=Text(_sql("identifier", text=search)),
+            search=Text(render(search, DUCKDB)),
         )
 
 

@@ -94,6 +94,15 @@ def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: R
     return home.macro(MACROS[kind], result)
 
 
+def passed_on(kind: str, home: Home) -> str:
+    """The arguments with which a macro's statement calls another macro of its kind."""
+    arguments = []
+    for parameter in MACROS[kind]:
+        name, is_optional, _ = parameter.partition(" := ")
+        arguments.append((name + is_optional if is_optional else "") + written("passed", value=name))
+    return f'({", ".join(arguments)}, "database" := {home.database})'
+
+
 def _sums(run: Run, workspace: Workspace, request: Sums) -> Relation | None:
     """In every replicate at once, at the coarsest grain."""
     if not (replicated := run.replicated):
