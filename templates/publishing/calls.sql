@@ -9,7 +9,7 @@
 
 {% macro literal(text) %}COALESCE({{ quoted(text, "''''") }}, 'NULL'){% endmacro %}
 
-{% macro column(name, role) %}COALESCE({{ identifier(name) }}, error('{{ role }} must be the name of a column.')){% endmacro %}
+{% macro column(name, role) %}COALESCE({{ identifier(name) }}, CAST(error('{{ role }} must be the name of a column.') AS VARCHAR)){% endmacro %}
 
 {# One value, a list or NULL, as a list of texts. #}
 {% macro as_list(value) %}
