@@ -133,6 +133,8 @@ def _targets(a: _Telling) -> Sentences:
         yield a.say("targets.margins", variables=tuple(a.margins))
     if getattr(a, "sums", None):
         yield a.say("targets.sums")
+    if "count" in a.declared.given:
+        yield a.say("targets.count")
     if a.population_size:
         yield a.say("targets.shares")
     if a.by:
