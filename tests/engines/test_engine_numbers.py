@@ -52,7 +52,7 @@ def cascade():
     steps = [
         {"unknown_eligibility": {"unknown": "unknown", "by": "region"}},
         {"drop_ineligible": {"ineligible": "ineligible"}},
-        {"nonresponse": {"respondent": "responded", "by": "region"}},
+        {"nonresponse": {"respondent": "hh_responded", "by": "region"}},
         {"calibrate": {"totals": ["../data/pop_region.csv", "../data/pop_sex.csv"], "tol": 1e-3}},
     ]
     return case("cascade_raking", steps=steps)
@@ -107,7 +107,8 @@ def assert_same(found, wanted):
     assert list(found) == list(wanted)
     for column, values in wanted.items():
         # A sum that cancels, such as the gap to a target, has only absolute accuracy.
-        assert found[column] == pytest.approx(values, rel=1e-9, abs=1e-9), column
+        close = [pytest.approx(value, rel=1e-9, abs=1e-9) if isinstance(value, float) else value for value in values]
+        assert found[column] == values or found[column] == close, column
 
 
 def test_the_recipes_hold_every_kind_of_step_replicate_and_estimate():

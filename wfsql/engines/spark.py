@@ -41,6 +41,7 @@ _OPTIONS = {
     "spark.sql.constraintPropagation.enabled": "false",  # its time grows steeply with a chain of CTEs
 }
 _UPLOAD_BYTES = 32 * 2**20
+SMALL_ROWS = 50_000
 
 
 class Spark(RemoteEngine):
@@ -116,12 +117,20 @@ class Spark(RemoteEngine):
         return from_arrow_schema(schema, prefer_timestamp_ntz=True)
 
     def _keep(self, table: str, frame: DataFrame) -> None:
-        # The checkpoint cuts the lineage. The cache replaces its estimate of size, which squares with every join.
-        kept = frame.localCheckpoint().cache()
+        """The checkpoint cuts the lineage, but keeps an estimate of size that squares with every join.
+
+        A limit replaces that by the truth, and so does a cache, which costs more but stays spread over the cluster.
+        """
+        stored = frame.localCheckpoint()
+        rows = stored.count()
         self.drop(table)
-        self._scratch[table] = kept
-        kept.write.format("noop").mode("overwrite").save()
-        kept.createOrReplaceTempView(table)
+        if rows <= SMALL_ROWS:
+            self._scratch[table] = stored.coalesce(1).limit(rows)
+        else:
+            # Coalescing hides the checkpoint's sort order, which Spark's cache fails on.
+            self._scratch[table] = stored.coalesce(2**30).cache()
+            self._scratch[table].count()
+        self._scratch[table].createOrReplaceTempView(table)
 
     def execute(self, sql: str) -> None:
         with self._working():
@@ -167,8 +176,8 @@ class Spark(RemoteEngine):
     def drop(self, table: str) -> None:
         if (frame := self._scratch.pop(table, None)) is not None:
             with self._working():
-                # Dropping the view frees its cache too.
-                if not self.session.catalog.dropTempView(table):
+                self.session.catalog.dropTempView(table)
+                if frame.is_cached:
                     frame.unpersist()
 
     def close(self) -> None:

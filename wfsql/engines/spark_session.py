@@ -18,6 +18,7 @@ _LOCAL = {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",
     "spark.ui.enabled": "false",
+    "spark.buffer.pageSize": "1m",  # by default each small broadcast table takes 64 MB
     "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
 }
 _REMEDIES = {
