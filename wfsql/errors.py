@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import difflib
 import importlib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from types import ModuleType
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class WfsqlError(Exception):
@@ -18,7 +21,8 @@ class WfsqlError(Exception):
         self.located = False
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        # A value from a file must not steer the terminal.
+        return _CONTROL.sub(lambda found: repr(found[0])[1:-1], "\n".join(self.problems))
 
 
 class RecipeError(WfsqlError):

@@ -14,6 +14,7 @@ from wfsql.core.workspace import Workspace
 from wfsql.engines.base import ColumnKind
 from wfsql.errors import DataError, EngineError, Problems, RecipeError, listing
 from wfsql.recipe.expressions import parse_expression
+from wfsql.recipe.kinds import Numeral
 from wfsql.sql import Name, Parsed, Query, Relation, Sql
 
 NUMERIC_KINDS = ("int", "float", "decimal")
@@ -87,6 +88,11 @@ class Binder:
 
     def expression(self, text: str) -> Value:
         if self.table.find(text):
+            if isinstance(text, Numeral):
+                raise DataError(
+                    f"{text} could be a number or the column of that name in {self.table.title}. "
+                    f"Write {text}.0 for the number, or '{text}' in quotes for the column."
+                )
             return self._bind(text)
         try:
             tree = parse_expression(text)
@@ -159,7 +165,7 @@ class Binder:
         if strays:
             raise DataError(
                 f"{text} must be a number, but in {self.table.title} it holds text: {listing(map(repr, strays), 5)}. "
-                "Correct those values, or leave them empty."
+                "Correct those values or leave them empty, and remove any row of units or notes."
             )
         return Value(text, Query("macros:double", value=value.sql), "float", columns=value.columns)
 

@@ -10,8 +10,9 @@ from wfsql import limits
 from wfsql.core.binding import Binder, Value, cell_label, labels_of
 from wfsql.core.findings import figure
 from wfsql.core.rows import Rows
+from wfsql.core.sources import Table
 from wfsql.core.step import Scope
-from wfsql.errors import DataError, counted, listing, suggestion
+from wfsql.errors import DataError, counted, listing, nearest, suggestion
 from wfsql.inputs import is_grand_total, match_categories
 from wfsql.recipe.sources import Source
 from wfsql.sql import Query, Relation, Text
@@ -28,10 +29,13 @@ class Totals:
     variables: list[Value]
     raw: Relation
     is_counts: bool = True
+    remarks: Sequence[str] = ()  # the table's columns that were left out
 
     def match(self, rows: Rows) -> None:
         workspace = rows.workspace
         self.notes: list[str] = []
+        if self.remarks:
+            self.notes.append(f"In {self.title}, columns that the sample lacks were left out: {listing(self.remarks)}.")
         self._rows = rows
         if workspace.count(self.raw) > limits.CELLS:
             raise DataError(f"{self.title} is past the limit of {limits.CELLS:,} rows. Use coarser totals.")
@@ -111,7 +115,7 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     binder = Binder(workspace, table)
     sample = scope.sample.table
     if source.across:
-        counts = [column.name for column in table.columns if not sample.find(column.name)]
+        counts = _wide_counts(scope.sample, source.across, [column.name for column in table.columns])
         if not counts:
             raise DataError(f"{table.title} has no columns for the categories of {source.across}. Remove across.")
     elif found := table.find(count):
@@ -122,10 +126,13 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
             "Name it with count, or for a two-way table laid out wide, give the source across: <variable>."
         )
     names = [column.name for column in table.columns if column.name not in counts]
-    if strays := [name for name in names if not sample.find(name)]:
+    strays = [name for name in names if not sample.find(name)]
+    names = [name for name in names if name not in strays]
+    if strays and not _are_remarks(Binder(workspace, table), names, strays, sample):
         raise DataError(
             f"{table.title} has a column {strays[0]!r} that {sample.title} lacks, and all but the count must be "
-            f"categories. {suggestion(strays[0], [column.name for column in sample.columns], 'The sample has')}"
+            f"categories. {suggestion(strays[0], [column.name for column in sample.columns], 'The sample has')} "
+            "Rename or remove it, or if the table is laid out wide, give the source across: <variable>."
         )
     given = [*binder.columns(names), *([None] if source.across else [])]
     variables = scope.sample.columns([*names, *([source.across] if source.across else [])])
@@ -137,7 +144,36 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     order = sorted(range(len(given)), key=lambda i: [*domain, variables[i].sql].index(variables[i].sql))
     totals = [(Text(name), binder.number(name)) for name in counts]
     query = Query("methods/totals:raw", inputs=binder.inputs(), categories=[given[i] for i in order], totals=totals)
-    return Totals(table.title, [variables[i] for i in order], workspace.view("given", query), is_counts)
+    return Totals(table.title, [variables[i] for i in order], workspace.view("given", query), is_counts, strays)
+
+
+def _are_remarks(binder: Binder, categories: Sequence[str], strays: Sequence[str], sample: Table) -> bool:
+    """Whether these columns can be neither misspelt categories nor other counts, such as a name or the year."""
+    others = [column.name for column in sample.columns if column.name not in categories]
+    if not categories or any(nearest(name, others) for name in strays):
+        return False
+    keys, extras = binder.columns(categories), [binder.expression(name) for name in strays]
+    inputs, workspace = binder.inputs(), binder.workspace
+
+    def distinct(values: Sequence[Value]) -> int:
+        columns = {f"c{i}": value.sql for i, value in enumerate(values)}
+        query = Query("core/relations:select", source=inputs, columns=columns, distinct=True)
+        return workspace.count(workspace.view("distinct", query))
+
+    is_unique = distinct(keys) == workspace.count(inputs)
+    return is_unique and all(value.kind == "text" or distinct([value]) == 1 for value in extras)
+
+
+def _wide_counts(sample: Binder, across: str, headings: Sequence[str]) -> list[str]:
+    """The headings that are no column of the sample, or that are a category as well."""
+    variable = sample.column(across)
+    query = Query("methods/totals:categories", rows=sample.inputs(), active="TRUE", value=variable)
+    categories = {variable.shown(row["category"]).casefold() for row in sample.workspace.records(query)}
+    return [
+        heading
+        for heading in headings
+        if not sample.table.find(heading) or heading.casefold() in categories or is_grand_total(heading)
+    ]
 
 
 def from_margin(scope: Scope, name: str, counts: Mapping[str, float]) -> Totals:

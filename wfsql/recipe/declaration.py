@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast, overload
@@ -78,7 +79,9 @@ class Argument(Generic[T]):
             return self.kind.parse(value)
         except (ValueError, OverflowError):
             shown = "empty" if value is None else repr(value)[:80]
-            raise RecipeError(f"{self.name} must be {self.kind.description}, but it is {shown}.") from None
+            is_quoted = isinstance(value, str) and re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?|true|false", value)
+            hint = " Write it without quotes or leading zeros." if is_quoted else ""
+            raise RecipeError(f"{self.name} must be {self.kind.description}, but it is {shown}.{hint}") from None
         except RecipeError as error:
             if not error.located:
                 error.problems = [f"{self.name}: {problem}" for problem in error.problems]

@@ -34,10 +34,19 @@ def _text(value: Any) -> str:
     return str(value)
 
 
+class Numeral(str):
+    """An expression that was written as a whole number, and not as text."""
+
+    def written(self) -> int:
+        return int(self)
+
+
 def _expression(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return _text(value) if isinstance(value, str | Integral) else repr(NUMBER.parse(value))
+    if isinstance(value, Integral | Numeral):
+        return Numeral(value)
+    return _text(value) if isinstance(value, str) else repr(NUMBER.parse(value))
 
 
 def _formula(value: Any) -> Formula:

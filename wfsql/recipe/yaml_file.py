@@ -17,6 +17,8 @@ from wfsql.errors import RecipeError
 from wfsql.recipe.declaration import Frozen
 
 _CORE = "tag:yaml.org,2002:"
+# In the indentation, or after a dash or the first key.
+_FALSE_SPACE = re.compile(r"^ *(?:-|(?:- )?\w+:)?\u00a0", re.MULTILINE)
 _WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,300})")
 _REAL = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
@@ -42,6 +44,9 @@ def read_text(path: Path) -> str:
 
 def load(text: str, file: str) -> Any:
     """Mappings come back as `Frozen`, with their lines and with keys as they are spelt."""
+    if found := _FALSE_SPACE.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise RecipeError(f"{file}:{line}: a no-break space, as pasted from a page, is no space in YAML. Retype it.")
     try:
         _refuse_deep_nesting(text, file)
         root = YAML(typ="safe", pure=True).compose(text)

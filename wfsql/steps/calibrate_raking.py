@@ -33,6 +33,10 @@ class Raking(Step, CountArguments):
             raise RecipeError("there are no targets. Give totals or margins.")
         self.check_counts(self.totals)
 
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(Margins(self, self.totals, scope), self.maxit, self.tol, allows_unfilled=False)
 
@@ -52,6 +56,10 @@ class Poststratify(Step, CountArguments):
                 "Cross them in one table, or use method: raking."
             )
         self.check_counts(self.totals)
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(Margins(self, self.totals, scope), maxit=1, tol=1e-9, allows_unfilled=True)

@@ -15,6 +15,10 @@ class DropIneligible(Step):
 
     ineligible = Argument(kinds.CONDITION, "True for units outside the population.")
 
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
 

@@ -34,7 +34,7 @@ class _Plan(Plan):
     def fit(self, weights: Weights) -> Fitted:
         if self.step.method == "nearest":
             return Fitted()
-        query = Query("steps/round:cuts", units=weights.units(), digits=self.step.digits)
+        query = Query("steps/round:cuts", units=weights.units(scans=2), digits=self.step.digits)
         comment = "The last weight to be rounded up, in order of remainder and then of id."
         return Fitted({"cuts": weights.workspace.table("cuts", query, comment)})
 

@@ -24,14 +24,19 @@ class SelectWithin(Step):
         elif self.n_eligible is None:
             raise RecipeError("give prob, or n_eligible.")
 
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
 
 
 class _Plan(Plan):
     def __init__(self, step: SelectWithin, scope: Scope) -> None:
-        given = [step.prob] if step.prob else [str(step.n_eligible), step.n_selected]
-        self.values = [scope.sample.number(text) for text in given]
+        # In parentheses, the default cannot be taken for a column named 1.
+        given = [step.prob] if step.prob else [step.n_eligible, step.given.get("n_selected", "(1)")]
+        self.values = [scope.sample.number(text) for text in given if text]
 
     def prepare(self, rows: Rows) -> Adjustment:
         columns = [rows.number("selection", value) for value in self.values]

@@ -18,6 +18,10 @@ class UnknownEligibility(Step):
     by = Argument(kinds.COLUMNS, "The cells.", ())
     cluster = Argument(kinds.COLUMNS, "Count each cluster once. It is unknown if any of its members is.", ())
 
+    @property
+    def pools_rows(self) -> bool:
+        return not self.cluster
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
 
