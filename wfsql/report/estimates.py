@@ -71,8 +71,11 @@ def view_estimates(run: Run) -> list[EstimateView]:
     paths: dict[_Key, list[StepRow]] = {}
     for each in by_step(run, declared):
         paths.setdefault(_key(each), []).append(each)
-    shown = replicate_values(run, declared)[: min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))]
-    return [EstimateView(each.row, paths[_key(each.row)], _spread(each.row, each.replicates)) for each in shown]
+    replicates = {_key(each.row): each.replicates for each in replicate_values(run, declared)}
+    shown = [row for row in run.estimates if _key(row) in paths][
+        : min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))
+    ]
+    return [EstimateView(row, paths[_key(row)], _spread(row, replicates[_key(row)])) for row in shown]
 
 
 def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:

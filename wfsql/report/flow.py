@@ -33,6 +33,17 @@ class Passage:
         return self.before.n_active - self.after.n_active
 
     @property
+    def weight_added(self) -> float:
+        """To the cases that stay. Rounding error counts as none."""
+        added = self.after.sum_weights - (self.before.sum_weights - self.weight_lost)
+        return added if added > 1e-9 * abs(self.after.sum_weights) else 0.0
+
+    @property
+    def removes_weight(self) -> bool:
+        fall = self.before.sum_weights - self.after.sum_weights
+        return self.is_eventful and fall > 1e-9 * abs(self.before.sum_weights)
+
+    @property
     def is_eventful(self) -> bool:
         change = abs(self.after.sum_weights - self.before.sum_weights)
         return self.n_lost > 0 or change > _VISIBLE_CHANGE * abs(self.before.sum_weights)

@@ -59,17 +59,14 @@ def _provenance(run: Run) -> Mapping[str, Any]:
 
 
 def _rows_in_a_table(steps: list[StepView]) -> int:
-    sizes = [len(rows) for view in steps for rows in (view.cells, view.targets, *view.topics.values())]
+    sizes = [size for view in steps for size in (len(view.cells), len(view.targets), *map(len, view.topics.values()))]
     return max(5, min(500, _ROWS_IN_ALL // max(1, sum(size > 5 for size in sizes))))
 
 
 def _sql(run: Run) -> list[str]:
     texts = run.origin.step_sql if run.origin else step_sql(run)
-    most = (
-        _SQL_CHARACTERS_IN_ALL
-        if sum(map(len, texts)) <= _SQL_CHARACTERS_IN_ALL
-        else _SQL_CHARACTERS_IN_ALL // len(texts)
-    )
+    is_short = sum(map(len, texts)) <= _SQL_CHARACTERS_IN_ALL
+    most = _SQL_CHARACTERS_IN_ALL // (1 if is_short else len(texts))
     return [text if len(text) <= most else text[:most] + "\n…" for text in texts]
 
 

@@ -12,6 +12,7 @@ from wfsql.core.step import Step
 from wfsql.running.run import Run
 
 _MOVED = 1e-6
+_BOUNDS = {"bounds", "bounds_times_base_weight"}
 _FLAGS = ("empty", "large", "small")  # the worst first
 
 # A topic's figures, by item and measure.
@@ -61,6 +62,10 @@ class StepView:
     targets: list[RatedTarget]
     topics: dict[str, Topic]
 
+    @property
+    def has_bounds(self) -> bool:
+        return bool(self.topics.keys() & _BOUNDS)
+
 
 def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedCell]:
     kept: Counter[str] = Counter()
@@ -91,7 +96,7 @@ def _topics(details: Iterable[Detail]) -> dict[str, Topic]:
     topics: dict[str, Topic] = {}
     for detail in details:
         topics.setdefault(detail.topic, {}).setdefault(detail.item, {})[detail.measure] = detail.value
-    for name in topics.keys() & {"bounds", "bounds_times_base_weight"}:
+    for name in topics.keys() & _BOUNDS:
         by_cut = sorted(topics[name].items(), key=lambda item: (-round(item[1]["weight_cut"] or 0, 6), item[0]))
         topics[name] = dict(by_cut)
     return topics
