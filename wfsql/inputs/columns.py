@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 import duckdb
 
@@ -30,6 +31,7 @@ class ColumnTyper:
         self._flags: set[str] = set()
         self._codes: set[str] = set()
         self._merged_codes: dict[str, tuple[str, str]] = {}
+        self._with_decimals: dict[str, str] = {}
         self._repairs: dict[str, list[str]] = defaultdict(list)
 
     def opened(self, *, live: bool, notes: list[str]) -> OpenedFile:
@@ -46,7 +48,7 @@ class ColumnTyper:
         ]
         scan = f"SELECT\n{selected}\nFROM {source}"
         flags, codes = frozenset(self._flags), frozenset(self._codes)
-        return OpenedFile(scan, live, (*notes, *repairs), {}, flags, codes, self._merged_codes)
+        return OpenedFile(scan, live, (*notes, *repairs), {}, flags, codes, self._merged_codes, self._with_decimals)
 
     def _name(self, column: ColumnProfile) -> str:
         return self._table.names[column.position]
@@ -108,6 +110,10 @@ class ColumnTyper:
             self._note(column, "numbers were read with a decimal comma")
         if column.with_percent:
             self._note(column, "percent signs were dropped, so 12.5% is 12.5")
+        # Only between commas is a later 2.251 sure to be a decimal.
+        if reading.whole and mark == "point" and self._rules.delimiter == ",":
+            widened = self._or_error(column, replace(reading, whole=False).branches(column), "a number")
+            self._with_decimals[self._name(column)] = widened
         return self._checked(column, reading.branches(column), "a whole number" if reading.whole else "a number")
 
     def _date(self, column: ColumnProfile) -> str:
@@ -134,6 +140,9 @@ class ColumnTyper:
     def _checked(self, column: ColumnProfile, branches: str, kind: str) -> str:
         if mark := column.examples.get("missing") or column.examples.get("not_available"):
             self._note(column, f"marks such as {as_text(mark)!r} were read as missing values")
+        return self._or_error(column, branches, kind)
+
+    def _or_error(self, column: ColumnProfile, branches: str, kind: str) -> str:
         before = literal(f"{self._table.name}, column {self._name(column)!r}: '")
         after = literal(f"' is not {kind} like the others. Correct it, or run or compile the recipe again.")
         return (

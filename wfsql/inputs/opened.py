@@ -22,3 +22,5 @@ class OpenedFile:
     """Columns of digits that are kept as text to stay exact."""
     merged_codes: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """Columns of numbers that cannot serve as categories, each with two values such as 1.1 and 1.10."""
+    with_decimals: Mapping[str, str] = field(default_factory=dict)
+    """For a column of whole numbers, what could stand for it in `scan` to take decimals too, as DOUBLE."""
