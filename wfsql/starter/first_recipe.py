@@ -6,7 +6,6 @@ import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,26 +46,25 @@ def write_first_recipe(
     given = _from_folder(sample, folder)
     source = {"file" if is_file_name(given) else "table": given, **file_options} if file_options else given
     command = f"wfsql run {shlex.quote(str(path))}" + ("" if all(map(is_file_name, [sample, *totals])) else " --db …")
-    with ExitStack() as stack:
-        # One each: a source that is open keeps the form that it was opened in.
-        looking, trying, checking = (stack.enter_context(closing(Sources(workspace, folder))) for _ in range(3))
-        files = list(dict.fromkeys(_from_folder(each, folder) for each in totals))
-        profile = Profile(workspace, looking.open(SOURCE.parse(source)))
-        if not profile.rows:
-            raise DataError(f"{sample} has no rows. Give a file with a row for each unit of the sample.")
-        draft = Draft(trying)
-        draft.set("sample", source, "A row for each selected unit, whether or not it responded.", is_guess=False)
-        _fill(draft, Roles(profile), files)
-        text = draft.text(
-            [
-                "A first recipe, from `wfsql init`. It runs, but each GUESS comes only from the names and values of "
-                "columns. Check them against the survey's design before you use the weights.",
-                f"Run it with: {command} --report report.html",
-            ]
-        )
-        # The replicates have run already. This checks the text.
-        recipe = RecipeSpec.from_mapping(yaml_file.load(text, path.name), path.absolute())
-        execute(recipe, checking, with_replicates=False)
+    # One each: a source that is open keeps the form that it was opened in.
+    looking, trying, checking = (Sources(workspace, folder) for _ in range(3))
+    files = list(dict.fromkeys(_from_folder(each, folder) for each in totals))
+    profile = Profile(workspace, looking.open(SOURCE.parse(source)))
+    if not profile.rows:
+        raise DataError(f"{sample} has no rows. Give a file with a row for each unit of the sample.")
+    draft = Draft(trying)
+    draft.set("sample", source, "A row for each selected unit, whether or not it responded.", is_guess=False)
+    _fill(draft, Roles(profile), files)
+    text = draft.text(
+        [
+            "A first recipe, from `wfsql init`. It runs, but each GUESS comes only from the names and values of "
+            "columns. Check them against the survey's design before you use the weights.",
+            f"Run it with: {command} --report report.html",
+        ]
+    )
+    # The replicates have run already. This checks the text.
+    recipe = RecipeSpec.from_mapping(yaml_file.load(text, path.name), path.absolute())
+    execute(recipe, checking, with_replicates=False)
     write_new(path, text.encode())
     return Written(draft.guesses, draft.left_out, command)
 
