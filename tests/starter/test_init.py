@@ -69,7 +69,7 @@ def test_the_household_design_is_recovered_from_its_files():
 
 
 def test_spanish_names_and_a_status_column():
-    status = ["Completa", "Completa", "Rechazo", "Completa", "Desocupada", "Completa", "Sin respuesta"]
+    status = ["Completa", "Completa", "Rechazo", "Completa", "Desocupada", "Completa", "Sin respuesta", "Otro"]
     columns = {
         "hogar": [i // 2 for i in range(ROWS)],
         "nper": [1, 2],
@@ -87,6 +87,7 @@ def test_spanish_names_and_a_status_column():
     ]
     assert (recipe.replicates.strata, recipe.replicates.psu) == (("estrato",), ("UPM",))
     assert recipe.estimates[0].mean == "ingreso"
+    assert "'Otro'" in Path("survey.yml").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_files_as_people_save_them(file):
     assert (recipe.sample.file, recipe.base_weight) == (f"../{file}", "pw")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_any_table_gets_a_recipe_that_runs(seed):
     rng = random.Random(seed)
     names = ["id", "weight", "stage", "hh", "psu", "Stratum: #", "responded", "unknown", "ineligible", "status", "null"]

@@ -165,10 +165,11 @@ class Roles:
             if v.RESPONDENT not in groups or not groups.keys() & set(meanings[:3]):
                 continue
             self.taken.add(each.name)
+            why = f"from the values of {each.name}."
+            if None in groups:
+                why += f" These were not understood, and count as nonresponse: {listing(groups[None])}."
             unknown, ineligible, respondent = (
-                Guess(f"{each.quoted} IN ({', '.join(groups[meaning])})", f"from the values of {each.name}.")
-                if meaning in groups
-                else None
+                Guess(f"{each.quoted} IN ({', '.join(groups[meaning])})", why) if meaning in groups else None
                 for meaning in (v.UNKNOWN, v.INELIGIBLE, v.RESPONDENT)
             )
             return unknown, ineligible, [respondent] if respondent else []
