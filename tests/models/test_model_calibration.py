@@ -141,6 +141,16 @@ def test_totals_that_contradict_a_prediction_are_not_met_in_silence():
     assert "prediction of y" in alerts(fit)["not_converged"]
 
 
+def test_a_prediction_that_the_sample_cannot_decide_is_a_warning():
+    def severities(formula):
+        data = DATA | {"sex": np.where(DATA["region"] == "East", "F", DATA["sex"])}
+        fit = prep(data, step(models={"y": {"formula": formula}}))
+        return [row["severity"] for row in fit.alerts().to_pylist() if row["code"] == "collinear"]
+
+    assert severities("income ~ age + region * sex") == ["note", "warning"]
+    assert severities("income ~ age + I(age + 1)") == ["note"]
+
+
 def test_the_populations_spelling_is_matched_to_the_samples():
     fit = prep(DATA, step(PEOPLE | {"region": np.char.upper(PEOPLE["region"])}))
     np.testing.assert_allclose(weights(fit), wu_sitter(DATA["pw"]), rtol=1e-6)

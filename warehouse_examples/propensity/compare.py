@@ -65,5 +65,5 @@ def compare(samples):
 
 if __name__ == "__main__":
     print("| Adjustment | Bias of mean income | RMSE | Design effect |\n|---|---|---|---|")
-    for name, (bias, error, rmse, deff) in compare(int(sys.argv[1]) if sys.argv[1:] else 20).items():
+    for name, (bias, error, rmse, deff) in compare(int(sys.argv[1]) if sys.argv[1:] else 10).items():
         print(f"| {name} | {bias:+.1%} ± {error:.1%} | {rmse:.1%} | {deff:.2f} |")

@@ -52,18 +52,18 @@ class Glm(Model):
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
         coefficients = workspace.fitted("model", table, "The model's coefficients. Part k predicts fold k.")
-        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(weights, coefficients))
+        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients))
 
     @property
     def parts(self) -> int:
         return self.regression.parts
 
-    def _totals(self, weights: Weights, coefficients: Relation) -> Array | None:
+    def _totals(self, coefficients: Relation) -> Array | None:
         if not self.population:
             return None
         context = {"rows": self.population.rows, "columns": self.population.columns, "values": self.population.values}
         query = template("total", coefficients=coefficients, part=self.parts - 1, family=self.family, **context)
-        found = weights.workspace.arrays(query)
+        found = self.workspace.arrays(query)
         return np.asarray(found["total"][found["rep"].argsort()])
 
     def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:
@@ -111,3 +111,21 @@ class Glm(Model):
                 f"In {self.title} these columns are empty or depend on one another{where}: "
                 f"{self._names(undecided.any(axis=0))}. The least-norm coefficients were used.",
             )
+        if undecided[-1].any() and self._extrapolates():
+            outcome.warn(
+                "collinear",
+                f"The population has combinations of covariates that no active row has, so {self.title} predicts "
+                "them arbitrarily. Drop the interaction, or merge categories.",
+            )
+
+    def _extrapolates(self) -> bool:
+        """Whether the population's total depends on coefficients that the sample leaves undecided."""
+        if not self.population:
+            return False
+        best = self.estimates.coefficients[-1]
+        size = self.regression.scale if self.family == "gaussian" else 1
+        trials = np.array([best, best + size * self.regression.undecided_change()])
+        table = self.regression.table(range(2), np.array([1, 2]) * self.parts - 1, trials)
+        with self.workspace.temporary():
+            totals = np.asarray(self._totals(self.workspace.upload("trial", table)))
+        return not np.isclose(totals[0], totals[1], rtol=1e-9, atol=1e-9 * size)

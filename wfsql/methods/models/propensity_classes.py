@@ -37,7 +37,7 @@ class PropensityClasses:
 
     def fit(self, weights: Weights, predict: Callable[[Relation], Sql]) -> Fitted:
         workspace, kept, share = weights.workspace, self.disposition.kept, self.disposition.share
-        units = weights.units(self.pattern, kept, *([share] if self.disposition.cluster else []))
+        units = weights.units(self.pattern, kept, *([share] if self.disposition.cluster else []), scans=1)
         query = Query(_template("pattern_sums"), units=units.weights, pattern=self.pattern, kept=kept, share=share)
         predicted = predict(workspace.view("pattern_sums", query))
         scored = workspace.table("scored", Query(_template("scored"), predicted=predicted, propensity=self.propensity))

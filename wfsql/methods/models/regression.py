@@ -131,7 +131,7 @@ class Regression:
             return scores, slopes + self._stiffness[problems % self.parts]
 
         moments, start = np.tile(self.moments, (count, 1, 1)), np.tile(self._start, (count, 1))
-        estimates = solve_scores(evaluate, moments, self._mass, self._scale, start)
+        estimates = solve_scores(evaluate, moments, self._mass, self.scale, start)
         if self.family == "gaussian":
             estimates.diverging[:] = False
         if 0 in replicates and estimates.converged.all():
@@ -143,10 +143,18 @@ class Regression:
         self.moments = self._sums(range(1), data, "gaussian", np.arange(self.parts), self._start)[1]
         found = self.workspace.records(template("sizes", data=data))[0]
         self._mass = found["mass"]
-        self._scale = 1.0 if self.family == "binomial" else found["outcome"] / found["mass"] or 1.0
-        self._stiffness = _across_dependencies(self.moments) * (self._scale if self.family == "poisson" else 1)
+        self.scale = 1.0 if self.family == "binomial" else found["outcome"] / found["mass"] or 1.0
+        self._stiffness = _across_dependencies(self.moments) * (self.scale if self.family == "poisson" else 1)
         if self.family == "poisson" and self._has_intercept:
-            self._start[:, 0] = math.log(self._scale)
+            self._start[:, 0] = math.log(self.scale)
+
+    def undecided_change(self) -> Array:
+        """A change of the last part's coefficients that moves no fitted value: 0, unless columns are collinear."""
+        scales = column_scales(self.moments[-1])
+        mix = np.sqrt(np.arange(2, self.layout.width + 2))
+        return np.asarray(
+            _across_dependencies(self.moments[-1:])[0] @ (mix / scales) / scales**2 * math.sqrt(self._mass)
+        )
 
     def _sums(
         self, replicates: range, data: Relation, family: str, problems: Array, coefficients: Array
