@@ -154,3 +154,29 @@ def test_raking_on_many_margins_by_domain():
     ]
     wanted = sum(row_reference.calibrate(data, domains[sex]["pw"], 1, "raking", margins[sex]) for sex in "FM")
     np.testing.assert_allclose(weights(prep(data, {"calibrate": {"totals": totals, "by": "sex"}})), wanted, rtol=1e-5)
+
+
+def test_pooling_the_rows_of_a_large_sample_changes_nothing(monkeypatch):
+    data = survey(households=400)
+    steps = [
+        {"unknown_eligibility": {"unknown": "unknown", "by": "region"}},
+        {"drop_ineligible": {"ineligible": "ineligible"}},
+        {"select_within": {"prob": "prob"}},
+        {"nonresponse": {"respondent": "responded", "by": ["region", "sex"]}},
+        {"calibrate": {"method": "raking", "margins": {name: counts(data, name) for name in ("sex", "region")}}},
+    ]
+    data["pw"][::17] = 0
+
+    def results():
+        fit = prep(data, *steps, replicates=DESIGNS[0], estimates=[{"mean": "income", "by": "sex"}])
+        tables = [fit.weights().sort_by("id"), fit.stages(), fit.cells(), fit.details(), fit.alerts(), fit.estimates()]
+        is_pooled = any(timing.statement.endswith("_pools") for timing in fit._run.workspace.timings)
+        rows = [row for table in [*tables, fit.targets().drop_columns("gap")] for row in table.to_pylist()]
+        return is_pooled, [value for row in rows for value in row.values()]
+
+    was_pooled, wanted = results()
+    monkeypatch.setattr("wfsql.running.pooling.LEAST_ROWS", 0)
+    monkeypatch.setattr("wfsql.running.pooling._ROWS_FOR_EACH_POOL", 1)
+    is_pooled, found = results()
+    assert (was_pooled, is_pooled) == (False, True)
+    assert found == [pytest.approx(value, rel=1e-11) if isinstance(value, float) else value for value in wanted]

@@ -120,7 +120,9 @@ class Binder:
 
     def _operand(self, node: exp.Column) -> Value:
         name = ".".join(part.name for part in node.parts)
-        compared = list(node.parent.iter_expressions()) if isinstance(node.parent, exp.Predicate) else []
+        compared: list[exp.Expr] = (
+            list(node.parent.iter_expressions()) if isinstance(node.parent, exp.Predicate) else []
+        )
         try:
             value = self._bind(name)
         except DataError as error:
