@@ -17,6 +17,7 @@ from wfsql.report.estimates import grouped, view_estimates
 from wfsql.report.flow import measure_flow
 from wfsql.report.language import Language, clipped, code
 from wfsql.report.steps import StepView, sorted_alerts, view_steps
+from wfsql.report.telling import shown
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.running.step_sql import step_sql
@@ -39,7 +40,7 @@ def environment(lang: str) -> jinja2.Environment:
         auto_reload=False,
     )
     made.filters.update(number=t.number, figure=t.figure, percent=t.percent, gap=t.gap, clipped=clipped, code=code)
-    made.filters.update(shown=partial(methodology.shown, t=t), describe_step=partial(methodology.describe_step, t=t))
+    made.filters.update(shown=partial(shown, t=t), describe_step=partial(methodology.describe_step, t=t))
     made.filters.update(describe_design=partial(methodology.describe_design, t=t))
     made.globals.update(t=t, scale=charts.Scale.covering, bars_path=charts.bars_path)
     return made

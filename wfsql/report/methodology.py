@@ -7,89 +7,35 @@ that no sentence tells of is listed at the end, and a step without a function is
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from string import Formatter
 from typing import Any
 
 from markupsafe import Markup
 
 from wfsql.core.step import Step
 from wfsql.methods.models.arguments import is_learner
-from wfsql.recipe.declaration import Declaration, plain
-from wfsql.recipe.sources import FrameSource, StoredSource
 from wfsql.replicates.design import Replication
-from wfsql.report.language import Language, code
-
-_MOST_ITEMS = 12
-
-
-def shown(value: Any, t: Language) -> Markup:
-    """An argument's value, as part of a sentence."""
-    if isinstance(value, FrameSource) or (isinstance(value, StoredSource) and value.table == "<data frame>"):
-        return t("value.frame")
-    if isinstance(value, StoredSource):
-        return t("value.query") if value.query else code(value.title)
-    if isinstance(value, Declaration):
-        value = value.given
-    if isinstance(value, Mapping):
-        value = tuple(Markup("{} ({})").format(code(key), shown(item, t)) for key, item in value.items())
-    if isinstance(value, tuple | list):
-        rest = [t("value.more", len(value) - _MOST_ITEMS)] if len(value) > _MOST_ITEMS else []
-        return t.series([*(shown(item, t) for item in value[:_MOST_ITEMS]), *rest])
-    if isinstance(value, Markup):
-        return value
-    if value is None or isinstance(value, bool):
-        return code({None: "null", True: "true", False: "false"}[value])
-    if isinstance(value, int | float):
-        return Markup.escape(t.exact(value))
-    # A recipe's record names an object in this way, so a loaded run reads the same.
-    return code(plain(value) if isinstance(value, str) or hasattr(value, "written") else f"<{value!r}>")
-
-
-class _Telling:
-    """A declaration's arguments as attributes, which remembers those that were read."""
-
-    def __init__(self, declared: Declaration, t: Language) -> None:
-        self.declared = declared
-        self.t = t
-        self.told: set[str] = set()
-
-    def __getattr__(self, name: str) -> Any:
-        self.told.add(name)
-        return getattr(self.declared, name)
-
-    def say(self, key: str, /, **values: Any) -> Markup:
-        """The sentence's placeholders are these values, or else arguments."""
-        phrase = str(self.t.phrases[f"method.{key}"])
-        names = {name for _, name, _, _ in Formatter().parse(phrase) if name}
-        found = {name: values[name] if name in values else getattr(self, name) for name in names}
-        if "seed" in found:
-            found["seed"] = Markup.escape(found["seed"])
-        return Markup(phrase).format(**{name: shown(value, self.t) for name, value in found.items()})
-
-    def untold(self) -> list[Markup]:
-        rest = {name: value for name, value in self.declared.given.items() if name not in self.told}
-        return [self.say("settings", settings=rest)] if rest else []
-
+from wfsql.report.language import Language
+from wfsql.report.telling import Telling
 
 Sentences = Iterator[Markup]
 
 
-def _unknown_eligibility(a: _Telling) -> Sentences:
+def _unknown_eligibility(a: Telling) -> Sentences:
     yield a.say("unknown.who")
     yield a.say("unknown.cells" if a.by else "unknown.whole")
     if a.cluster:
         yield a.say("unknown.cluster")
 
 
-def _drop_ineligible(a: _Telling) -> Sentences:
+def _drop_ineligible(a: Telling) -> Sentences:
     yield a.say("ineligible")
 
 
-def _select_within(a: _Telling) -> Sentences:
+def _select_within(a: Telling) -> Sentences:
     yield a.say("select.prob" if a.prob else "select.one" if a.n_selected == "1" else "select.counts")
 
 
-def _weighting_class(a: _Telling) -> Sentences:
+def _weighting_class(a: Telling) -> Sentences:
     yield a.say("response.who")
     yield a.say("classes.cells" if a.by else "classes.whole")
     if a.cluster:
@@ -102,7 +48,7 @@ def _weighting_class(a: _Telling) -> Sentences:
             yield a.say("classes.levels", levels=rule.levels)
 
 
-def _learner(a: _Telling, model: Any, family: str = "binomial") -> Markup:
+def _learner(a: Telling, model: Any, family: str = "binomial") -> Markup:
     """`model` has the arguments `engine` and `options`."""
     name = model.engine if is_learner(model.engine) else family
     key = f"learner.{name}" if f"method.learner.{name}" in a.t.phrases else "learner.other"
@@ -110,14 +56,14 @@ def _learner(a: _Telling, model: Any, family: str = "binomial") -> Markup:
     return a.say("learner.with_options", learner=learner, options=model.options) if model.options else learner
 
 
-def _randomness(a: _Telling, engines: Iterable[Any]) -> Sentences:
+def _randomness(a: Telling, engines: Iterable[Any]) -> Sentences:
     if a.crossfit:
         yield a.say("crossfit")
     elif any(map(is_learner, engines)):
         yield a.say("seed")
 
 
-def _propensity(a: _Telling) -> Sentences:
+def _propensity(a: Telling) -> Sentences:
     yield a.say("response.who")
     yield a.say("propensity.weighted" if a.weight_model else "propensity.unweighted", learner=_learner(a, a))
     if a.cluster:
@@ -126,7 +72,7 @@ def _propensity(a: _Telling) -> Sentences:
     yield a.say("propensity.classes" if a.num_classes else "propensity.inverse")
 
 
-def _targets(a: _Telling) -> Sentences:
+def _targets(a: Telling) -> Sentences:
     if a.totals:
         yield a.say("targets.columns" if isinstance(a.totals, Mapping) else "targets.tables")
     if a.margins:
@@ -141,18 +87,18 @@ def _targets(a: _Telling) -> Sentences:
         yield a.say("targets.domains")
 
 
-def _raking(a: _Telling) -> Sentences:
+def _raking(a: Telling) -> Sentences:
     yield a.say("raking.how")
     yield from _targets(a)
     yield a.say("raking.stop")
 
 
-def _poststratify(a: _Telling) -> Sentences:
+def _poststratify(a: Telling) -> Sentences:
     yield a.say("poststratify")
     yield from _targets(a)
 
 
-def _distance(a: _Telling) -> Sentences:
+def _distance(a: Telling) -> Sentences:
     yield a.say(f"linear.distance_{a.calfun}")
     if a.bounds:
         yield a.say("linear.bounds", low=a.bounds[0], high=a.bounds[1])
@@ -166,13 +112,13 @@ def _distance(a: _Telling) -> Sentences:
         yield a.say("linear.newton" if a.bounds or a.calfun != "linear" else "linear.one_solve")
 
 
-def _linear(a: _Telling) -> Sentences:
+def _linear(a: Telling) -> Sentences:
     yield a.say("linear.formula" if a.formula else "linear.implied")
     yield from _targets(a)
     yield from _distance(a)
 
 
-def _nonresponse_calibration(a: _Telling) -> Sentences:
+def _nonresponse_calibration(a: Telling) -> Sentences:
     yield a.say("response.who")
     yield a.say("response.to_population" if a.has_targets else "response.to_sample")
     if a.formula:
@@ -181,7 +127,7 @@ def _nonresponse_calibration(a: _Telling) -> Sentences:
     yield from _distance(a)
 
 
-def _model_calibration(a: _Telling) -> Sentences:
+def _model_calibration(a: Telling) -> Sentences:
     yield a.say("models.how")
     for name, model in a.models.items():
         yield a.say("models.model", name=name, formula=model.formula, learner=_learner(a, model, model.family))
@@ -193,7 +139,7 @@ def _model_calibration(a: _Telling) -> Sentences:
         yield a.say("linear.integrative")
 
 
-def _trim(a: _Telling) -> Sentences:
+def _trim(a: Telling) -> Sentences:
     yield a.say(f"trim.{a.reference}" + ("_cells" if a.reference == "median" and a.by else ""))
     if a.min_ratio is not None:
         yield a.say("trim.value_floor" if a.reference == "value" else "trim.floor")
@@ -204,14 +150,14 @@ def _trim(a: _Telling) -> Sentences:
         yield a.say("trim.unshared")
 
 
-def _trim_weights(a: _Telling) -> Sentences:
+def _trim_weights(a: Telling) -> Sentences:
     yield a.say("trim.upper" if a.upper is not None else f"trim.{a.method}")
     yield a.say("trim.no_lower" if a.lower is None else "trim.lower")
     yield a.say(f"trim.{a.redistribute}")
     yield a.say("trim.repeat" if a.strict else "trim.once")
 
 
-def _trim_calibrated(a: _Telling) -> Sentences:
+def _trim_calibrated(a: Telling) -> Sentences:
     yield a.say("recalibrate.how")
     for bound in ("lower", "upper"):
         if (value := getattr(a, bound)) is not None:
@@ -222,28 +168,28 @@ def _trim_calibrated(a: _Telling) -> Sentences:
     yield a.say("linear.newton")
 
 
-def _rescale(a: _Telling) -> Sentences:
+def _rescale(a: Telling) -> Sentences:
     yield a.say("rescale.total" if a.to == "total" else "rescale.cells" if a.by else "rescale.n")
 
 
-def _round(a: _Telling) -> Sentences:
+def _round(a: Telling) -> Sentences:
     places = "round.whole" if a.digits == 0 else "round.multiple"
     yield a.say(places, unit=10.0**-a.digits)
     yield a.say(f"round.{a.method}")
 
 
-def _assert(a: _Telling) -> Sentences:
+def _assert(a: Telling) -> Sentences:
     names = [name for name in ("max_deff", "max_weight_ratio", "min_n_eff") if getattr(a, name)]
     yield a.say("assert.checks", checks=tuple(a.say(f"assert.{name}") for name in names))
     yield a.say(f"assert.{a.on_fail}")
 
 
-def _design(a: _Telling) -> Sentences:
+def _design(a: Telling) -> Sentences:
     yield a.say("design.strata" if a.strata else "design.no_strata")
     yield a.say("design.psu" if a.psu else "design.no_psu")
 
 
-def _resampling(a: _Telling) -> Sentences:
+def _resampling(a: Telling) -> Sentences:
     yield from _design(a)
     if a.strata:
         yield a.say(f"design.lonely_{a.lonely_psu}")
@@ -251,22 +197,22 @@ def _resampling(a: _Telling) -> Sentences:
         yield a.say("design.fpc")
 
 
-def _bootstrap(a: _Telling) -> Sentences:
+def _bootstrap(a: Telling) -> Sentences:
     yield a.say("design.bootstrap_m" if a.m else "design.bootstrap")
     yield from _resampling(a)
 
 
-def _jackknife(a: _Telling) -> Sentences:
+def _jackknife(a: Telling) -> Sentences:
     yield a.say("design.jackknife_groups" if a.groups else "design.jackknife")
     yield from _resampling(a)
 
 
-def _brr(a: _Telling) -> Sentences:
+def _brr(a: Telling) -> Sentences:
     yield a.say("design.fay", kept=2 - a.rho) if a.rho else a.say("design.brr")
     yield from _design(a)
 
 
-def _given(a: _Telling) -> Sentences:
+def _given(a: Telling) -> Sentences:
     yield a.say(f"design.{a.method_name}")
     if a.method_name == "factors":
         yield from _design(a)
@@ -274,7 +220,7 @@ def _given(a: _Telling) -> Sentences:
 
 
 # By key, or by key and method.
-STEPS: dict[str, Callable[[_Telling], Sentences]] = {
+STEPS: dict[str, Callable[[Telling], Sentences]] = {
     "unknown_eligibility": _unknown_eligibility,
     "drop_ineligible": _drop_ineligible,
     "select_within": _select_within,
@@ -303,7 +249,7 @@ def step_title(step: Step, t: Language) -> Markup:
     return t.get(f"step_title.{kind_of(step)}", kind_of(step).replace("_", " ").capitalize())
 
 
-def _by_docstring(a: _Telling) -> Sentences:
+def _by_docstring(a: Telling) -> Sentences:
     summary = " ".join((type(a.declared).__doc__ or "").split("\n\n")[0].split())
     yield Markup('<span lang="en">{}</span>').format(summary)
     values = {name: getattr(a, name) for name in a.declared.arguments()}
@@ -312,13 +258,13 @@ def _by_docstring(a: _Telling) -> Sentences:
 
 
 def describe_step(step: Step, t: Language) -> Markup:
-    a = _Telling(step, t)
+    a = Telling(step, t)
     sentences = list(STEPS.get(kind_of(step), _by_docstring)(a))
     return Markup(" ").join([*sentences, *a.untold()])
 
 
 def describe_design(declared: Replication, t: Language) -> Markup:
-    a = _Telling(declared, t)
+    a = Telling(declared, t)
     sentences = [*DESIGNS.get(declared.method_name, _by_docstring)(a), a.say("design.rerun")]
     is_by_stratum = declared.method_name == "jackknife" and a.center == "mean" and a.strata and not a.groups
     sentences.append(a.say("design.center_" + ("stratum" if is_by_stratum else a.center)))
