@@ -20,7 +20,7 @@ from wfsql.sql import Name, Parsed, Query, Relation, Sql
 NUMERIC_KINDS = ("int", "float", "decimal")
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 _FLAG_WORDS = ("true", "false", "yes", "no")
-_MOST_VALUES_INSPECTED = 10_000
+MOST_SPELLINGS = 10_000
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class Binder:
         self.bound: dict[str, Column] = {}
         self._prefix = prefix
         self._keys: set[str] = set()
+        # Each text that an expression tests a column for, by the column.
+        self.tested: list[tuple[Value, str]] = []
 
     def column(self, name: str) -> Value:
         """A column that identifies or classifies rows."""
@@ -135,21 +137,26 @@ class Binder:
                 if text in codes:
                     raise DataError(f"in an expression, {name} is its code. Write {codes[text]} for {text!r}.")
         if value.kind == "text" and any(each.is_number for each in compared) and not self.bound[str(value.sql)].holds:
-            found = self._spellings(value)
+            found = self.spellings(value)
             if found and not any(_NUMBER.fullmatch(each) for each in found):
                 raise DataError(
                     f"{name} is compared with a number, but it holds text: {listing(map(repr, sorted(found)), 5)}. "
                     "Compare it with text in single quotes."
                 )
+        if value.kind == "text" and isinstance(
+            node.parent, exp.EQ | exp.NEQ | exp.In | exp.NullSafeEQ | exp.NullSafeNEQ
+        ):
+            self.tested += [(value, each.name) for each in compared if each.is_string]
         return value
 
-    def _spellings(self, value: Value) -> list[str]:
+    def spellings(self, value: Value) -> list[str]:
+        """The distinct values of a text column, or the first ten thousand."""
         query = Query(
             "core/relations:select",
             source=self.inputs(),
             columns={"spelling": value.sql},
             distinct=True,
-            limit=_MOST_VALUES_INSPECTED,
+            limit=MOST_SPELLINGS,
         )
         return [row["spelling"] for row in self.workspace.records(query) if row["spelling"] is not None]
 
@@ -160,7 +167,7 @@ class Binder:
             return value
         if value.kind != "text":
             raise DataError(f"{text} must be a number, but it is a date or another type. Convert it.")
-        found = self._spellings(value)
+        found = self.spellings(value)
         if len(found) < 100 and all(each.strip().lower() in (*_FLAG_WORDS, "0", "1") for each in found):
             return value
         strays = sorted(each for each in found if not _NUMBER.fullmatch(each))

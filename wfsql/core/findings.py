@@ -9,6 +9,8 @@ from wfsql.errors import listing
 
 SMALL_CELL = 30
 LARGE_FACTOR = 2.5
+# How far later steps may move the weights off a target before that is reported.
+MOVED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,11 @@ class Target:
     @property
     def name(self) -> str:
         return self.category or self.variable
+
+    def off_by(self, total: float) -> float:
+        """Relative to the target or, for a target of 0, to the total that the step started from."""
+        size = abs(self.target) if abs(self.target) > 1e-12 * abs(self.before) else abs(self.before)
+        return (total - self.target) / (size or 1)
 
 
 @dataclass(frozen=True)

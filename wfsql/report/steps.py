@@ -7,11 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from wfsql.core.findings import LARGE_FACTOR, SMALL_CELL, Alert, Cell, Detail, Stage, Target
+from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL, Alert, Cell, Detail, Stage, Target
 from wfsql.core.step import Step
 from wfsql.running.run import Run
 
-_MOVED = 1e-6
 _BOUNDS = {"bounds", "bounds_times_base_weight"}
 _FLAGS = ("empty", "large", "small")  # the worst first
 
@@ -37,10 +36,7 @@ class RatedTarget:
 
     @classmethod
     def of(cls, target: Target) -> RatedTarget:
-        size = abs(target.target) if abs(target.target) > _MOVED * abs(target.before) else abs(target.before) or 1
-        before, after, final = (
-            (each - target.target) / size for each in (target.before, target.achieved, target.final)
-        )
+        before, after, final = map(target.off_by, (target.before, target.achieved, target.final))
         return cls(target, round(before, 9), round(after, 12), round(final, 12))
 
     @property
@@ -48,7 +44,7 @@ class RatedTarget:
         """`moved` if the step met it, and later ones undid that."""
         if not self.target.met:
             return "missed"
-        return "moved" if abs(self.gap_final) > _MOVED and abs(self.gap_final - self.gap_after) > 1e-11 else "met"
+        return "moved" if abs(self.gap_final) > MOVED and abs(self.gap_final - self.gap_after) > 1e-11 else "met"
 
 
 @dataclass(frozen=True)

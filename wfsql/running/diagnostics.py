@@ -2,24 +2,42 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wfsql.core.findings import Alert, Stage
+from wfsql.core.binding import MOST_SPELLINGS, Binder, Value
+from wfsql.core.findings import MOVED, Alert, Stage
 from wfsql.core.rows import Rows
 from wfsql.core.sources import Sources
 from wfsql.core.step import Outcome, Step
-from wfsql.errors import DataError, counted
+from wfsql.errors import DataError, counted, listing
 from wfsql.methods.verdicts import describe_miss
 from wfsql.sql import Query
-
-_MOVED = 1e-6
 
 
 def input_notes(sources: Sources) -> list[Alert]:
     notes = (note for table in sources.opened.values() if table.file for note in table.file.notes)
     return [Alert(0, "note", "input_repaired", note) for note in dict.fromkeys(notes)]
+
+
+def unmatched_values(binder: Binder, stage: int, tested: Sequence[tuple[Value, str]]) -> list[Alert]:
+    """A condition that tests for a text that no row has is valid SQL, but is more likely a slip of the pen."""
+    alerts = []
+    for value in dict.fromkeys(value for value, _ in tested):
+        found = binder.spellings(value)
+        texts = dict.fromkeys(text for each, text in tested if each == value)
+        untested = {each.casefold(): each for each in found if each not in texts}
+        for text in texts if len(found) < MOST_SPELLINGS else ():
+            if text not in found:
+                close = difflib.get_close_matches(text.casefold(), untested, n=1, cutoff=0.8)
+                # A column with many values may hold names, which do not belong in an alert.
+                known = f" It has: {listing(map(repr, sorted(found)))}." if len(found) <= 20 else ""
+                hint = f" Did you mean {untested[close[0]]!r}?" if close else known
+                message = f"A condition tests {value.label} for {text!r}, which no row has.{hint}"
+                alerts.append(Alert(stage, "warning" if close else "note", "unmatched_value", message))
+    return alerts
 
 
 def stage_statistics(rows: Rows, steps: Sequence[Step]) -> tuple[list[Stage], list[int]]:
@@ -49,9 +67,8 @@ def alert_on_negative_weights(outcome: Outcome, negatives: Sequence[int]) -> Non
 def alert_on_final_targets(outcome: Outcome) -> None:
     moved = []
     for target in outcome.findings.targets:
-        if target.stage == outcome.stage and target.met and target.final != target.achieved:
-            size = abs(target.target) if abs(target.target) > _MOVED * abs(target.before) else abs(target.before) or 1
-            if (gap := abs(target.final - target.target) / size) > _MOVED:
-                moved.append(replace(target, achieved=target.final, gap=gap))
+        gap = abs(target.off_by(target.final))
+        if target.stage == outcome.stage and target.met and target.final != target.achieved and gap > MOVED:
+            moved.append(replace(target, achieved=target.final, gap=gap))
     if moved:
         outcome.warn("targets_missed", f"Later steps moved the weights, so in the end {describe_miss(moved)}")

@@ -15,7 +15,13 @@ from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
 from wfsql.errors import DataError, Problems, located
 from wfsql.running import pooling
-from wfsql.running.diagnostics import alert_on_final_targets, alert_on_negative_weights, input_notes, stage_statistics
+from wfsql.running.diagnostics import (
+    alert_on_final_targets,
+    alert_on_negative_weights,
+    input_notes,
+    stage_statistics,
+    unmatched_values,
+)
 from wfsql.running.run import FittedStep, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Sql
@@ -30,6 +36,7 @@ class Weighting:
         self.problems = problems
         self.workspace = sample.workspace
         self.binder = sample.binder()
+        self.tested: dict[int, list[tuple[Value, str]]] = {}
         self.plans = self._plan_steps()
         self.step_columns = list(self.binder.bound)
         self.base: Value | None = None
@@ -42,6 +49,7 @@ class Weighting:
             names = every_name_checked(step, self.binder)
             with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
                 plans[stage] = step.plan(Scope(self.binder, self.sources))
+            self.tested[stage], self.binder.tested = self.binder.tested, []
         return plans
 
     def weigh(self) -> Run | None:
@@ -143,6 +151,7 @@ class Weighting:
             findings.stages, negatives = stage_statistics(rows, self.recipe.steps)
         for stage, (step, fitted) in enumerate(zip(self.recipe.steps, steps, strict=True), 1):
             outcome = Outcome(self.workspace, rows.relation, stage, self.recipe.steps[stage:], fitted.fitted, findings)
+            findings.alerts += unmatched_values(self.binder, stage, self.tested[stage])
             with located(step.place()):
                 fitted.plan.report(outcome)
             alert_on_negative_weights(outcome, negatives)

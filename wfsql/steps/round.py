@@ -46,5 +46,6 @@ class _Plan(Plan):
             outcome.warn(
                 "rounded_to_zero",
                 f"{counted(lost, 'weight was', 'weights were')} rounded to 0, which drops those units. "
-                "Keep more digits, or set a floor before rounding.",
+                "Keep more digits, or set a floor before rounding."
+                + (" Round last: later steps may leave them out of replicates too." if outcome.later_steps else ""),
             )
