@@ -4,6 +4,7 @@ import datetime
 import re
 import shutil
 from decimal import Decimal
+from functools import cache
 
 import duckdb
 import pyarrow as pa
@@ -15,12 +16,21 @@ from surveys import recipe
 
 import wfsql
 from wfsql.cli import main
-from wfsql.compiler import inputs
+from wfsql.compiler import inputs, statement
 from wfsql.compiler.layout import comment, laid_out
 
 
 def weights(con, sql):
     return dict(con.execute(sql).fetchall())
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _layouts_are_remembered():
+    """The cases share most of their CTEs, and laying those out takes half the time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(statement, "laid_out", cache(laid_out))
+        patch.setattr(inputs, "pieces_of", cache(inputs.pieces_of))
+        yield
 
 
 def distinct_weightings():
@@ -134,6 +144,9 @@ def test_a_csv_file_is_read_live_and_numbered(tmp_path):
     assert weights(duckdb.connect(), sql) == {1: 2, 2: 6, 3: 5}
     (tmp_path / "s.csv").write_text("pw,sex,unread\n1,F,x\n3,M,2\n2,M,3\n3,F,4\n")
     assert weights(duckdb.connect(), sql) == {1: 2, 2: 3, 3: 2, 4: 6}
+    (tmp_path / "s.csv").write_text("pw,sex,unread\n0.5,F,1\n1.5,F,2\n2,M,3\n")
+    (tmp_path / "t.csv").write_text("sex,total\nF,8\nM,5.25\n")
+    assert weights(duckdb.connect(), sql) == pytest.approx({1: 2, 2: 6, 3: 5.25})
     (tmp_path / "s.csv").write_text("sex,pw,unread\nF,1,1\nM,1,1\n")
     with pytest.raises(duckdb.Error, match="compile the recipe again"):
         weights(duckdb.connect(), sql)

@@ -208,3 +208,22 @@ def test_the_command_writes_every_period_and_tells_a_scheduler(tmp_path, monkeyp
         assert con.sql("SELECT wave, code FROM panel_alerts").fetchall() == [(None, "input_repaired")]
     assert main(["validate", "panel.yml"]) == 0
     assert "input_repaired" in capsys.readouterr().out
+
+
+def test_each_period_has_its_own_report_also_when_it_is_unchanged(published, tmp_path):
+    result = wfsql.run(waves(**REPLICATED), published, report=tmp_path / "quality.html")
+    assert result.computed == []
+    assert [path.name for path in result.files] == ["quality_2024-01-01.html", "quality_2024-02-01.html"]
+    assert "survey, 2024-02-01" in result.files[1].read_text(encoding="utf-8")
+
+
+def test_a_recipe_may_gain_and_lose_its_periods():
+    con = fill(duckdb.connect(), months=1)
+    for column in (None, "month", None):
+        wfsql.run(waves(steps=[], partition_by=column), con)
+    assert con.execute("SELECT month FROM survey_runs ORDER BY run_at").fetchall() == [
+        (None,),
+        ("2024-01-01",),
+        (None,),
+    ]
+    assert [row[2] for row in con.execute("SHOW ALL TABLES").fetchall() if "__p" in row[2]] == []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wfsql.compiler.header import header
-from wfsql.compiler.inputs import Input, Referrer
+from wfsql.compiler.inputs import Referrer, inputs_of
 from wfsql.compiler.statement import Statement
 from wfsql.core.findings import Alert
 from wfsql.core.sources import Sources
@@ -44,9 +44,7 @@ def compile_recipe(
     sources = sources_for(recipe, sources, partition)
     workspace.may_pool = False
     run = execute(recipe.replace(replicates=None, estimates=[]), sources)
-    inputs = [Input(workspace, table, target) for table in sources.opened.values()]
-    for each in inputs:
-        each.define(referrer)
+    inputs = inputs_of(run, target, referrer)
     statement = Statement(run, inputs, target, freeze)
     notices = [notice for each in inputs if (notice := each.notice())]
     if statement.forced:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import sqlglot
 from sqlglot import ErrorLevel
@@ -19,6 +19,7 @@ from wfsql.inputs import file_fingerprint
 from wfsql.inputs.quoting import identifier, path_literal
 from wfsql.recipe.expressions import parse_query, parse_table_name
 from wfsql.recipe.sources import StoredSource
+from wfsql.running.run import Run
 from wfsql.sql import DUCKDB, POSTGRES, Dialect, Name, Query, Raw, Relation, Sql, Text
 
 MOST_WRITTEN_ROWS = 100_000
@@ -34,6 +35,8 @@ class Input:
     workspace: Workspace
     table: Table
     dialect: Dialect
+    # Columns that serve only as numbers, so that new data may have decimals where these had none.
+    amounts: Collection[str] = ()
     definitions: dict[Relation, Sql | WrittenRows] = field(default_factory=dict)
 
     @property
@@ -66,7 +69,8 @@ class Input:
         """What follows FROM."""
         table, dialect, written_for = self.table, self.dialect, self.workspace.engine.dialect
         if table.file:
-            scan = _narrowed(table.file.scan, used)
+            widened = {name: sql for name, sql in table.file.with_decimals.items() if name in self.amounts}
+            scan = _narrowed(table.file.scan, used, widened)
             return f"({with_row_ids(scan) if table.is_numbered else scan}) AS from_file"
         assert isinstance(table.source, StoredSource)
         if table.source.query:
@@ -113,7 +117,11 @@ class Input:
     def fingerprint_check(self) -> Sql | None:
         if not self.is_live:
             return None
-        found = rows_fingerprint(self.table.relation, self.table.used.values())
+        # An amount has one fingerprint, whether it is read as a whole number or not.
+        columns = [
+            replace(each, kind="float") if each.name in self.amounts else each for each in self.table.used.values()
+        ]
+        found = rows_fingerprint(self.table.relation, columns)
         fingerprint = Text(self.workspace.records(found)[0]["fingerprint"])
         message = Text(
             f"wfsql: {self.table.title} no longer matches the fingerprint of the data that the numbers in this SQL "
@@ -122,11 +130,33 @@ class Input:
         return Query("compiler/statement:other_rows", found=found, fingerprint=fingerprint, message=message)
 
 
+def inputs_of(run: Run, dialect: Dialect, referrer: Referrer | None) -> list[Input]:
+    assert run.sources
+    tables, sample = list(run.sources.opened.values()), run.sample.table
+    categories = {name.casefold() for table in tables if table.is_totals for name in table.used}
+    base = run.recipe.base_weight.casefold()
+    # Any other mention of the base weight's column might need it whole, as a category or in //.
+    is_alone = base not in categories and base not in run.recipe.replace(base_weight="1").record().casefold()
+    inputs = []
+    for table in tables:
+        if table.is_totals:
+            amounts = [name for name in table.used if not sample.find(name)]
+        else:
+            amounts = [
+                name for name in table.used if table.used is sample.used and is_alone and name.casefold() == base
+            ]
+        inputs.append(
+            Input(run.workspace, table, dialect, [name for name in amounts if table.used[name].kind == "int"])
+        )
+        inputs[-1].define(referrer)
+    return inputs
+
+
 def _columns_of(source: Sql, names: Sequence[str]) -> Query:
     return Query("compiler/statement:columns_of", source=source, columns=list(map(Name, names)))
 
 
-def _narrowed(scan: str, names: Sequence[str]) -> str:
+def _narrowed(scan: str, names: Sequence[str], replacements: Mapping[str, str]) -> str:
     """A file's scan, without the long conversions of the columns that nothing reads."""
     pieces = pieces_of(scan, DUCKDB.name)
     if not pieces:
@@ -136,7 +166,9 @@ def _narrowed(scan: str, names: Sequence[str]) -> str:
         [piece for piece in item if piece.text != ","]
         for item in split(pieces[1:end], lambda before, piece: before.text == ",")
     ]
-    kept = [flat(item) for item in items if item[-1].text in ("*", *map(identifier, names))]
+    replaced = {identifier(name): f"{sql} AS {identifier(name)}" for name, sql in replacements.items()}
+    wanted = {"*", *map(identifier, names)}
+    kept = [replaced.get(item[-1].text, flat(item)) for item in items if item[-1].text in wanted]
     return f"SELECT {', '.join(kept)} {flat(pieces[end:])}" if kept else scan
 
 
