@@ -10,21 +10,21 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
-import sqlglot
-from sqlglot import TokenType
 
 from wfsql.core.findings import Alert
 from wfsql.core.sources import Column
 from wfsql.core.workspace import Workspace
 from wfsql.engines.base import Item
 from wfsql.errors import DataError
+from wfsql.publishing.calls import Home
 from wfsql.publishing.loading import load_run
+from wfsql.publishing.macros import MACROS, passed_on
 from wfsql.publishing.manifest import internal_name
 from wfsql.publishing.publication import Publication
 from wfsql.running.periods import Periods, choose_period
 from wfsql.running.run import Run
 from wfsql.sql import Name, Query, Raw, Relation, Sql, Text
-from wfsql.sql.arrow import from_records
+from wfsql.sql.arrow import from_records, from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
 
@@ -39,8 +39,8 @@ class Period:
     recipe_hash: str
     reads: Sequence[tuple[int, bool]]
     column: Column
-    # By suffix: a macro's parameters, or for a relation whether it has the period's column already.
-    public: Mapping[str, str | bool]
+    # By suffix: whether the relation has the period's column already.
+    public: Mapping[str, bool]
 
 
 def period_prefix(name: str, label: str) -> str:
@@ -94,7 +94,7 @@ class WavesPublication:
             if item.kind == "log":
                 self._require_free([name for name, _ in self.workspace.describe(Raw(str(item.content)))])
                 self._records.append((Text(label), Raw(str(item.content))))
-            elif not item.name.startswith(internal_name(prefix, "")):
+            elif item.kind != "macro" and not item.name.startswith(internal_name(prefix, "")):
                 public[item.name.removeprefix(f"{prefix}_")] = self._layout(item, run)
         fingerprint = self._periods.fingerprint(label, reads)
         state = Period(label, prefix, fingerprint, run.recipe.digest(), reads, self._periods.column, public)
@@ -109,9 +109,7 @@ class WavesPublication:
         )
         self._add(internal_name(prefix, "period"), "table", query)
 
-    def _layout(self, item: Item, run: Run) -> str | bool:
-        if item.kind == "macro":
-            return _parameters(str(item.content))
+    def _layout(self, item: Item, run: Run) -> bool:
         if isinstance(item.content, pa.Table):
             self._require_free(item.content.schema.names)
             return False
@@ -138,43 +136,34 @@ class WavesPublication:
         self._items.append(Item(shared, "table", from_records(Alert, shared_alerts)))
         for suffix, layout in self._states[0].public.items():
             parts = [workspace.engine.published_name(f"{each.prefix}_{suffix}") for each in self._states]
-            if isinstance(layout, str):
-                parts = [part + _call(layout) for part in parts]
-            column = None if layout is True else self._column
+            column = None if layout else self._column
             query = Query("publishing/waves:together", parts=list(zip(periods, parts, strict=True)), column=column)
             if suffix == "alerts":
                 context = {"period": periods[0], "shared": published_relation(workspace, shared), "column": column}
                 query = Query("publishing/waves:with_shared", together=query, **context)
-            if isinstance(layout, str):
-                self._items.append(Item(f"{name}_{suffix}", "macro", f"{layout} AS TABLE {workspace.sql(query)}"))
-            else:
-                self._add(f"{name}_{suffix}", "view", query)
+            self._add(f"{name}_{suffix}", "view", query)
+        if workspace.engine.has_macros:
+            self._add_macros()
         if self._records:
             self._add(f"{name}_runs", "log", Query("publishing/waves:runs", records=self._records, column=self._column))
         kept = [each.name for each in workspace.engine.existing() if each.name.startswith(tuple(self._kept))]
         with workspace.section("publish", "publishing"), workspace.timed("publish"):
             workspace.engine.publish(name, self._items, [*kept, f"{name}_runs"])
 
+    def _add_macros(self) -> None:
+        anchor = internal_name(self.name, "publication")
+        home = Home(self.workspace, anchor)
+        self._items.append(Item(anchor, "table", from_rows({"publication": "str"}, [[home.token]])))
+        periods = [home.reference(internal_name(each.prefix, "period")) for each in self._states]
+        for kind, parameters in MACROS.items():
+            arguments = passed_on(kind, home)
+            calls = [home.reference(f"{each.prefix}_{kind}") + arguments for each in self._states]
+            query = Query(
+                "publishing/waves:together", parts=list(zip(periods, calls, strict=True)), column=self._column
+            )
+            guarded = Query("core/relations:where", source=self.workspace.view("periods", query), condition=home.guard)
+            self._items.append(Item(f"{self.name}_{kind}", "macro", home.macro(parameters, guarded)))
+
     def _add(self, name: str, kind: Any, query: Sql) -> Relation:
         self._items.append(Item(name, kind, self.workspace.sql(query)))
         return published_relation(self.workspace, name)
-
-
-def _parameters(macro: str) -> str:
-    """The list that a macro's text starts with, in its parentheses."""
-    return macro[: macro.index(" AS TABLE")]
-
-
-def _call(parameters: str) -> str:
-    """The arguments that pass a macro's parameters on."""
-    tokens = sqlglot.tokenize(parameters, "duckdb")
-    arguments, depth = [], 0
-    for position, token in enumerate(tokens):
-        depth += (token.token_type in (TokenType.L_PAREN, TokenType.L_BRACKET)) - (
-            token.token_type in (TokenType.R_PAREN, TokenType.R_BRACKET)
-        )
-        if depth == 1 and token.token_type in (TokenType.L_PAREN, TokenType.COMMA):
-            name, after = tokens[position + 1 : position + 3]
-            spelt = parameters[name.start : name.end + 1]
-            arguments.append(f"{spelt} := {spelt}" if after.text == ":=" else spelt)
-    return f"({', '.join(arguments)})"
