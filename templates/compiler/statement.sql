@@ -8,8 +8,19 @@ SELECT {{ columns | join(", ") or "1 AS one" }} FROM {{ source }}
 {% macro checks(problems, earlier) %}
 SELECT CASE WHEN problem IS NULL THEN 0 ELSE {{ m.integer(dialect.fail.format("problem")) }} END AS failures
 FROM (
+{% if dialect.materialized %}
   SELECT COALESCE({% for problem in problems %}({{ problem }}), {% endfor %}NULL) AS problem
   {% if earlier %}FROM {{ earlier }} WHERE failures = 0{% endif %}
+{% else %}
+  {# Spark has 16 threads for scalar subqueries, and hangs if they all wait for others nested in them. #}
+  SELECT MIN_BY(problem, place) AS problem
+  FROM (
+  {% for problem in problems %}
+    SELECT {{ loop.index }} AS place, problem FROM ({{ problem }}) AS one_check (problem){{ " UNION ALL" if not loop.last }}
+  {% endfor %}
+  ) AS every_check
+  WHERE problem IS NOT NULL
+{% endif %}
 ) AS found
 {% endmacro %}
 

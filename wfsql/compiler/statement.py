@@ -156,16 +156,20 @@ class Statement:
 
         chain = _Graph(dialect, definition)
         checks: Relation | None = None
+        problems: list[Sql] = []
         firsts: dict[int, int] = {}
         for stage, rows in enumerate(self._stages):
             firsts[len(chain.ctes)] = stage
             chain.body(rows)
-            if problems := self._problems(stage):
+            problems += self._problems(stage)
+            # Where CTEs are copied, checks between the stages would multiply the work. There they all come last.
+            if problems and (dialect.materialized or stage == run.last_stage):
                 query = Query("compiler/statement:checks", problems=problems, earlier=checks)
                 checks = Relation(f"step{stage}_checks", query, comment="Stops with the first problem that it finds.")
                 chain.body(checks)
+                problems = []
                 # Without this, a later stage could trip over bad data first, with an error that says less.
-                if dialect.materialized and stage < run.last_stage:
+                if stage < run.last_stage:
                     query = Query("compiler/statement:checked", rows=rows, checks=checks)
                     checked = Relation(f"step{stage}_checked", query, comment="The rows go on only after the checks.")
                     chain.body(checked)
