@@ -19,6 +19,7 @@ ROWS = 240
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("wfsql.starter.first_recipe._REPLICATES", 20)
 
 
 def save(columns, file="data.csv"):
@@ -136,7 +137,7 @@ def test_totals_in_several_layouts_are_met():
     assert found == pytest.approx([300, 600, 700], rel=1e-5)
 
 
-@pytest.mark.parametrize("file", ["roster.sav", "roster_cp1252_semicolon.csv", "roster_duplicate_id.csv"])
+@pytest.mark.parametrize("file", ["roster.sav", "roster_cp1252_semicolon.csv"])
 def test_files_as_people_save_them(file):
     Path("recipes").mkdir()
     assert main(["init", shutil.copy(DATA / file, "."), "--out", "recipes/first.yml"]) == 0

@@ -113,9 +113,8 @@ def _title(run: Run) -> str:
         return f"{run.recipe.title}, not published"
     name = run.origin.name
     if column := run.recipe.partition_by:
-        # A period is published under a prefix of its own.
         binder = sample_binder(run)
         columns = {"period": binder.column(column).text}
         first = run.workspace.records(Query("core/relations:select", source=binder.inputs(), columns=columns, limit=1))
-        name = f"{name.rpartition('__')[0]}, {column}={first[0]['period']}"
+        name += f", {column}={first[0]['period']}"
     return f"{name}, run at {run.origin.record['run_at']:%Y-%m-%d %H:%M:%S} UTC"

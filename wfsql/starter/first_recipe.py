@@ -24,6 +24,7 @@ from wfsql.starter.profile import Profile
 from wfsql.starter.roles import Guess, Roles
 from wfsql.starter.targets import add_calibration
 
+_REPLICATES = 200
 # Resampling single rows takes long past this size.
 _MOST_RESAMPLED_ROWS = 100_000
 
@@ -162,7 +163,7 @@ def _add_replicates(draft: Draft, roles: Roles) -> None:
         draft.suggest("replicates", {"method": "columns", "pattern": pattern, "scale": "…"}, remark)
         return
     psu = roles.psu or roles.household
-    design: dict[str, Any] = {"method": "bootstrap", "count": 200}
+    design: dict[str, Any] = {"method": "bootstrap", "count": _REPLICATES}
     design |= {key: seen.name for key, seen in (("strata", roles.strata), ("psu", psu)) if seen}
     remark = (
         "the design, from the names of columns."
