@@ -79,13 +79,25 @@ ESTIMATES = [
 ]
 CASES = [
     *("cascade_select_by_probability", "cascade_sql_conditions", "cascade_raking_by_domain", "cascade_not_converged"),
-    *("calib_integrative", "calib_logit", "calib_truncated", "calib_ridge", "calib_nonresponse_sample_level"),
-    *("final_trim_median", "final_trim_potter", "final_trim_uniform", "final_trim_calibrated_by_group"),
+    *("calib_integrative", "calib_ridge", "calib_nonresponse_sample_level"),
+    *(
+        "final_trim_median",
+        "final_trim_potter",
+        "final_trim_uniform",
+    ),
     *("final_rescale_n", "final_round_nearest", "final_round_preserve_total", "final_assert_holds"),
     *("model_logit_classes", "model_logit_household", "model_tree_crossfit", "model_calibration_glm"),
     "files_leading_zeros",
 ]
+BOUNDED = ["calib_logit", "calib_truncated", "final_trim_calibrated_by_group"]
+# Tight bounds can be met only by replicates that are close to the sample.
+GENTLE = {
+    "method": "factors",
+    "source": pa.table({"replicate": [1, 1, 2, 2], "half": [1, 2, 1, 2], "factor": [0.99, 1.01, 1.01, 0.99]}),
+    "psu": "half",
+}
 RECIPES = {
+    **{name: lambda name=name: case(name, replicates=GENTLE) for name in BOUNDED},
     "cascade": cascade,
     "five_margins": five_margins,
     "estimates": lambda: case("cascade_household", estimates=ESTIMATES),
