@@ -52,7 +52,6 @@ def spark_session():
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.shuffle.partitions": "1",
         "spark.sql.codegen.wholeStage": "false",
-        "spark.sql.codegen.factoryMode": "NO_CODEGEN",
         "spark.sql.adaptive.enabled": "false",
     }
     session = SparkSession.builder.master("local[1]").config(map=options).getOrCreate()

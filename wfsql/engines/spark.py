@@ -21,6 +21,8 @@ from wfsql.sql import SPARK
 
 require_extra("pyspark", "spark", "A Spark target")
 
+from pyspark.logger import PySparkLogger  # noqa: E402
+
 from wfsql.engines.spark_session import failure, join_server, refuse_limits, start  # noqa: E402
 
 if TYPE_CHECKING:
@@ -66,7 +68,7 @@ class Spark(RemoteEngine):
                 self._is_set_up = True
                 undo.callback(setattr, self, "_is_set_up", False)
                 # pyspark would print each error as JSON, with the whole Java stack.
-                for logger in map(logging.getLogger, ("SQLQueryContextLogger", "DataFrameQueryContextLogger")):
+                for logger in map(PySparkLogger.getLogger, ("SQLQueryContextLogger", "DataFrameQueryContextLogger")):
                     logger.addFilter(_never)
                     undo.callback(logger.removeFilter, _never)
                 conf = self.session.conf
@@ -80,6 +82,8 @@ class Spark(RemoteEngine):
         except Exception as error:
             if isinstance(error, WfsqlError) or not _is_sparks(error):
                 raise
+            if _is_from_interrupt(error):
+                raise KeyboardInterrupt from error
             raise failure(error) from error
 
     @contextmanager
@@ -234,6 +238,12 @@ class Spark(RemoteEngine):
 
 def _never(record: logging.LogRecord) -> bool:
     return False
+
+
+def _is_from_interrupt(error: BaseException) -> bool:
+    """On Ctrl-C pyspark cancels its jobs, and reports that as their failure."""
+    cause = error.__context__
+    return cause is not None and (isinstance(cause, KeyboardInterrupt) or _is_from_interrupt(cause))
 
 
 def _is_sparks(error: Exception) -> bool:

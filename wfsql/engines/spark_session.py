@@ -104,6 +104,8 @@ def failure(error: Exception) -> EngineError:
 def _first_line(error: Exception) -> str:
     """Without the query plan and the Java stack."""
     text = str(error)
+    if "in awaitResult" in text and (causes := re.findall(r"^Caused by: (.*)", text, re.MULTILINE)):
+        return str(causes[-1])
     if details := re.search(r'details = "(.*)"', text):
         return details[1]
     return re.sub(r"^An error occurred while calling \S+\n: ", "", text.strip()).split("\n")[0][:600]
