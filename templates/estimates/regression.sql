@@ -31,12 +31,9 @@ FROM (
 ) AS predicted
 {% endmacro %}
 
-{% macro sizes(cells, design) %}
-SELECT rep, domain, SUM(ABS(w)) AS size
-FROM (
-  SELECT c.rep, c.w, {{ m.integer("FLOOR(p.i0 / " ~ m.double(design.width) ~ ")") }} AS domain
-  FROM {{ cells }} AS c
-  JOIN {{ design.slots }} AS p ON p.link = c.{{ design.pattern }}
-) AS placed
-GROUP BY rep, domain
+{% macro sizes(cells, members, pattern) %}
+SELECT c.rep, p.domain, SUM(ABS(c.w)) AS size
+FROM {{ cells }} AS c
+JOIN {{ members }} AS p ON p.link = c.{{ pattern }}
+GROUP BY c.rep, p.domain
 {% endmacro %}

@@ -140,6 +140,25 @@ def test_regression_is_fitted_again_in_each_replicate(fit, weights, response, fa
     assert [row["se"] for row in rows] == approx(errors, rel=1e-9)
 
 
+def test_logistic_regression_takes_many_terms():
+    random = np.random.default_rng(3)
+    x, y = random.normal(size=(400, 26)), random.integers(0, 2, 400)
+    columns = {f"x{i}": column for i, column in enumerate(x.T)}
+    fit = wfsql.Recipe(base_weight="1").prep(pa.table({"y": y, **columns}))
+    table = fit.regression(f"y ~ {' + '.join(columns)} - 1", "binomial")
+    assert table["estimate"].to_pylist() == approx(dense.logistic(x, y, np.ones(400)), rel=1e-9)
+
+
+def test_codes_that_share_a_value_label_are_told_apart(tmp_path):
+    import pandas
+    import pyreadstat
+
+    labels = {"answer": {1: "Yes", 8: "No answer", 9: "No answer"}}
+    pyreadstat.write_sav(pandas.DataFrame({"answer": [1, 8, 9, 9]}), tmp_path / "a.sav", variable_value_labels=labels)
+    table = wfsql.Recipe(base_weight="1").prep(str(tmp_path / "a.sav")).proportion("answer")
+    assert table["level"].to_pylist() == ["Yes", "No answer (8)", "No answer (9)"]
+
+
 def test_coefficients_that_the_cases_do_not_determine_have_no_value(fit):
     def undefined(*arguments):
         return [row["level"] for row in fit.regression(*arguments).to_pylist() if row["flag"] == "undefined"]

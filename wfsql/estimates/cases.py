@@ -88,7 +88,8 @@ class Cases:
             if study.where:
                 self._keep_where(study.where)
             eligible = rows.add("eligible", "1")
-            self.columns = {name: self._number(name, value) for name, value in study.numbers.items()}
+            numbers = self._numbers(list(study.numbers.values()), is_binary=study.declared.family == "binomial")
+            self.columns = dict(zip(study.numbers, numbers, strict=True))
             self.categories = self._categories(study.category) if study.category else None
             if study.matrix:
                 self._prepare_model(study.matrix)
@@ -109,10 +110,11 @@ class Cases:
     def _keep(self, condition: str) -> None:
         self._conditions.enter_context(self.rows.only(condition))
 
-    def _keep_known(self, values: Sequence[Value]) -> None:
-        if self._early and values:
-            column = self.rows.name("known")
+    def _keep_known(self, *crossings: Sequence[Value]) -> None:
+        columns = {self.rows.name("known"): values for values in crossings if values and self._early}
+        for column, values in columns.items():
             self.rows.extend("known", "estimates/cases:known", values=values, column=column)
+        for column in columns:
             self._keep(f"{column} = 1")
 
     def _keep_present(self, value: Value) -> Value:
@@ -126,20 +128,27 @@ class Cases:
             self._keep(f"(surviving <> 0 OR {self.rows.add('met', where.number)} = 1)")
         self._keep(f"{self.rows.condition('where', where)} = 1")
 
-    def _number(self, role: str, value: Value) -> str:
-        rows, is_binary = self.rows, role == "y" and self.study.declared.family == "binomial"
-        column = rows.add(role, value.number)
-        self._keep(f"{column} IS NOT NULL")
-        if value.kind != "float" and not is_binary:
-            return column
-        bad = f"{column} NOT IN (0, 1)" if is_binary else Query("macros:not_finite", value=column)
-        if self._early:
-            self._keep(f"(surviving <> 0 OR NOT {rows.add('bad', bad)})")
+    def _numbers(self, values: Sequence[Value], *, is_binary: bool = False) -> list[str]:
+        """All are added before any is a condition. In a chain, each would double the SQL that an engine plans."""
+        rows = self.rows
+        columns = [rows.add("number", value.number) for value in values]
+        checks = {
+            Value(value.label, column, "float"): (
+                f"{column} NOT IN (0, 1)" if is_binary else Query("macros:not_finite", value=column)
+            )
+            for value, column in zip(values, columns, strict=True)
+            if is_binary or value.kind == "float"
+        }
+        unusable = [rows.add("unusable", bad) for bad in checks.values() if self._early]
+        for column in columns:
+            self._keep(f"{column} IS NOT NULL")
+        for column in unusable:
+            self._keep(f"(surviving <> 0 OR NOT {column})")
         what = "a response other than 0 and 1" if is_binary else "a value that is NaN or infinite"
-        rows.require(
-            bad, what, "Recode them, or make them NULL to leave them out.", [Value(value.label, column, "float")]
-        )
-        return column
+        for value, bad in checks.items():
+            if not rows.require(bad, what, "Recode them, or make them NULL to leave them out.", [value]):
+                rows.problems.raise_any()
+        return columns
 
     def _categories(self, value: Value) -> Cells:
         value = self._keep_present(value)
@@ -147,14 +156,12 @@ class Cases:
         return self.rows.cells("category", [value])
 
     def _prepare_model(self, matrix: ModelMatrix) -> None:
-        factors = []
-        for variable, value in matrix.values.items():
-            if variable in matrix.categorical:
-                factors.append(self._keep_present(value))
-            else:
-                self._number("term", value)
+        factors = [self.rows.held(value) for variable, value in matrix.values.items() if variable in matrix.categorical]
+        self._numbers([value for variable, value in matrix.values.items() if variable not in matrix.categorical])
         for value in factors:
-            self._keep_known([value])
+            self._keep(f"{value.sql} IS NOT NULL")
+        self._keep_known(*([value] for value in factors))
+        self.rows.settle()
         matrix.prepare(self.rows)
 
     def _design(self, matrix: ModelMatrix) -> Design | None:

@@ -18,7 +18,7 @@ from wfsql.sql.arrow import Array
 _DOUBLED_LOGISTIC = Link("logit", 0.0, 2.0)
 _TOLERANCE = 1e-10
 _MOST_STEPS = 100
-# Of a matrix with a unit diagonal: an eigenvalue below this is the rounding error of the sums.
+# Of a matrix with a unit diagonal: an eigenvalue this far below the largest is the rounding error of the sums.
 _NULL = 1e-12
 # Along a direction in which p (1 − p) averages less than this, the coefficients are on their way to infinity.
 _SEPARATED = 1e-7
@@ -123,7 +123,8 @@ class _Logistic(_Fits):
 
     def _sizes(self, weights: Weights, cells: Relation) -> Array:
         """Σ |w| of each problem, or 1."""
-        found = weights.workspace.arrays(Query("estimates/regression:sizes", cells=cells, design=self.design))
+        query = Query("estimates/regression:sizes", cells=cells, members=self.members, pattern=self.design.pattern)
+        found = weights.workspace.arrays(query)
         sizes = np.ones((len(weights.replicates), self.design.domains))
         sizes[found["rep"] - weights.replicates.start, found["domain"]] = found["size"]
         return np.where(sizes > 0, sizes, 1).reshape(-1, 1)
@@ -152,7 +153,7 @@ def _determined(moments: Array, slopes: Array | None = None) -> Array:
     """A coefficient is not determined if it takes part in a direction that is collinear, or that separates."""
     scales = column_scales(moments)
     values, vectors = np.linalg.eigh(_scaled(moments, scales))
-    is_null = np.abs(values) < _NULL
+    is_null = np.abs(values) <= _NULL * np.abs(values).max(axis=1, keepdims=True)
     is_free = (np.abs(vectors) * is_null[:, None, :]).max(axis=2) > 1e-6
     if slopes is not None:
         # In this basis X'WX is the identity, so the eigenvalues of the slopes are averages of p (1 − p).

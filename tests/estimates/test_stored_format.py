@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import duckdb
+import pytest
+from pytest import approx
+
+import wfsql
+
+
+@pytest.fixture
+def con():
+    with duckdb.connect() as con:
+        yield con.execute(Path(__file__).with_name("format_1.sql").read_text(encoding="utf-8"))
+
+
+def test_a_run_of_format_1_loads_and_estimates(con):
+    fit = wfsql.load("survey", con)
+    weights = {(rep, unit): weight for rep, unit, weight in con.sql("FROM expected_weights").fetchall()}
+    assert {(row["replicate"], row["id"]): row["weight"] for row in fit.replicate_weights().to_pylist()} == approx(
+        weights
+    )
+    assert fit.mean("y", by="sex").to_pylist() == [approx(row) for row in fit.estimates().to_pylist()]
+    totals = "SELECT SUM(weight * y) AS total FROM expected_weights JOIN survey__sample USING (id) GROUP BY replicate"
+    ((error,),) = con.sql(f"SELECT stddev_pop(total) FROM ({totals})").fetchall()
+    assert fit.variance_by_step(total="y")["se"][-1].as_py() == approx(error)
+
+
+def test_a_run_of_a_later_format_is_refused(con):
+    con.execute(
+        """UPDATE survey__manifest SET manifest = replace(manifest, '"format_version": 1', '"format_version": 99')"""
+    )
+    with pytest.raises(wfsql.DataError, match="later wfsql"):
+        wfsql.load("survey", con)
