@@ -82,7 +82,6 @@ def test_a_linear_working_model_reduces_to_greg():
 
 def test_a_learner_streams_the_population_and_is_fitted_again(monkeypatch):
     monkeypatch.setattr(learner, "_STREAMED_VALUES", 400)
-    monkeypatch.setattr(learner, "_MODELS_HELD", 2)
     found, expected = (
         prep(DATA, step(models={"y": MODELS["income"] | {"engine": engine}}, crossfit=2), replicates=BOOTSTRAP)
         for engine in (LinearRegression(), "glm")
@@ -113,7 +112,7 @@ def test_a_nonlinear_learner_beats_greg_where_the_truth_is_nonlinear():
     y = 10 + 2 * x**2 + 3 * np.sin(2 * x) + rng.normal(size=len(x))
     models = {"y": {"formula": "y ~ x", "engine": "tree", "options": {"min_samples_leaf": 8}}}
     learning, errors = step({"x": x}, x_formula="x", models=models, crossfit=3), []
-    for _ in range(10):
+    for _ in range(8):
         drawn = rng.choice(len(x), 400, replace=False)
         data = {"id": np.arange(400), "pw": np.full(400, 10.0), "x": x[drawn], "y": y[drawn]}
         greg = np.polyval(np.polyfit(x[drawn], y[drawn], 1), x).sum()

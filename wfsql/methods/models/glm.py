@@ -46,8 +46,8 @@ class Glm(Model):
             Incident(replicates[problem // parts], "not_converged", self.number, f"{self.title} did not converge")
             for problem in np.flatnonzero(~estimates.converged)
         ]
-        diverging = estimates.diverging.reshape(len(replicates), parts, -1).any(axis=1)
-        for at in np.flatnonzero(diverging.any(axis=1)):
+        diverging = estimates.diverging.reshape(len(replicates), parts, -1)
+        for at in np.flatnonzero(diverging.any(axis=(1, 2))):
             reason = f"{self.title} is separated by {self._names(diverging[at])}"
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
@@ -74,7 +74,8 @@ class Glm(Model):
         return template("predict", source=source, column=column, join=join, **context, **own)
 
     def _names(self, chosen: Array) -> str:
-        return listing([self.matrix.coding.columns[i].name for i in np.flatnonzero(chosen)])
+        """The columns that are chosen in any part."""
+        return listing([self.matrix.coding.columns[i].name for i in np.flatnonzero(chosen.any(axis=0))])
 
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
@@ -94,7 +95,7 @@ class Glm(Model):
             outcome.warn(
                 "separation",
                 f"There is separation in {self.title}{where}: some units' outcomes are predicted perfectly, so these "
-                f"coefficients have no finite value: {self._names(estimates.diverging.any(axis=0))}. Those units' "
+                f"coefficients have no finite value: {self._names(estimates.diverging)}. Those units' "
                 "fitted values are at their limit. Merge sparse categories, or drop the term.",
             )
         self._note_collinear(outcome)
@@ -109,7 +110,7 @@ class Glm(Model):
             outcome.note(
                 "collinear",
                 f"In {self.title} these columns are empty or depend on one another{where}: "
-                f"{self._names(undecided.any(axis=0))}. The least-norm coefficients were used.",
+                f"{self._names(undecided)}. The least-norm coefficients were used.",
             )
         if undecided[-1].any() and self._extrapolates():
             outcome.warn(

@@ -24,8 +24,8 @@ from wfsql.sql.arrow import Array, from_arrays, to_arrays
 
 # The numbers in one batch of the population's features.
 _STREAMED_VALUES = 2_000_000
-# Trained models wait in memory for the population to pass, so only this many replicates are fitted at a time.
-_MODELS_HELD = 20
+# Trained models wait in memory for the population to pass, so each core fits only this many at a time.
+_MODELS_HELD = 2
 # Starting other processes takes seconds, so shorter work is done by threads.
 _SECONDS_WORTH_PROCESSES = 10
 _MOST_SHUFFLED = 5_000
@@ -148,11 +148,11 @@ class Learner(Model):
         return self.workspace.engine.settings.threads or -1
 
     def _refit(self, weights: Weights, unit_weights: Array) -> Iterator[list[_Result]]:
-        from joblib import Parallel, delayed
+        from joblib import Parallel, delayed, effective_n_jobs
 
         count, keep = len(unit_weights), [self._data.count] if self.population else []
         prefer = "processes" if count * self._seconds > _SECONDS_WORTH_PROCESSES else "threads"
-        size = _MODELS_HELD if self.population else count
+        size = _MODELS_HELD * effective_n_jobs(self._jobs()) if self.population else count
         with progress(self.title, count, "fits") as advance:
             for first in range(0, count, size):
                 chosen, group = unit_weights[first : first + size], []

@@ -108,6 +108,13 @@ def _across_dependencies(moments: Array) -> Array:
 
 
 class Regression:
+    # Measured on the full sample.
+    moments: Array
+    _start: Array
+    _stiffness: Array
+    _mass: float
+    scale: float
+
     def __init__(self, workspace: Workspace, layout: Layout, family: str, folds: int, has_intercept: bool) -> None:
         self.workspace = workspace
         self.layout = layout
