@@ -190,4 +190,4 @@ def test_a_changed_file_and_two_periods_of_one_run(tmp_path, monkeypatch, capsys
     assert main(["diff", "c", "c", "--partition", "N", "--partition", "S"]) == 0
     printed = capsys.readouterr().out
     assert "3 of the 3 units in both runs moved" in printed
-    assert "A: c, region=N" in printed
+    assert "A: c, N, run at" in printed

@@ -13,14 +13,12 @@ from wfsql.audit.changes import Change, EstimateChange, TargetChange
 from wfsql.audit.comparison_text import comparison_text
 from wfsql.audit.movement import CellChange, ColumnChange, Movement, UnitChange, WeightChange, can_pair
 from wfsql.audit.text import Shown
-from wfsql.audit.unit import sample_binder
 from wfsql.core.findings import Stage
 from wfsql.core.workspace import Workspace
 from wfsql.engines import connect
 from wfsql.engines.base import Settings
 from wfsql.errors import DataError, listing
 from wfsql.running.run import Run
-from wfsql.sql import Query
 from wfsql.sql.arrow import from_records
 
 
@@ -111,10 +109,4 @@ def _stage(run: Run, number: int | None) -> Stage | None:
 def _title(run: Run) -> str:
     if not run.origin:
         return f"{run.recipe.title}, not published"
-    name = run.origin.name
-    if column := run.recipe.partition_by:
-        binder = sample_binder(run)
-        columns = {"period": binder.column(column).text}
-        first = run.workspace.records(Query("core/relations:select", source=binder.inputs(), columns=columns, limit=1))
-        name += f", {column}={first[0]['period']}"
-    return f"{name}, run at {run.origin.record['run_at']:%Y-%m-%d %H:%M:%S} UTC"
+    return f"{run.origin.name}, run at {run.origin.record['run_at']:%Y-%m-%d %H:%M:%S} UTC"
