@@ -58,6 +58,21 @@ def cascade():
     return case("cascade_raking", steps=steps)
 
 
+def finishing():
+    totals = ["../data/pop_region.csv", "../data/pop_sex.csv"]
+    steps = [
+        {"select_within": {"prob": "1.0 / (1 + psu % 2)"}},
+        {"drop_ineligible": {"ineligible": "status <> 'interviewed'"}},
+        {"calibrate": {"method": "linear", "totals": totals}},
+        {"trim": {"max_ratio": 2, "reference": "median", "maxit": 2}},
+        {"trim_weights": {"method": "potter"}},
+        {"rescale": {"to": "total", "total": 5000}},
+        {"round": {"method": "preserve_total"}},
+        {"assert": {"max_deff": 10}},
+    ]
+    return case("cascade_raking", steps=steps)
+
+
 def five_margins():
     sizes = {"person_id": 2, "household_id": 2, "age": 2, "rooms": 2, "psu": 2}
     roster = csv.read_csv(DATA / "roster.csv", convert_options=csv.ConvertOptions(include_columns=[*sizes, "pw"]))
@@ -99,6 +114,7 @@ GENTLE = {
 RECIPES = {
     **{name: lambda name=name: case(name, replicates=GENTLE) for name in BOUNDED},
     "cascade": cascade,
+    "finishing": finishing,
     "five_margins": five_margins,
     "estimates": lambda: case("cascade_household", estimates=ESTIMATES),
     "jackknife": lambda: case("cascade_poststratify", replicates={"method": "jackknife", **DESIGN}),
@@ -108,7 +124,7 @@ RECIPES = {
     ),
     "columns": with_replicate_columns,
 } | {name: lambda name=name: case(name) for name in CASES}
-ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade"]
+ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade", "finishing", "estimates"]
 
 
 def ordered(table, keys):

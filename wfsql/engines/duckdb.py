@@ -210,20 +210,21 @@ def connect(target: Any, settings: Settings) -> DuckDB:
         if settings.threads or settings.memory_limit:
             raise EngineError("threads and memory_limit would change your connection. Set them on it yourself.")
         return DuckDB(target, settings, is_own=False)
+    target = target or ":memory:"
     # Neither message repeats the target, which may hold a password.
-    if target and "://" in target:
+    if "://" in target:
         raise EngineError(
             f"there is no engine for {target.split('://')[0]}://. Use a file, postgresql://, sc:// or spark:."
         )
-    if target and re.search(r"(^|\s)(host|dbname|user|password)\s*=|^postgres(ql)?:", target):
+    if re.search(r"(^|\s)(host|dbname|user|password)\s*=|^postgres(ql)?:", target):
         raise EngineError("write a PostgreSQL target as a URL: postgresql://user@host:port/database.")
-    is_file = bool(target) and not target.startswith(":memory:")
+    is_file = not target.startswith(":memory:")
     if is_file:
         path = Path(target).expanduser().absolute()
         new_file = None if path.exists() else path
         engine = DuckDB(open_file(target, read_only=settings.read_only), settings, is_own=True, new_file=new_file)
     else:
-        engine = DuckDB(duckdb.connect(target or ":memory:"), settings, is_own=True)
+        engine = DuckDB(duckdb.connect(target), settings, is_own=True)
     try:
         engine.execute("SET enable_progress_bar = false")
         if not is_file:

@@ -12,7 +12,7 @@ from psycopg.conninfo import conninfo_to_dict
 from wfsql.errors import EngineError
 
 # Without keepalives, a run would wait for hours on a network that has gone silent.
-_DEFAULTS = {
+_DEFAULTS: dict[str, Any] = {
     "fallback_application_name": "wfsql",
     "connect_timeout": "30",
     "keepalives_idle": "60",
@@ -23,7 +23,7 @@ _UNREADABLE = (
     "the PostgreSQL URL cannot be read. Write it as postgresql://user:password@host:port/database, with any "
     "@ / % or space in a part percent-encoded (%40 %2F %25 %20), or give the password in PGPASSWORD."
 )
-_REMEDIES = {
+_REMEDIES: dict[type[psycopg.Error], str] = {
     errors.DependentObjectsStillExist: "This run removes it or changes its columns, and wfsql drops only what it "
     "made. Drop what depends on it, run again, and create that anew. Nothing was published.",
     errors.LockNotAvailable: "Another session holds a lock on a relation that this run needs. End its transaction, "
@@ -42,8 +42,9 @@ def open_connection(url: str) -> psycopg.Connection[Any]:
         given: dict[str, Any] = conninfo_to_dict(url)
     except (psycopg.Error, UnicodeError):
         raise EngineError(_UNREADABLE) from None
+    parameters: dict[str, Any] = {**_DEFAULTS, **given, "client_encoding": "UTF8"}
     try:
-        return psycopg.connect(**(_DEFAULTS | given | {"client_encoding": "UTF8"}), autocommit=True)
+        return psycopg.connect(**parameters, autocommit=True)
     except (psycopg.Error, UnicodeError) as error:
         message = " ".join(str(error).split("\nMultiple connection attempts")[0].split())
     for secret in filter(None, map(given.get, ("password", "sslpassword"))):
