@@ -140,9 +140,9 @@ def _unpacked(design: Design, replicates: range, found: dict[str, Array]) -> tup
     width = design.width
     packed = np.zeros((len(replicates), design.size * (width + 1)))
     packed[found["rep"] - replicates.start, found["part"]] = found["term"]
-    packed = packed.reshape(-1, width, width + 1)
-    upper = packed[..., :width]
-    return upper + np.triu(upper, 1).swapaxes(1, 2), packed[..., width]
+    rows = packed.reshape(-1, width, width + 1)
+    upper = rows[..., :width]
+    return upper + np.triu(upper, 1).swapaxes(1, 2), rows[..., width]
 
 
 def _scaled(matrices: Array, scales: Array) -> Array:

@@ -109,7 +109,7 @@ class Result:
         ]
 
 
-def _finite(value: float) -> float | None:
+def _finite(value: float | Array) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
