@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from wfsql.api.fit import Fit
     from wfsql.api.jobs import load, run, validate
     from wfsql.api.recipe import Recipe
+    from wfsql.api.results import show
 
 __version__ = VERSION
-__all__ = ["DataError", "EngineError", "Fit", "Recipe", "RecipeError", "WfsqlError", "load", "run", "validate"]
+__all__ = ["DataError", "EngineError", "Fit", "Recipe", "RecipeError", "WfsqlError", "load", "run", "show", "validate"]
 
 # Imported on first use, so that `wfsql --help` does not wait for DuckDB.
-_MODULES = {"Fit": "fit", "Recipe": "recipe", "load": "jobs", "run": "jobs", "validate": "jobs"}
+_MODULES = {"Fit": "fit", "Recipe": "recipe", "load": "jobs", "run": "jobs", "show": "results", "validate": "jobs"}
 
 
 def __getattr__(name: str) -> Any:

@@ -55,7 +55,7 @@ def assert_same(con, left, right):
 
 @pytest.fixture(scope="module")
 def published():
-    con = fill(duckdb.connect(), months=2)
+    con = fill(duckdb.connect(config={"threads": 1}), months=2)
     wfsql.run(waves(**REPLICATED), con)
     con.execute("CREATE SCHEMA alone; USE alone")
     con.execute("CREATE TABLE people AS FROM main.people WHERE month = '2024-02-01'")
@@ -103,7 +103,7 @@ def test_a_single_run_needs_a_period_that_exists(published):
 
 
 def test_a_rerun_computes_only_what_changed_and_equals_a_full_run():
-    con = fill(duckdb.connect(), months=2)
+    con = fill(duckdb.connect(config={"threads": 1}), months=2)
 
     def computed(recipe):
         return [label[5:7] for label in wfsql.run(recipe, con).computed]
@@ -130,7 +130,7 @@ def test_a_rerun_computes_only_what_changed_and_equals_a_full_run():
 
 
 def test_a_change_in_totals_that_all_periods_share_computes_them_all():
-    con = fill(duckdb.connect(), months=2)
+    con = fill(duckdb.connect(config={"threads": 1}), months=2)
     con.execute(f"CREATE TABLE by_sex AS FROM read_csv('{DATA / 'pop_sex.csv'}')")
     recipe = waves(steps=[{"calibrate": {"method": "poststratify", "totals": "by_sex"}}])
     wfsql.run(recipe, con)
@@ -153,7 +153,7 @@ def test_a_change_in_totals_that_all_periods_share_computes_them_all():
     ],
 )
 def test_a_fault_in_one_period_publishes_nothing(change, message):
-    con = fill(duckdb.connect(), months=2)
+    con = fill(duckdb.connect(config={"threads": 1}), months=2)
     con.execute(change)
     for job in (wfsql.validate, wfsql.run):
         with pytest.raises(wfsql.DataError, match=message):
@@ -167,14 +167,14 @@ def test_strict_counts_the_warnings_of_unchanged_periods(published):
 
 
 def test_the_period_may_be_part_of_the_id():
-    con = fill(duckdb.connect(), months=2)
+    con = fill(duckdb.connect(config={"threads": 1}), months=2)
     weights = wfsql.run(waves(id=["person_id", "month"], steps=[]), con).weights()
     assert weights.column_names == ["person_id", "month", "weight"]
     assert_same(con, "FROM survey_weights", "SELECT person_id, month, pw FROM people")
 
 
 def test_a_period_column_that_would_clash_or_be_ignored_is_refused():
-    con = fill(duckdb.connect(), months=1)
+    con = fill(duckdb.connect(config={"threads": 1}), months=1)
     con.execute("ALTER TABLE people RENAME month TO stage")
     with pytest.raises(wfsql.DataError, match="partition_by cannot be stage"):
         wfsql.run(waves(partition_by="stage", steps=[]), con)
@@ -218,7 +218,7 @@ def test_each_period_has_its_own_report_also_when_it_is_unchanged(published, tmp
 
 
 def test_a_recipe_may_gain_and_lose_its_periods():
-    con = fill(duckdb.connect(), months=1)
+    con = fill(duckdb.connect(config={"threads": 1}), months=1)
     for column in (None, "month", None):
         wfsql.run(waves(steps=[], partition_by=column), con)
     assert con.execute("SELECT month FROM survey_runs ORDER BY run_at").fetchall() == [
