@@ -7,8 +7,8 @@
 -- wfsql stops this SQL. What would only be a warning there is not reported here.
 --
 -- Sources:
---   stg_sample: read when the SQL runs (person_id, pw, unresolved, region, dwelling, household_id, ineligible,
---       hh_responded, p_within, responded, sex, age_grp)
+--   stg_sample: read when the SQL runs (person_id, unresolved, region, dwelling, household_id, ineligible,
+--       hh_responded, p_within, responded, sex, age_grp, pw)
 --   stg_pop_region: read when the SQL runs (region, total)
 --   stg_pop_sex: read when the SQL runs (sex, total)
 --   stg_pop_age_grp: read when the SQL runs (age_grp, total)
@@ -71,8 +71,8 @@ WITH
 
 -- The rows of stg_sample.
 step0_source AS (
-  SELECT "person_id", "pw", "unresolved", "region", "dwelling", "household_id", "ineligible", "hh_responded",
-    "p_within", "responded", "sex", "age_grp"
+  SELECT "person_id", "unresolved", "region", "dwelling", "household_id", "ineligible", "hh_responded", "p_within",
+    "responded", "sex", "age_grp", "pw"
   FROM {{ ref('stg_sample') }} AS "stg_sample"
 ),
 
@@ -84,10 +84,10 @@ step0_sample AS MATERIALIZED (
 
 -- The columns that the recipe reads, under names of our own.
 step0_inputs AS MATERIALIZED (
-  SELECT wfsql_row AS row_no, 0 AS rep, CAST(1 AS DOUBLE) AS f, "pw" AS x_pw, "unresolved" AS x_unresolved,
+  SELECT wfsql_row AS row_no, 0 AS rep, CAST(1 AS DOUBLE) AS f, "unresolved" AS x_unresolved,
     CAST("region" AS VARCHAR) AS x_region, CAST("dwelling" AS VARCHAR) AS x_dwelling, "household_id" AS x_household_id,
     "ineligible" AS x_ineligible, "hh_responded" AS x_hh_responded, "p_within" AS x_p_within,
-    "responded" AS x_responded, CAST("sex" AS VARCHAR) AS x_sex, CAST("age_grp" AS VARCHAR) AS x_age_grp,
+    "responded" AS x_responded, CAST("sex" AS VARCHAR) AS x_sex, CAST("age_grp" AS VARCHAR) AS x_age_grp, "pw" AS x_pw,
     "person_id" AS x_person_id
   FROM step0_sample
 ),
@@ -836,31 +836,31 @@ step6_targets AS MATERIALIZED (
 
 -- Each row's target in stg_pop_region.
 step6_margin0 AS (
-  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin0
+  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin0, t.target AS s6_any_margin0
   FROM step5_checked AS s
   LEFT JOIN (SELECT * FROM step6_targets WHERE margin = 0) AS t ON t.c0 = x_region
 ),
 
 -- Each row's target in stg_pop_sex.
 step6_margin1 AS (
-  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin1
+  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin1, t.target AS s6_any_margin1
   FROM step6_margin0 AS s
   LEFT JOIN (SELECT * FROM step6_targets WHERE margin = 1) AS t ON t.c0 = x_sex
 ),
 
 -- Each row's target in stg_pop_age_grp.
 step6_margin2 AS MATERIALIZED (
-  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin2
+  SELECT s.*, CASE WHEN w5 <> 0 THEN t.target END AS s6_margin2, t.target AS s6_any_margin2
   FROM step6_margin1 AS s
   LEFT JOIN (SELECT * FROM step6_targets WHERE margin = 2) AS t ON t.c0 = x_age_grp
 ),
 
 -- Sums of the incoming weights.
 step6_sums AS MATERIALIZED (
-  SELECT rep, s6_margin0, s6_margin1, s6_margin2, SUM(w5 * 1) AS w
+  SELECT rep, s6_any_margin0, s6_any_margin1, s6_any_margin2, SUM(w5 * 1) AS w
   FROM step6_margin2 AS s
-  WHERE w5 <> 0 AND s6_margin0 IS NOT NULL AND s6_margin1 IS NOT NULL AND s6_margin2 IS NOT NULL
-  GROUP BY rep, s6_margin0, s6_margin1, s6_margin2
+  WHERE w5 <> 0 AND s6_any_margin0 IS NOT NULL AND s6_any_margin1 IS NOT NULL AND s6_any_margin2 IS NOT NULL
+  GROUP BY rep, s6_any_margin0, s6_any_margin1, s6_any_margin2
 ),
 
 -- A factor for each category. Each pass is one sweep over the margins.
@@ -876,36 +876,36 @@ step6_factors AS MATERIALIZED (
       WITH previous AS (SELECT * FROM passes WHERE NOT done)
       SELECT *
       FROM (
-        WITH turn_0 AS MATERIALIZED (
+        WITH turn_s6_any_margin0 AS MATERIALIZED (
           SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
           FROM (
-            SELECT c.rep, c.s6_margin0 AS target, SUM(c.w * a1.factor * a2.factor) AS w
+            SELECT c.rep, c.s6_any_margin0 AS target, SUM(c.w * a1.factor * a2.factor) AS w
             FROM step6_sums AS c
-            JOIN previous AS a1 ON (a1.rep * 9 + a1.target) = (c.rep * 9 + c.s6_margin1)
-            JOIN previous AS a2 ON (a2.rep * 9 + a2.target) = (c.rep * 9 + c.s6_margin2)
-            GROUP BY c.rep, c.s6_margin0
+            JOIN previous AS a1 ON (a1.rep * 9 + a1.target) = (c.rep * 9 + c.s6_any_margin1)
+            JOIN previous AS a2 ON (a2.rep * 9 + a2.target) = (c.rep * 9 + c.s6_any_margin2)
+            GROUP BY c.rep, c.s6_any_margin0
           ) AS s
           JOIN step6_targets AS t ON t.target = s.target
         ),
-        turn_1 AS MATERIALIZED (
+        turn_s6_any_margin1 AS MATERIALIZED (
           SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
           FROM (
-            SELECT c.rep, c.s6_margin1 AS target, SUM(c.w * a0.factor * a2.factor) AS w
+            SELECT c.rep, c.s6_any_margin1 AS target, SUM(c.w * a0.factor * a2.factor) AS w
             FROM step6_sums AS c
-            JOIN turn_0 AS a0 ON (a0.rep * 9 + a0.target) = (c.rep * 9 + c.s6_margin0)
-            JOIN previous AS a2 ON (a2.rep * 9 + a2.target) = (c.rep * 9 + c.s6_margin2)
-            GROUP BY c.rep, c.s6_margin1
+            JOIN turn_s6_any_margin0 AS a0 ON (a0.rep * 9 + a0.target) = (c.rep * 9 + c.s6_any_margin0)
+            JOIN previous AS a2 ON (a2.rep * 9 + a2.target) = (c.rep * 9 + c.s6_any_margin2)
+            GROUP BY c.rep, c.s6_any_margin1
           ) AS s
           JOIN step6_targets AS t ON t.target = s.target
         ),
-        turn_2 AS MATERIALIZED (
+        turn_s6_any_margin2 AS MATERIALIZED (
           SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
           FROM (
-            SELECT c.rep, c.s6_margin2 AS target, SUM(c.w * a0.factor * a1.factor) AS w
+            SELECT c.rep, c.s6_any_margin2 AS target, SUM(c.w * a0.factor * a1.factor) AS w
             FROM step6_sums AS c
-            JOIN turn_0 AS a0 ON (a0.rep * 9 + a0.target) = (c.rep * 9 + c.s6_margin0)
-            JOIN turn_1 AS a1 ON (a1.rep * 9 + a1.target) = (c.rep * 9 + c.s6_margin1)
-            GROUP BY c.rep, c.s6_margin2
+            JOIN turn_s6_any_margin0 AS a0 ON (a0.rep * 9 + a0.target) = (c.rep * 9 + c.s6_any_margin0)
+            JOIN turn_s6_any_margin1 AS a1 ON (a1.rep * 9 + a1.target) = (c.rep * 9 + c.s6_any_margin1)
+            GROUP BY c.rep, c.s6_any_margin2
           ) AS s
           JOIN step6_targets AS t ON t.target = s.target
         ),
@@ -914,7 +914,16 @@ step6_factors AS MATERIALIZED (
             COALESCE(n.factor, 0) AS factor
           FROM previous AS p
           JOIN step6_targets AS t ON t.target = p.target
-          LEFT JOIN (SELECT * FROM turn_0 UNION ALL SELECT * FROM turn_1 UNION ALL SELECT * FROM turn_2) AS n
+          LEFT JOIN (
+            SELECT *
+            FROM turn_s6_any_margin0
+            UNION ALL
+            SELECT *
+            FROM turn_s6_any_margin1
+            UNION ALL
+            SELECT *
+            FROM turn_s6_any_margin2
+          ) AS n
             ON n.rep = p.rep AND n.target = p.target
         ),
         judged AS (
@@ -947,9 +956,9 @@ step6_factors AS MATERIALIZED (
 stage_6_calibrate AS MATERIALIZED (
   SELECT s.*, COALESCE(s.w5 * a0.factor * a1.factor * a2.factor, 0) AS w6
   FROM step6_margin2 AS s
-  LEFT JOIN step6_factors AS a0 ON (a0.rep * 9 + a0.target) = (s.rep * 9 + s.s6_margin0)
-  LEFT JOIN step6_factors AS a1 ON (a1.rep * 9 + a1.target) = (s.rep * 9 + s.s6_margin1)
-  LEFT JOIN step6_factors AS a2 ON (a2.rep * 9 + a2.target) = (s.rep * 9 + s.s6_margin2)
+  LEFT JOIN step6_factors AS a0 ON (a0.rep * 9 + a0.target) = (s.rep * 9 + s.s6_any_margin0)
+  LEFT JOIN step6_factors AS a1 ON (a1.rep * 9 + a1.target) = (s.rep * 9 + s.s6_any_margin1)
+  LEFT JOIN step6_factors AS a2 ON (a2.rep * 9 + a2.target) = (s.rep * 9 + s.s6_any_margin2)
 ),
 
 step6_active AS (
@@ -1076,17 +1085,19 @@ step6_checks AS MATERIALIZED (
           || ' targets are missed (survey.yml:13, step 6 (calibrate)). Raking did not converge: run wfsql to see why.'
         FROM (
           WITH unsettled AS (SELECT * FROM step6_factors WHERE NOT met),
+          unsettled_cells AS ( SELECT c.* FROM step6_sums AS c WHERE c.rep IN (SELECT rep FROM unsettled) ),
           raked AS (
             SELECT s.*, COALESCE(s.w * a0.factor * a1.factor * a2.factor, 0) AS raked
-            FROM step6_sums AS s
-            JOIN unsettled AS a0 ON (a0.rep * 9 + a0.target) = (s.rep * 9 + s.s6_margin0)
-            JOIN unsettled AS a1 ON (a1.rep * 9 + a1.target) = (s.rep * 9 + s.s6_margin1)
-            JOIN unsettled AS a2 ON (a2.rep * 9 + a2.target) = (s.rep * 9 + s.s6_margin2)
+            FROM unsettled_cells AS s
+            JOIN unsettled AS a0 ON (a0.rep * 9 + a0.target) = (s.rep * 9 + s.s6_any_margin0)
+            JOIN unsettled AS a1 ON (a1.rep * 9 + a1.target) = (s.rep * 9 + s.s6_any_margin1)
+            JOIN unsettled AS a2 ON (a2.rep * 9 + a2.target) = (s.rep * 9 + s.s6_any_margin2)
           ),
           achieved AS (
             SELECT rep, target, SUM(raked) AS achieved
             FROM (
-              SELECT rep, CASE i WHEN 0 THEN s6_margin0 WHEN 1 THEN s6_margin1 WHEN 2 THEN s6_margin2 END AS target,
+              SELECT rep,
+                CASE i WHEN 0 THEN s6_any_margin0 WHEN 1 THEN s6_any_margin1 WHEN 2 THEN s6_any_margin2 END AS target,
                 raked
               FROM raked
               CROSS JOIN (VALUES (0), (1), (2)) AS series (i)
