@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 import wfsql
-from wfsql.api.results import show
 from wfsql.cli import main
 
 
@@ -71,6 +70,6 @@ def test_a_refusal_names_its_cause(db, capsys, call, message):
 
 def test_show_prints_a_row_to_a_line(db, capsys):
     with wfsql.load("survey", db) as fit:
-        show(fit.weights(), rows=2)
+        wfsql.show(fit.weights(), rows=2)
     heading, _, first, _, more = capsys.readouterr().out.splitlines()
     assert (heading.split(), first.split()[0], more) == (["person_id", "weight"], "1", "… and 1,227 more rows.")
