@@ -130,6 +130,9 @@ class Rows:
         valid = self.name("valid")
         query = Query("core/rows:without", rows=source, offending=condition, weight=self.weight, column=valid)
         self.relation, self.weight = self.workspace.view("valid", query), valid
+        if not self.workspace.count(self.workspace.where(self.relation, self.active)):
+            self.is_empty = True
+            self.problems.raise_any()
         return False
 
     def examples(self, offenders: Relation, values: Sequence[Value], most: int) -> list[list[str | None]]:

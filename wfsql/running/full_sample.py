@@ -107,15 +107,16 @@ class Weighting:
     def _base_rows(self) -> Rows:
         rows = self.sample.rows(self.binder, self.problems)
         rows.place = self.recipe.place("id")
-        check_ids(rows)
-        if self.base:
+        with self.problems.gather(rows.place):
+            check_ids(rows)
+        if self.base and not rows.is_empty:
             rows.place = self.recipe.place("base_weight")
-            base = rows.number("base", self.base, "Give every row a base weight; 0 leaves it out.")
-            shown = [Value(self.base.label, base, "float")]
-            rows.require(f"{base} < 0", "a negative base weight", "Correct it; 0 leaves a row out.", shown)
-            query = Query("core/rows:multiply", source=rows.relation, w=rows.weight, out="w0", join="", factor=base)
-            self._advance(rows, query, "Stage 0: the base weights.")
             with self.problems.gather(rows.place):
+                base = rows.number("base", self.base, "Give every row a base weight; 0 leaves it out.")
+                shown = [Value(self.base.label, base, "float")]
+                rows.require(f"{base} < 0", "a negative base weight", "Correct it; 0 leaves a row out.", shown)
+                query = Query("core/rows:multiply", source=rows.relation, w=rows.weight, out="w0", join="", factor=base)
+                self._advance(rows, query, "Stage 0: the base weights.")
                 self._require_active(rows)
         rows.noun = "active row"
         return rows
@@ -142,7 +143,7 @@ class Weighting:
         self.workspace.guard(empty, f"stage leaves no row with a weight ({rows.place}).")
         if self.workspace.count(empty):
             rows.is_empty = True
-            rows.problems.raise_any()  # rows that failed a check sit out, so that is the cause
+            rows.problems.raise_any()  # rows that failed a check sit out, which may be the cause
             raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
     def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:

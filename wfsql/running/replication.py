@@ -77,7 +77,7 @@ def _judge(run: Run, replicated: Replicated, incidents: Sequence[Sequence[Incide
             reasons = _commonest([incident.reason for incident in new if incident.code == code])
             alerts.append(Alert(stage, "warning", code, f"In {affected:,} of {count:,} replicates: {reasons}."))
     if failures:
-        message = f"{len(failures):,} of {count:,} replicates miss a calibration that the full sample meets"
+        message = f"{len(failures):,} of {count:,} replicates fail a calibration or a model that the full sample passes"
         advice = f"{_commonest(list(failures.values()))}. Merge sparse categories, widen bounds, or raise maxit."
         if len(failures) > count / 2:
             raise DataError(f"{message}, too many for a standard error: {advice}")
