@@ -15,6 +15,7 @@ from compiled import CASCADE, FAULTS, KEPT, LINEAR, LIVE, RAKING, loaded, quietl
 from surveys import recipe
 
 import wfsql
+from wfsql import limits
 from wfsql.cli import main
 from wfsql.compiler import inputs, statement
 from wfsql.compiler.layout import comment, laid_out
@@ -182,7 +183,7 @@ def test_a_frame_is_written_in_exactly_up_to_a_limit(monkeypatch):
     assert "holds its 2 rows" in notice
     assert "secret" not in sql
     assert set(duckdb.sql(sql).fetchall()) == {tuple(row.values())[:-1] for row in frame.to_pylist()}
-    monkeypatch.setattr(inputs, "MOST_WRITTEN_ROWS", 1)
+    monkeypatch.setattr(limits, "WRITTEN_ROWS", 1)
     with pytest.raises(wfsql.DataError, match="its 2 rows are past the 1 that can be written"):
         declared.to_sql(frame)
 

@@ -15,6 +15,7 @@ from wfsql.api.session import Session
 from wfsql.api.signatures import documented
 from wfsql.engines.base import Settings
 from wfsql.errors import RecipeError
+from wfsql.methods.models.arguments import GivenEstimator
 from wfsql.recipe import yaml_file
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.execution import execute
@@ -130,7 +131,12 @@ def _storable(value: Any) -> Any:
         return [_storable(item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
-    raise RecipeError(f"a recipe file cannot hold {value!r}. Save a data frame as a file or a table, and name that.")
+    remedy = (
+        "Name an engine, such as boost, and give its settings as options."
+        if isinstance(value, GivenEstimator)
+        else "Save a data frame as a file or a table, and name that."
+    )
+    raise RecipeError(f"a recipe file cannot hold {value!r}. {remedy}")
 
 
 def _step_method(key: str) -> Callable[..., Recipe]:

@@ -9,6 +9,7 @@ import sqlglot
 from sqlglot import ErrorLevel
 from sqlglot.errors import SqlglotError
 
+from wfsql import limits
 from wfsql.compiler.layout import flat, pieces_of, split
 from wfsql.compiler.literals import WrittenRows
 from wfsql.core.fingerprints import rows_fingerprint
@@ -21,8 +22,6 @@ from wfsql.recipe.expressions import parse_query, parse_table_name
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.run import Run
 from wfsql.sql import DUCKDB, POSTGRES, Dialect, Name, Query, Raw, Relation, Sql, Text
-
-MOST_WRITTEN_ROWS = 100_000
 
 # Rewrites the tables of a FROM clause, as dbt needs.
 Referrer = Callable[[str, Dialect], str]
@@ -48,9 +47,9 @@ class Input:
         """Only the columns that the weights depend on."""
         table, used = self.table, list(self.table.used)
         if not self.is_live:
-            if (count := self.workspace.count(table.relation)) > MOST_WRITTEN_ROWS:
+            if (count := self.workspace.count(table.relation)) > limits.WRITTEN_ROWS:
                 raise DataError(
-                    f"{self._why_written()}, and its {count:,} rows are past the {MOST_WRITTEN_ROWS:,} that can be "
+                    f"{self._why_written()}, and its {count:,} rows are past the {limits.WRITTEN_ROWS:,} that can be "
                     "written into SQL. Load it into a table and name that, or for DuckDB save it as Parquet."
                 )
             self.definitions[table.relation] = WrittenRows(self.workspace.fetch(_columns_of(table.relation, used)))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from wfsql import limits
 from wfsql.errors import RecipeError, listing, located
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, place_in
 
 STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression")
 FEW_CASES = 30
-MOST_QUANTILES = 100
 
 _EXPRESSION = kinds.optional(kinds.EXPRESSION)
 _FRACTION = kinds.number(above=0, below=1)
@@ -52,8 +52,8 @@ class Estimate(Declaration):
             self.refuse("without regression", "family")
         elif not self.regression.response:
             raise RecipeError(f"the regression {self.regression.text!r} has no response. Write it as y ~ x.")
-        if not 0 < len(set(self.p)) == len(self.p) <= MOST_QUANTILES:
-            raise RecipeError(f"p must hold from 1 to {MOST_QUANTILES} numbers, each once.")
+        if not 0 < len(set(self.p)) == len(self.p) <= limits.QUANTILES:
+            raise RecipeError(f"p must hold from 1 to {limits.QUANTILES} numbers, each once.")
         if self.difference:
             (column, (first, second)), *others = self.difference.items()
             if others or first == second:

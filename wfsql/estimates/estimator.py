@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wfsql import limits
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError
 from wfsql.sql import Relation
 from wfsql.sql.arrow import Array
-
-# Every replicate's value of every row of an estimate is held in memory.
-MOST_VALUES = 50_000_000
 
 # In the order in which they take precedence.
 FLAGS = {
@@ -99,10 +97,10 @@ class Tally(Estimator):
 
 
 def check_size(place: str, rows: int, weights: Weights) -> None:
-    if rows * weights.replicates.stop > MOST_VALUES:
+    if rows * weights.replicates.stop > limits.ESTIMATE_VALUES:
         raise DataError(
             f"{place or 'the estimate'} has {rows:,} rows, which over its replicates is past the limit of "
-            f"{MOST_VALUES:,} values. Use fewer domains, categories or replicates."
+            f"{limits.ESTIMATE_VALUES:,} values. Use fewer domains, categories or replicates."
         )
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from wfsql import limits
 from wfsql.core.fingerprints import rows_fingerprint
 from wfsql.core.sample import open_sample_source
 from wfsql.core.sources import Column, Sources, Table
@@ -19,7 +20,6 @@ from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Name, Query, Text
 from wfsql.version import VERSION
 
-MOST_PERIODS = 500
 _MOST_IN_OTHER_SOURCES = 100_000
 
 
@@ -37,7 +37,7 @@ class Periods:
             self.workspace.store(self.sample.relation, lasting=True)
         with located(recipe.place("partition_by")):
             self.column = self.sample.column(recipe.partition_by)
-            self.labels = self._labels_in(self.sample, self.column, MOST_PERIODS)
+            self.labels = self._labels_in(self.sample, self.column, limits.PERIODS)
             if not self.labels:
                 raise DataError(f"{self.sample.title} has no rows. Point the recipe at the sample.")
         self._spellings = {self.sample: {label: label for label in self.labels}}

@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from wfsql import limits
 from wfsql.core.step import Plan, Scope, Step
 from wfsql.errors import RecipeError
 from wfsql.methods.linear_arguments import IntegrativeArguments, LinearArguments, refuse_response
@@ -11,8 +12,6 @@ from wfsql.methods.models.wu_sitter import WuSitter
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.recipe.sources import SOURCE
-
-_MOST_MODELS = 40
 
 
 class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
@@ -32,8 +31,8 @@ class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
 
     def check(self) -> None:
         refuse_response(self.x_formula)
-        if len(self.models) > _MOST_MODELS:
-            raise RecipeError(f"there are {len(self.models):,} models, past the limit of {_MOST_MODELS}.")
+        if len(self.models) > limits.WORKING_MODELS:
+            raise RecipeError(f"there are {len(self.models):,} models, past the limit of {limits.WORKING_MODELS}.")
         if self.equal_within_cluster or not self.crossfit:
             self.check_cluster()
         self.check_seed(any(is_learner(model.engine) for model in self.models.values()))

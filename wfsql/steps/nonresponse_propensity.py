@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from wfsql import limits
 from wfsql.core.binding import labels_of
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope, Step
@@ -19,8 +20,6 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Sql
 
-_MOST_CLASSES = 100
-
 
 class ResponsePropensity(Step, FoldArguments):
     """Model each unit's chance p of responding, and weight the respondents by 1/p or within classes of p."""
@@ -36,7 +35,9 @@ class ResponsePropensity(Step, FoldArguments):
     )
     options = Argument(OPTIONS, OPTIONS_DOC, None)
     num_classes = Argument(
-        kinds.optional(kinds.whole(1, _MOST_CLASSES)), "The number of quantile classes of p. With null, 1/p is used.", 5
+        kinds.optional(kinds.whole(1, limits.PROPENSITY_CLASSES)),
+        "The number of quantile classes of p. With null, 1/p is used.",
+        5,
     )
     weight_model = Argument(kinds.BOOLEAN, "Fit the model with the incoming weights.", True)
     cluster = Argument(kinds.COLUMNS, "Count each cluster once. It responds only if all its members do.", ())

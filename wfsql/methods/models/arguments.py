@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
+from wfsql import limits
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, Kind
 from wfsql.recipe.formulas import Formula
 
 LEARNERS = ("tree", "forest", "boost")
-MOST_FOLDS = 100
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def check_engine(
 
 class FoldArguments(Declaration):
     crossfit = Argument(
-        kinds.optional(kinds.whole(2, MOST_FOLDS)),
+        kinds.optional(kinds.whole(2, limits.FOLDS)),
         "The number of folds. Each unit is predicted by a model that was trained on the other folds.",
         None,
     )
