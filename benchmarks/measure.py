@@ -22,6 +22,14 @@ class Measurement(NamedTuple):
 
 
 def measure(command: Sequence[str | Path]) -> Measurement:
+    """A child's peak memory starts at its parent's, so a new, small process starts the command."""
+    launcher = subprocess.run([sys.executable, __file__, *command], stdout=subprocess.PIPE, text=True, check=False)
+    if launcher.returncode:
+        raise SystemExit(launcher.returncode)
+    return Measurement(*map(float, launcher.stdout.split()))
+
+
+def _launch(command: Sequence[str]) -> Measurement:
     """The command runs in an empty folder, so a run of wfsql publishes to a new database."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
@@ -31,6 +39,10 @@ def measure(command: Sequence[str | Path]) -> Measurement:
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
             output.seek(0)
-            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{output.read()[-2000:]}")
+            raise SystemExit(f"{' '.join(command)} failed:\n{output.read()[-2000:]}")
     kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
     return Measurement(seconds, usage.ru_utime + usage.ru_stime, kilobytes / 1024)
+
+
+if __name__ == "__main__":
+    print(*_launch(sys.argv[1:]))
