@@ -83,7 +83,9 @@ class Study:
     def _factors(self, seed: int) -> Array:
         strata = [Stratum("", psus) for psus in np.split(np.arange(_PSUS), np.cumsum(AREAS)[:-1])]
         bootstrap = Bootstrap({**METHODS["bootstrap"], "seed": seed})
-        return np.vstack([np.ones(_PSUS), bootstrap.draw(strata, _PSUS, 0, bootstrap.count), self._jackknife_factors])
+        undrawn, per_draw = bootstrap.scale(strata, _PSUS)
+        drawn = undrawn + per_draw * bootstrap.draw(strata, _PSUS, 0, bootstrap.count)
+        return np.vstack([np.ones(_PSUS), drawn, self._jackknife_factors])
 
     @cached_property
     def _designs(self) -> dict[str, Any]:

@@ -11,7 +11,6 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from pathlib import Path
 
 from jobs import SAMPLE_ROWS, Variations, as_shipped
@@ -23,12 +22,10 @@ CENSUS_ROWS = 300_000_000
 Rows = Iterator[Sequence[str]]
 
 
-@cache
-def timed(*command: str | Path) -> Measurement:
-    """The median of three runs, or of five if they are short. A long job runs once."""
-    runs = [measure(command)]
-    runs += [measure(command) for _ in range(0 if runs[0].seconds > 25 else 2 if runs[0].seconds > 3 else 4)]
-    return sorted(runs)[len(runs) // 2]
+def in_turn(*commands: Sequence[str | Path], rounds: int = 5) -> list[Measurement]:
+    """Each command's median. They take turns, so that a change in the machine's speed touches them alike."""
+    runs = [[measure(command) for command in commands] for _ in range(rounds)]
+    return [sorted(each)[rounds // 2] for each in zip(*runs, strict=True)]
 
 
 def shown(run: Measurement) -> str:
@@ -50,60 +47,55 @@ def against_svy(title: str, ours: Measurement, svy: Measurement, target: str, *h
     ]
 
 
-def rake(_: Variations) -> Rows:
-    job = as_shipped("rake")
-    ours, svy = timed(*job.wfsql()), timed(*job.svy())
+def against_own(title: str, ours: Measurement, name: str, base: Measurement, target: str, *holds: bool) -> list[str]:
+    ratio = f"{ours.seconds / base.seconds:.2f} times the time"
+    return [title, shown(ours), f"{name}: {shown(base)}", ratio, target, verdict(*holds)]
+
+
+def rake_rows(ours: Measurement, svy: Measurement) -> Rows:
     yield ["Job", "wfsql", "Beside", "Ratio", "Target", "Verdict"]
     yield against_svy("`rake.yml`", ours, svy, "7 times, 600 MB", svy.seconds >= 7 * ours.seconds, ours.peak_mb <= 600)
 
 
+def rake(_: Variations) -> Rows:
+    job = as_shipped("rake")
+    yield from rake_rows(*in_turn(job.wfsql(), job.svy()))
+
+
 def targets(variations: Variations) -> Rows:
-    yield from rake(variations)
-    base, svy = timed(*as_shipped("rake").wfsql()), timed(*as_shipped("rake").svy())
-    ours = timed(*as_shipped("household").wfsql())
+    job = as_shipped("rake")
+    base, svy, ours = in_turn(job.wfsql(), job.svy(), as_shipped("household").wfsql())
+    yield from rake_rows(base, svy)
     holds = svy.seconds >= 1.5 * ours.seconds, ours.peak_mb <= 1024
     yield against_svy("`household.yml`, beside svy's `rake.yml`", ours, svy, "1.5 times, 1 GB", *holds)
 
-    for title, job, times, megabytes, target in [
-        ("10 times the rows and PSUs", variations.copies(10), 11, 2048, "11 times, 2 GB"),
-        (
-            "10 times the replicates",
-            variations.job(replicates=10_000),
-            11,
-            1.5 * base.peak_mb,
-            "11 times, 1.5 times the memory",
-        ),
-        ("Jackknife, 3,899 replicates", variations.job(jackknife=True), 2, float("inf"), "2 times"),
+    jobs = job, variations.copies(10), variations.job(replicates=10_000), variations.job(jackknife=True)
+    base, rows, replicates, jackknife = in_turn(*(each.wfsql() for each in jobs), rounds=3)
+    for title, ours, times, megabytes, target in [
+        ("10 times the rows and PSUs", rows, 11, 2048, "11 times, 2 GB"),
+        ("10 times the replicates", replicates, 11, 1.5 * base.peak_mb, "11 times, 1.5 times the memory"),
+        ("Jackknife, 3,899 replicates", jackknife, 2, float("inf"), "2 times"),
     ]:
-        ours = timed(*job.wfsql())
-        ratio = ours.seconds / base.seconds
-        result = verdict(ratio <= times, ours.peak_mb <= megabytes)
-        yield [title, shown(ours), f"`rake.yml`: {shown(base)}", f"{ratio:.2f} times the time", target, result]
+        holds = ours.seconds <= times * base.seconds, ours.peak_mb <= megabytes
+        yield against_own(title, ours, "`rake.yml`", base, target, *holds)
 
     job = variations.more_margins(7, replicates=200)
-    ours, svy = timed(*job.wfsql()), timed(*job.svy())
+    ours, svy = in_turn(job.wfsql(), job.svy(), rounds=3)
     holds = ours.seconds <= svy.seconds, ours.peak_mb <= svy.peak_mb / 2
     yield against_svy("10 margins, 200 replicates", ours, svy, "as fast, half the memory", *holds)
 
     job = variations.copies(262, replicates=0)
-    ours, svy = timed(*job.wfsql("--memory-limit", "4GB")), timed(*job.svy())
+    ours, svy = in_turn(job.wfsql("--memory-limit", "4GB"), job.svy(), rounds=1)
     yield against_svy("20 million rows, `--memory-limit 4GB`", ours, svy, "faster", ours.seconds < svy.seconds)
 
-    ours, imports = timed(*variations.small().wfsql()), timed(sys.executable, "-c", "import duckdb, pyarrow, sqlglot")
-    ratio = ours.seconds / imports.seconds
-    yield [
-        "500 rows",
-        shown(ours),
-        f"bare imports: {shown(imports)}",
-        f"{ratio:.2f} times the time",
-        "2.5 times",
-        verdict(ratio <= 2.5),
-    ]
+    bare = [sys.executable, "-c", "import duckdb, pyarrow, sqlglot"]
+    ours, imports = in_turn(variations.small().wfsql(), bare, rounds=9)
+    yield against_own("500 rows", ours, "bare imports", imports, "2.5 times", ours.seconds <= 2.5 * imports.seconds)
 
 
 def growth(variations: Variations) -> Rows:
     yield ["What grows", "Start", "Then", "And then"]
-    start = shown(timed(*as_shipped("rake").wfsql()))
+    start = shown(*in_turn(as_shipped("rake").wfsql(), rounds=3))
     for title, jobs in {
         "Rows, in the same PSUs: × 1, 3, 10": [variations.copies(times, new_psus=False) for times in (3, 10)],
         "Rows and PSUs: × 1, 3, 10": [variations.copies(times) for times in (3, 10)],

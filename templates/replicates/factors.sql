@@ -9,6 +9,12 @@
 {% if replicates | length < width * wanted | length %}WHERE {{ within("rep", replicates) }}{% endif %}
 {% endmacro %}
 
+{% macro of_draws(draws, width) %}
+SELECT block, psu{% for k in range(width) %}, undrawn + per_draw * n{{ k }} AS f{{ k }}{% endfor %}
+
+FROM {{ draws }}
+{% endmacro %}
+
 {% macro listed(blocks, wanted, replicates, width) %}
 SELECT * FROM (
   SELECT block * {{ width }} + i + 1 AS rep, psu, {{ pick("f", width) }} AS f

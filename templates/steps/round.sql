@@ -40,7 +40,10 @@ sorted AS (
   JOIN wanted AS b ON b.rep = u.rep AND b.bucket = {{ bucket }}
   JOIN {{ units.members }} AS r ON r.unit = u.unit
 )
-SELECT rep, remainder, row_no AS last_row FROM sorted WHERE position = place
+{# Where nothing is rounded up, the cut is NULL. #}
+SELECT r.rep, s.remainder, s.row_no AS last_row
+FROM (SELECT DISTINCT rep FROM ranked) AS r
+LEFT JOIN (SELECT * FROM sorted WHERE position = place) AS s ON s.rep = r.rep
 {% endmacro %}
 
 {% macro preserve_total(source, w, out, join, cuts, digits) %}
@@ -50,5 +53,5 @@ CASE WHEN s.{{ w }} <> 0 AND {{ remainder(x) }} + CASE WHEN s.row_no <= c.last_r
 {%- endset %}
 SELECT s.*, {{ down(whole(x) ~ " + " ~ raised, digits) }} AS {{ out }}
 FROM {{ source }} AS s
-LEFT JOIN {{ cuts }} AS c ON c.rep = s.rep
+{{ join }} {{ cuts }} AS c ON c.rep = s.rep
 {% endmacro %}

@@ -93,13 +93,14 @@ class Workspace:
                 work(job)
 
         pool = ThreadPoolExecutor(self.engine.workers)
-        try:
-            for finished in as_completed([pool.submit(on_own_connection, job) for job in jobs]):
-                finished.result()
-        finally:
-            self._stopping.set()
-            pool.shutdown(cancel_futures=True)
-            self._stopping.clear()
+        with self.engine.room_for_workers():
+            try:
+                for finished in as_completed([pool.submit(on_own_connection, job) for job in jobs]):
+                    finished.result()
+            finally:
+                self._stopping.set()
+                pool.shutdown(cancel_futures=True)
+                self._stopping.clear()
 
     def sql(self, query: Sql) -> str:
         return render(query, self.engine.dialect)

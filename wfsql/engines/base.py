@@ -109,6 +109,14 @@ class Engine(ABC):
         if self._folder:
             self._folder.close()
 
+    def sized_for(self, rows: int) -> AbstractContextManager[None]:
+        """Within, no source has more than so many rows."""
+        return nullcontext()
+
+    def room_for_workers(self) -> AbstractContextManager[None]:
+        """Within, `workers` threads are at work."""
+        return nullcontext()
+
     def worker(self) -> AbstractContextManager[None]:
         """Within, the calling thread has a connection of its own."""
         return nullcontext()

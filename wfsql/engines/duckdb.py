@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,8 @@ _KINDS: dict[str, ColumnKind] = {
     "DATE": "date",
 }
 _MOST_WORKERS = 4
+# DuckDB hands out its work in groups of this many rows.
+_ROW_GROUP = 122_880
 _PATH = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
 _REMEDIES = {
     **dict.fromkeys(["No space left", "File too large", "quota exceeded"], "Free some disk space, and run again."),
@@ -76,10 +78,21 @@ class DuckDB(Engine):
         self._scratch_database: str | None = None
         self._is_own = is_own
         self._new_file = new_file  # until something is published in it
+        self._found_settings: dict[str, str] = {}
+        self._cores = 1  # as far as wfsql may arrange them: a caller's connection is left as it is
 
     @property
     def connection(self) -> Any:
         return getattr(self._thread, "connection", self._connection)
+
+    def configure(self, setting: str, value: object) -> None:
+        """Other connections to the file share its settings, so closing puts them back."""
+        if setting not in self._found_settings:
+            self._found_settings[setting] = self._setting(setting)
+        self.execute(f"SET {setting} = {DUCKDB.string(str(value))}")
+
+    def _setting(self, name: str) -> str:
+        return str(self.fetch(f"SELECT current_setting('{name}')")[0][0])
 
     def share_scratch(self) -> None:
         """Keep scratch tables in a database in memory, which unlike temporary tables other threads can see.
@@ -89,7 +102,26 @@ class DuckDB(Engine):
         name = self.scratch_name("scratch")
         self.execute(f"ATTACH ':memory:' AS {name} (READ_WRITE)")
         self._scratch_database = name
-        self.workers = min(_MOST_WORKERS, self.connection.sql("SELECT current_setting('threads')").fetchall()[0][0])
+        self._cores = int(self._setting("threads"))
+        self.workers = min(_MOST_WORKERS, self._cores)
+
+    def room_for_workers(self) -> AbstractContextManager[None]:
+        """A worker's own thread runs its statements, so DuckDB keeps only the threads that are left over."""
+        return self._on_threads(self._cores - self.workers + 1)
+
+    def sized_for(self, rows: int) -> AbstractContextManager[None]:
+        """With nothing to hand out, waking other threads costs more than it gains."""
+        return self._on_threads(1) if self._cores > 1 and rows <= _ROW_GROUP else nullcontext()
+
+    @contextmanager
+    def _on_threads(self, threads: int) -> Iterator[None]:
+        before = self._setting("threads")
+        self.configure("threads", threads)
+        try:
+            yield
+        finally:
+            with suppress(EngineError):
+                self.configure("threads", before)
 
     @contextmanager
     def worker(self) -> Iterator[None]:
@@ -147,6 +179,8 @@ class DuckDB(Engine):
                 # The process may have other connections to the file, which would keep it attached.
                 if self._scratch_database:
                     self.connection.execute(f"DETACH {self._scratch_database}")
+                for setting, value in self._found_settings.items():
+                    self.connection.execute(f"SET {setting} = {DUCKDB.string(value)}")
         if self._new_file:
             remove_if_empty(self._new_file)
         super().close()
@@ -233,9 +267,11 @@ def connect(target: Any, settings: Settings) -> DuckDB:
         elif not engine.fetch(_PATH)[0][0].is_valid:
             raise EngineError(f"{target} is a data file, not a DuckDB database. Name a file such as survey.duckdb.")
         if settings.threads:
-            engine.execute(f"SET threads = {int(settings.threads)}")
+            engine.configure("threads", int(settings.threads))
         if settings.memory_limit:
             engine.execute(f"SET memory_limit = {DUCKDB.string(settings.memory_limit)}")
+        # The keys are small integers already, and this is a large part of planning each statement.
+        engine.configure("disabled_optimizers", "compressed_materialization")
         engine.share_scratch()
     except BaseException:
         engine.close()

@@ -96,8 +96,8 @@ def _with_stored_factors(replicated: Replicated) -> Replicated:
     factors = replicated.design.factors
     if not isinstance(factors, DrawnBlocks):
         return replicated
-    blocks = replicated.workspace.upload("factor_blocks", factors.rows(range(1, factors.count + 1)))
-    return replace(replicated, design=replace(replicated.design, factors=StoredBlocks(factors.count, blocks)))
+    stored = factors.uploaded(replicated.workspace, range(1, factors.count + 1))
+    return replace(replicated, design=replace(replicated.design, factors=stored))
 
 
 def _restricted(replicated: Replicated, rows: Array) -> Replicated:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -19,7 +20,7 @@ from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
 from wfsql.recipe import yaml_file
 from wfsql.replicates.design import Design
-from wfsql.replicates.factors import Deletions, StoredBlocks
+from wfsql.replicates.factors import Deletions, Factors, StoredBlocks
 from wfsql.replicates.replicated import Replicated
 from wfsql.replicates.variance import VarianceRule
 from wfsql.running.run import Origin, Run
@@ -27,6 +28,12 @@ from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
 
 T = TypeVar("T")
+
+_FORMS: dict[str, Callable[[int, Relation], Factors]] = {
+    "blocks": StoredBlocks,
+    "draws": StoredBlocks.of_draws,
+    "deletions": Deletions,
+}
 
 
 def load_run(workspace: Workspace, name: str) -> Run:
@@ -112,9 +119,7 @@ class _Loader:
             np.array([row[key] for row in rows]) for key in ("design_scale", "variance_group", "status")
         )
         rule = replace(VarianceRule.of(scales, stored["center"], stored["df"], groups), failed=status != "ok")
-        factors = (Deletions if stored["form"] == "deletions" else StoredBlocks)(
-            stored["count"], self._internal("factors")
-        )
+        factors = _FORMS[stored["form"]](stored["count"], self._internal("factors"))
         weighted = self._internal("rows")
         return Replicated(
             self.workspace,

@@ -10,7 +10,7 @@ from typing import Any
 
 from wfsql.core.chain import Tables
 from wfsql.core.step import Adjustment
-from wfsql.replicates.factors import Deletions
+from wfsql.replicates.factors import Deletions, DrawnBlocks, Factors
 from wfsql.running.run import Run
 from wfsql.running.step_sql import step_sql
 
@@ -40,13 +40,19 @@ def describe(run: Run) -> dict[str, Any]:
         "replicates": replicated
         and {
             "method": replicated.design.method,
-            "form": "deletions" if isinstance(replicated.design.factors, Deletions) else "blocks",
+            "form": _form(replicated.design.factors),
             "count": replicated.count,
             "center": replicated.design.rule.center,
             "df": replicated.design.rule.df,
             "columns": replicated.design.columns,
         },
     }
+
+
+def _form(factors: Factors) -> str:
+    if isinstance(factors, Deletions):
+        return "deletions"
+    return "draws" if isinstance(factors, DrawnBlocks) and factors.scale else "blocks"
 
 
 def _step(run: Run, adjustment: Adjustment, tables: Tables | None) -> dict[str, Any]:

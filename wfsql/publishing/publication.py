@@ -115,5 +115,6 @@ class Publication:
     def _stored_factors(self, factors: Factors) -> Factors:
         if isinstance(factors, Deletions):
             return Deletions(factors.count, self._internal("factors", factors.deletions))
-        blocks = factors.rows(range(1, factors.count + 1)) if isinstance(factors, DrawnBlocks) else factors.blocks
-        return StoredBlocks(factors.count, self._internal("factors", blocks))
+        if isinstance(factors, DrawnBlocks):
+            return factors.stored_in(self._internal("factors", factors.rows(range(1, factors.count + 1))))
+        return StoredBlocks(factors.count, self._internal("factors", factors.blocks))

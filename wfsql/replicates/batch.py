@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 from wfsql.core.chain import Tables, apply_steps, multipliers_of
 from wfsql.core.weights import MANY_SCANS, Sums, Units
@@ -15,18 +16,22 @@ from wfsql.sql import Query, Relation
 BATCH_ROWS = 6_000_000
 # Below this, a batch spends more time on planning its statements than on rows.
 _WORTH_A_THREAD = 100_000
+# Past both of these, a larger batch takes more memory and is no faster.
+_ENOUGH_REPLICATES, _ENOUGH_ROWS = 500, 500_000
 
 
 def batch_ranges(count: int, width: int, workers: int = 1) -> list[range]:
     """Replicates 1 to `count`, in even batches of whole blocks, when one replicate takes `width` rows."""
-    size = max(1, BATCH_ROWS // max(workers, 2) // max(width, 1))
-    if size >= BLOCK:
-        blocks = math.ceil(count / BLOCK)
-        batches = math.ceil(blocks / (size // BLOCK))
-        if count * width >= _WORTH_A_THREAD * workers:
-            batches = math.ceil(batches / workers) * workers
-        size = BLOCK * math.ceil(blocks / batches)
-    return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
+    width = max(width, 1)
+    size = min(max(1, BATCH_ROWS // max(workers, 2) // width), max(_ENOUGH_REPLICATES, _ENOUGH_ROWS // width))
+    if size < BLOCK:
+        return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
+    blocks = math.ceil(count / BLOCK)
+    batches = math.ceil(blocks / (size // BLOCK))
+    if count * width >= _WORTH_A_THREAD * workers:
+        batches = min(blocks, math.ceil(batches / workers) * workers)
+    edges = [min(count, BLOCK * math.ceil(blocks * k / batches)) + 1 for k in range(batches + 1)]
+    return [range(first, stop) for first, stop in pairwise(edges)]
 
 
 @dataclass(frozen=True)

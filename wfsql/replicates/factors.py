@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,13 @@ class BatchFactors:
     spread: Callable[[Relation, Sequence[str]], Sql]
 
 
+class Scale(NamedTuple):
+    """For each PSU: drawn n times, its factor is undrawn + n × per_draw."""
+
+    undrawn: Array
+    per_draw: Array
+
+
 def _blocks(replicates: range) -> range:
     return range((replicates.start - 1) // BLOCK, (replicates.stop - 2) // BLOCK + 1)
 
@@ -33,6 +41,11 @@ def _blocks(replicates: range) -> range:
 class StoredBlocks:
     count: int
     blocks: Relation  # block, psu, f0, …, f19
+
+    @classmethod
+    def of_draws(cls, count: int, draws: Relation) -> StoredBlocks:
+        """`draws` has block, psu, the columns of a `Scale`, and n0, …, n19."""
+        return cls(count, Relation("drawn_blocks", Query("replicates/factors:of_draws", draws=draws, width=BLOCK)))
 
     def batch(self, workspace: Workspace, replicates: range) -> BatchFactors:
         context = {"blocks": self.blocks, "wanted": _blocks(replicates), "replicates": replicates, "width": BLOCK}
@@ -50,25 +63,37 @@ class DrawnBlocks:
     psus: int
     # From the first replicate (counted from 0, and a multiple of BLOCK) and a number of them, to replicates × PSUs.
     draw: Callable[[int, int], Array]
+    # If given, `draw` counts how often a PSU is drawn, which takes a tenth of the space on disk.
+    scale: Scale | None = None
 
     def batch(self, workspace: Workspace, replicates: range) -> BatchFactors:
-        blocks = workspace.upload("factor_blocks", self.rows(replicates))
-        return StoredBlocks(self.count, blocks).batch(workspace, replicates)
+        return self.uploaded(workspace, replicates).batch(workspace, replicates)
+
+    def uploaded(self, workspace: Workspace, replicates: range) -> StoredBlocks:
+        return self.stored_in(workspace.upload("factor_blocks", self.rows(replicates)))
+
+    def stored_in(self, table: Relation) -> StoredBlocks:
+        """`table` holds `rows`."""
+        return StoredBlocks.of_draws(self.count, table) if self.scale else StoredBlocks(self.count, table)
 
     def rows(self, replicates: range) -> pa.RecordBatchReader:
-        fields = [("block", pa.int32()), ("psu", pa.int32()), *((f"f{k}", pa.float64()) for k in range(BLOCK))]
-        return pa.RecordBatchReader.from_batches(pa.schema(fields), self._batches(_blocks(replicates)))
+        fields = [("block", pa.int32()), ("psu", pa.int32())]
+        fields += [(name, pa.float64()) for name in Scale._fields if self.scale]
+        fields += [(f"n{k}", pa.int16()) if self.scale else (f"f{k}", pa.float64()) for k in range(BLOCK)]
+        schema = pa.schema(fields)
+        return pa.RecordBatchReader.from_batches(schema, self._batches(_blocks(replicates), schema.names))
 
-    def _batches(self, blocks: range) -> Iterator[pa.RecordBatch]:
+    def _batches(self, blocks: range, names: Sequence[str]) -> Iterator[pa.RecordBatch]:
         at_once = max(1, _VALUES_AT_ONCE // (self.psus * BLOCK))
         for first in blocks[::at_once]:
             count = min(at_once, blocks.stop - first)
-            factors = self.draw(first * BLOCK, count * BLOCK).reshape(count, BLOCK, self.psus)
-            columns = {
-                "block": np.repeat(np.arange(first, first + count, dtype=np.int32), self.psus),
-                "psu": np.tile(np.arange(self.psus, dtype=np.int32), count),
-            }
-            yield from from_arrays(columns | {f"f{k}": factors[:, k].ravel() for k in range(BLOCK)}).to_batches()
+            drawn = self.draw(first * BLOCK, count * BLOCK).reshape(count, BLOCK, self.psus)
+            columns = [
+                np.repeat(np.arange(first, first + count, dtype=np.int32), self.psus),
+                *(np.tile(each, count) for each in (np.arange(self.psus, dtype=np.int32), *(self.scale or ()))),
+                *(drawn[:, k].ravel() for k in range(BLOCK)),
+            ]
+            yield from from_arrays(dict(zip(names, columns, strict=True))).to_batches()
 
 
 @dataclass(frozen=True)

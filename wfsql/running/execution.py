@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 from wfsql.core.names import every_name_checked
 from wfsql.core.sample import open_sample
 from wfsql.core.sources import Sources
@@ -25,6 +27,15 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
             raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
         sample = open_sample(sources, recipe.sample, recipe.id)
     weighting = Weighting(recipe, sample, sources, problems)
+    # Another source, such as a model's population, may be far larger than the sample.
+    is_largest = all(table.is_totals or source == recipe.sample for source, table in sources.opened.items())
+    with workspace.engine.sized_for(workspace.count(sample.table.relation)) if is_largest else nullcontext():
+        return _finish(weighting, with_replicates)
+
+
+def _finish(weighting: Weighting, with_replicates: bool) -> Run:
+    recipe, sample, sources, problems = weighting.recipe, weighting.sample, weighting.sources, weighting.problems
+    workspace = sources.workspace
     run = weighting.weigh()
     # What follows is no part of the weights, so compiled SQL does not repeat its checks.
     guards = list(workspace.guards)

@@ -31,10 +31,15 @@ class Dialect:
             raise EngineError(
                 f"the name {name!r} has {size} bytes, and {self.name} keeps only {self.name_bytes}. Shorten it."
             )
-        return exp.to_identifier(name, quoted=True).sql(self.name)
+        return exp.to_identifier(name, quoted=True).sql(self._quoting)
 
     def string(self, text: str) -> str:
-        return exp.Literal.string(text).sql(self.name)
+        return exp.Literal.string(text).sql(self._quoting)
+
+    @property
+    def _quoting(self) -> str | None:
+        # DuckDB quotes as the standard does, and sqlglot takes a tenth of a second to load its dialect.
+        return None if self.name == "duckdb" else self.name
 
     def real(self, value: float) -> str:
         if not math.isfinite(value):
