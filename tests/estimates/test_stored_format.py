@@ -7,10 +7,10 @@ from pytest import approx
 import wfsql
 
 
-@pytest.fixture
-def con():
+@pytest.fixture(params=["format_1.sql", "format_1_draws.sql"])
+def con(request):
     with duckdb.connect() as con:
-        yield con.execute(Path(__file__).with_name("format_1.sql").read_text(encoding="utf-8"))
+        yield con.execute(Path(__file__).with_name(request.param).read_text(encoding="utf-8"))
 
 
 def test_a_run_of_format_1_loads_and_estimates(con):
