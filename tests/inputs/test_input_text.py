@@ -66,9 +66,9 @@ def test_ways_of_saving(read: Read, text: str) -> None:
 
 
 def test_gzip(read: Read) -> None:
-    columns, opened = read(gzip.compress(CLEAN.encode()), "data.csv.gz")
+    columns, opened = read(gzip.compress(CLEAN.encode(), mtime=0), "data.csv.gz")
     assert columns == COLUMNS and opened.live
-    assert read(gzip.compress(CLEAN.encode("utf-16")), "other.CSV.GZ")[0] == COLUMNS
+    assert read(gzip.compress(CLEAN.encode("utf-16"), mtime=0), "other.CSV.GZ")[0] == COLUMNS
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,7 @@ def test_one_column_and_header_only(read: Read) -> None:
         (CLEAN, {"decimal": ";"}, "`decimal`"),
         (CLEAN, {"sheet": "a"}, "takes no `sheet`"),
         (b"PK\x03\x04", {}, "workbook"),
-        (gzip.compress(CLEAN.encode())[:-9], {}, "cannot be read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], {}, "cannot be read"),
     ],
     ids=lambda value: ascii(value)[:30],
 )
