@@ -31,6 +31,7 @@ def measure(command: Sequence[str | Path]) -> Measurement:
 
 def _launch(command: Sequence[str]) -> Measurement:
     """The command runs in an empty folder, so a run of wfsql publishes to a new database."""
+    os.sync()  # or its commit would wait for what earlier jobs wrote
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
