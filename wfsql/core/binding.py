@@ -7,18 +7,15 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sqlglot import exp
-
 from wfsql.core.sources import Column, Table
 from wfsql.core.workspace import Workspace
 from wfsql.engines.base import ColumnKind
-from wfsql.errors import DataError, EngineError, Problems, RecipeError, listing
-from wfsql.recipe.expressions import parse_expression
+from wfsql.errors import DataError, Problems, listing
 from wfsql.recipe.kinds import Numeral
-from wfsql.sql import Name, Parsed, Query, Relation, Sql
+from wfsql.sql import Name, Query, Relation, Sql
 
 NUMERIC_KINDS = ("int", "float", "decimal")
-_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 _FLAG_WORDS = ("true", "false", "yes", "no")
 MOST_SPELLINGS = 10_000
 
@@ -67,7 +64,7 @@ class Binder:
 
     def column(self, name: str) -> Value:
         """A column that identifies or classifies rows."""
-        value = self._bind(name)
+        value = self.bind(name)
         self._keys.add(str(value.sql))
         if self.table.file and (codes := self.table.file.merged_codes.get(value.columns[0])):
             raise DataError(
@@ -76,7 +73,7 @@ class Binder:
             )
         return value
 
-    def _bind(self, name: str) -> Value:
+    def bind(self, name: str) -> Value:
         column = self.table.column(name)
         return Value(name, self._internal_name(column), column.kind, column.labels, (column.name,))
 
@@ -95,59 +92,10 @@ class Binder:
                     f"{text} could be a number or the column of that name in {self.table.title}. "
                     f"Write {text}.0 for the number, or '{text}' in quotes for the column."
                 )
-            return self._bind(text)
-        try:
-            tree = parse_expression(text)
-        except RecipeError:
-            if re.fullmatch(r"[\w .]+", text):  # it was meant as a name
-                self.table.column(text)
-            raise
-        nodes = list(tree.find_all(exp.Column))
-        problems, bound = Problems(), []
-        for node in nodes:
-            with problems.gather():
-                bound.append(self._operand(node))
-        problems.raise_any()
-        if isinstance(tree, exp.Column):
-            return Value(text, bound[0].sql, bound[0].kind, bound[0].labels, bound[0].columns)
-        for node, value in zip(nodes, bound, strict=True):
-            node.replace(_in_context(node, exp.column(str(value.sql)), self.bound[str(value.sql)]))
-        sql = Parsed(tree)
-        try:
-            probe = Query("core/relations:select", source=self.inputs(), columns={"probe": sql})
-            kind = self.workspace.describe(probe)[0][1]
-        except EngineError as error:
-            raise DataError(f"cannot evaluate {text!r} on {self.table.title}. {error}") from error
-        return Value(text, sql, kind, columns=tuple(dict.fromkeys(value.columns[0] for value in bound)))
+            return self.bind(text)
+        from wfsql.core.expression_binding import bind_expression  # late, since it loads sqlglot
 
-    def _operand(self, node: exp.Column) -> Value:
-        name = ".".join(part.name for part in node.parts)
-        compared: list[exp.Expr] = (
-            list(node.parent.iter_expressions()) if isinstance(node.parent, exp.Predicate) else []
-        )
-        try:
-            value = self._bind(name)
-        except DataError as error:
-            if compared and node is not compared[0]:
-                raise DataError(f"{error} If it is text, put it in single quotes: '{name}'.") from error
-            raise
-        codes = {label: code for code, label in value.labels.items()}
-        if value.kind in NUMERIC_KINDS:
-            for text in (each.name for each in compared if each.is_string and not _NUMBER.fullmatch(each.name)):
-                if text in codes:
-                    raise DataError(f"in an expression, {name} is its code. Write {codes[text]} for {text!r}.")
-        if value.kind == "text" and any(each.is_number for each in compared) and not self.bound[str(value.sql)].holds:
-            found = self.spellings(value)
-            if found and not any(_NUMBER.fullmatch(each) for each in found):
-                raise DataError(
-                    f"{name} is compared with a number, but it holds text: {listing(map(repr, sorted(found)), 5)}. "
-                    "Compare it with text in single quotes."
-                )
-        if value.kind == "text" and isinstance(
-            node.parent, exp.EQ | exp.NEQ | exp.In | exp.NullSafeEQ | exp.NullSafeNEQ
-        ):
-            self.tested += [(value, each.name) for each in compared if each.is_string]
-        return value
+        return bind_expression(self, text)
 
     def spellings(self, value: Value) -> list[str]:
         """The distinct values of a text column, or the first ten thousand."""
@@ -170,7 +118,7 @@ class Binder:
         found = self.spellings(value)
         if len(found) < 100 and all(each.strip().lower() in (*_FLAG_WORDS, "0", "1") for each in found):
             return value
-        strays = sorted(each for each in found if not _NUMBER.fullmatch(each))
+        strays = sorted(each for each in found if not NUMBER.fullmatch(each))
         if strays:
             raise DataError(
                 f"{text} must be a number, but in {self.table.title} it holds text: {listing(map(repr, strays), 5)}. "
@@ -197,35 +145,3 @@ class Binder:
         internal = stem if stem not in self.bound else f"{self._prefix}{len(self.bound)}_{stem}"
         self.bound[internal] = self.table.used[column.name] = column
         return internal
-
-
-def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
-    """Spell out the conversions that DuckDB makes, or that a file's flags and codes need, so every engine agrees."""
-    parent = node.parent
-    while isinstance(parent, exp.Paren):
-        parent = parent.parent
-    is_condition = isinstance(parent, exp.Connector | exp.Not) or (isinstance(parent, exp.If) and parent.this is node)
-    operands = list(parent.iter_expressions()) if parent else []
-    is_condition |= any(isinstance(each, exp.Boolean) for each in operands) and isinstance(parent, exp.Predicate)
-    is_number = isinstance(parent, exp.Add | exp.Sub | exp.Mul | exp.Div | exp.IntDiv | exp.Mod | exp.Neg) or (
-        isinstance(parent, exp.Predicate | exp.Coalesce) and any(each.is_number for each in operands)
-    )
-    if column.holds == "flag" and (is_condition or is_number):
-        name = exp.paren(exp.Lower(this=exp.Trim(this=name)).isin("true", "yes"))
-        return exp.cast(name, "int") if is_number else name
-    if column.holds == "code" and is_number:
-        return exp.cast(name, "decimal(38, 0)")
-    if column.kind == "bool" and is_number:
-        return exp.cast(name, "int")
-    # SQL holds NaN to be above every number, so it would decide a comparison that it should leave open.
-    test = node.find_ancestor(exp.Predicate, exp.IsNan, exp.IsInf, exp.Anonymous)
-    if column.kind == "float" and (is_condition or (isinstance(test, exp.Predicate) and not _names_nan(test))):
-        name = exp.Nullif(this=name, expression=exp.cast(exp.Literal.string("NaN"), "double"))
-    if column.kind in NUMERIC_KINDS and is_condition:
-        return exp.paren(name.neq(0))
-    return name
-
-
-def _names_nan(test: exp.Expr) -> bool:
-    """Whether the user asks about NaN itself. The NULLIF that this module adds does not count."""
-    return any(each.name.lower() == "nan" and not each.find_ancestor(exp.Nullif) for each in test.find_all(exp.Literal))

@@ -15,7 +15,6 @@ from wfsql.core.workspace import Workspace
 from wfsql.engines.base import ColumnKind
 from wfsql.errors import DataError, EngineError, suggestion
 from wfsql.inputs import OpenedFile, open_file
-from wfsql.recipe.expressions import parse_query, parse_table_name
 from wfsql.recipe.sources import FILE_OPTIONS, FrameSource, Source, StoredSource
 from wfsql.sql import Raw, Relation
 from wfsql.sql.arrow import from_arrays
@@ -96,6 +95,8 @@ class Sources:
         return Table(source.title, relation, columns, source)
 
     def _in_database(self, source: StoredSource) -> Table:
+        from wfsql.recipe.expressions import parse_query, parse_table_name  # late, since it loads sqlglot
+
         engine = self.workspace.engine
         if source.query:
             sql = parse_query(source.query, engine.dialect.name)

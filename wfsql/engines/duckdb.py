@@ -194,11 +194,15 @@ class DuckDB(Engine):
         here = f"database_name = current_database() AND lower(schema_name) = lower({schema}) AND NOT internal"
         found = self.fetch(
             f"SELECT table_name AS name, 'table' AS kind, comment FROM duckdb_tables() WHERE {here} UNION ALL "
-            f"SELECT view_name, 'view', comment FROM duckdb_views() WHERE {here} UNION ALL "
-            "SELECT DISTINCT function_name, 'macro', comment FROM duckdb_functions() "
-            f"WHERE function_type = 'table_macro' AND {here}"
-        )
-        return [Existing(**row) for row in found.to_pylist()]
+            f"SELECT view_name, 'view', comment FROM duckdb_views() WHERE {here}"
+        ).to_pylist()
+        # Listing macros means listing every built-in function, which is slow. A new, empty file has none.
+        if found or not self._new_file:
+            found += self.fetch(
+                "SELECT DISTINCT function_name AS name, 'macro' AS kind, comment FROM duckdb_functions() "
+                f"WHERE function_type = 'table_macro' AND {here}"
+            ).to_pylist()
+        return [Existing(**row) for row in found]
 
     def _in_transaction(self) -> bool:
         first, second = (self.fetch("SELECT txid_current() AS id").to_pylist() for _ in range(2))

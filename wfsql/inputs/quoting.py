@@ -5,13 +5,10 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from wfsql.sql import DUCKDB
 
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+identifier = DUCKDB.quote
+literal = DUCKDB.string
 
 
 def path_literal(path: Path) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import importlib.metadata
 import json
 import platform
 from datetime import UTC, datetime
 
 import duckdb
 import numpy
-import sqlglot
 
 from wfsql.core.fingerprints import fingerprint
 from wfsql.publishing.manifest import FORMAT_VERSION
@@ -28,8 +28,11 @@ def source_fingerprints(run: Run) -> dict[str, str]:
 
 def run_facts(run: Run) -> dict[str, str]:
     """The text columns of the row, which the report shows too."""
-    versions = {"python": platform.python_version()} | {
-        each.__name__: each.__version__ for each in (duckdb, sqlglot, numpy)
+    versions = {
+        "python": platform.python_version(),
+        "duckdb": duckdb.__version__,
+        "sqlglot": importlib.metadata.version("sqlglot"),
+        "numpy": numpy.__version__,
     }
     return {
         "wfsql_version": VERSION,

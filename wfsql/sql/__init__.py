@@ -1,7 +1,7 @@
 """SQL as values: templates, quoting, dialects and the chain of named CTEs. Touches no database."""
 
 from wfsql.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, Dialect
-from wfsql.sql.fragments import Name, Parsed, Query, Raw, Relation, Sql, Text
+from wfsql.sql.fragments import Name, Query, Raw, Relation, Sql, Text
 from wfsql.sql.rendering import Chain, render
 
 __all__ = [
@@ -12,7 +12,6 @@ __all__ = [
     "Chain",
     "Dialect",
     "Name",
-    "Parsed",
     "Query",
     "Raw",
     "Relation",

@@ -5,9 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from sqlglot import exp
-
 from wfsql.errors import EngineError
+
+
+def _standard_quotes(text: str, mark: str) -> str:
+    """DuckDB has no other escapes, so a recipe of plain columns need not wait for sqlglot to load."""
+    return mark + text.replace(mark, mark * 2) + mark
 
 
 @dataclass(frozen=True)
@@ -31,15 +34,18 @@ class Dialect:
             raise EngineError(
                 f"the name {name!r} has {size} bytes, and {self.name} keeps only {self.name_bytes}. Shorten it."
             )
-        return exp.to_identifier(name, quoted=True).sql(self._quoting)
+        if self.name == "duckdb":
+            return _standard_quotes(name, '"')
+        from sqlglot import exp
+
+        return exp.to_identifier(name, quoted=True).sql(self.name)
 
     def string(self, text: str) -> str:
-        return exp.Literal.string(text).sql(self._quoting)
+        if self.name == "duckdb":
+            return _standard_quotes(text, "'")
+        from sqlglot import exp
 
-    @property
-    def _quoting(self) -> str | None:
-        # DuckDB quotes as the standard does, and sqlglot takes a tenth of a second to load its dialect.
-        return None if self.name == "duckdb" else self.name
+        return exp.Literal.string(text).sql(self.name)
 
     def real(self, value: float) -> str:
         if not math.isfinite(value):
