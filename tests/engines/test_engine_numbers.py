@@ -1,7 +1,7 @@
 """One numeric suite: what PostgreSQL and Spark publish is what DuckDB does, to 1e-9.
 
 DuckDB's own results are held to outside values by the conformance tests. Spark takes seconds for each statement, so
-it runs only `ON_SPARK` unless WFSQL_TEST_SPARK=all.
+it runs only `ON_SPARK` unless WFSQL_TEST_SPARK=all. It parses the statements of all the recipes.
 """
 
 import os
@@ -9,12 +9,15 @@ import os
 import duckdb
 import pyarrow as pa
 import pytest
+import servers
 from cases import DATA, RUNNING, recipe_path
 from pyarrow import csv
 
 import wfsql
+from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import STATISTICS
 from wfsql.replicates import METHODS
+from wfsql.sql import SPARK, render
 from wfsql.steps import STEPS
 
 DESIGN = {"strata": "stratum", "psu": "psu"}
@@ -171,3 +174,23 @@ def test_results_agree_with_duckdb(db, name):
             found, wanted = (ordered(pa.table(fit.total("age", by="sex")), ["domain"]) for fit in (here, there))
         assert_same(found, wanted)
         assert all(se > 0 for se in found["se"])
+
+
+@pytest.mark.spark
+@pytest.mark.parametrize("name", RECIPES)
+def test_spark_parses_each_statement(name, monkeypatch):
+    statements, for_own_engine = set(), Workspace.sql
+
+    def also_for_spark(workspace, query):
+        statements.add(render(query, SPARK))
+        return for_own_engine(workspace, query)
+
+    monkeypatch.setattr(Workspace, "sql", also_for_spark)
+    with RECIPES[name]().prep() as fit:
+        fit.estimates()
+    # Some texts are only expressions, and DuckDB reads the files on every engine.
+    portable = [sql for sql in statements if sql.startswith(("WITH", "SELECT")) and "read_csv(" not in sql]
+    assert len(portable) > 10
+    parser = servers.spark_session()._jsparkSession.sessionState().sqlParser()
+    for sql in portable:
+        parser.parsePlan(sql)

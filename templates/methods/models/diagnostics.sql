@@ -12,9 +12,10 @@ WITH ties AS (
   ) AS r
   GROUP BY tie
 ),
+{# Without the parentheses, Spark reads `upward - weight` as one name. #}
 ranked AS (
-  SELECT t.*, (SUM(weight) OVER upward - weight / 2) / NULLIF(SUM(weight) OVER (), 0) AS midpoint,
-    SUM(weight - observed) OVER upward - (weight - observed) / 2 AS refusing_below
+  SELECT t.*, ((SUM(weight) OVER upward) - weight / 2) / NULLIF(SUM(weight) OVER (), 0) AS midpoint,
+    (SUM(weight - observed) OVER upward) - (weight - observed) / 2 AS refusing_below
   FROM ties AS t
   WINDOW upward AS (ORDER BY tie ROWS UNBOUNDED PRECEDING)
 )
