@@ -128,7 +128,7 @@ def _between(weights: Array, fitted: Array) -> float:
 
 def _cuts(quantiles: Array) -> Array:
     """Between quintile classes, closed on the right. If they would make one class, the lowest value stands apart."""
-    inner = np.array(sorted(set(quantiles)))[1:-1]
+    inner = np.array(sorted(set(quantiles)))[1:-1]  # np.unique would import numpy.ma, in every run
     return inner if len(inner) else quantiles[:1]
 
 
