@@ -14,7 +14,7 @@ from wfsql.core.sources import Column, Table
 from wfsql.core.workspace import Workspace
 from wfsql.errors import RecipeError
 from wfsql.recipe.expressions import parse_expression
-from wfsql.sql import Query
+from wfsql.sql import DUCKDB, Query
 
 MOST_CATEGORIES = 60
 _COLUMNS_AT_ONCE = 100
@@ -59,7 +59,7 @@ class Seen:
     def quoted(self) -> str:
         """As it stands inside an SQL expression."""
         is_plain = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", self.name) and _parses_as_column(self.name)
-        return self.name if is_plain else '"' + self.name.replace('"', '""') + '"'
+        return self.name if is_plain else DUCKDB.quote(self.name)
 
     @property
     def is_number(self) -> bool:

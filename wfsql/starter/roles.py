@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from wfsql.errors import counted, listing
+from wfsql.sql import DUCKDB
 from wfsql.starter import vocabulary as v
 from wfsql.starter.profile import Profile, Seen, says, says_only
 
@@ -158,9 +159,7 @@ class Roles:
             groups: dict[str | None, list[str]] = {}
             for text, label in self.profile.categories(each).items():
                 meaning = next((pattern for pattern in meanings if says(label, pattern)), None)
-                groups.setdefault(meaning, []).append(
-                    "'" + text.replace("'", "''") + "'" if not each.is_number else text
-                )
+                groups.setdefault(meaning, []).append(DUCKDB.string(text) if not each.is_number else text)
             # `Completed` alone could be a level of schooling.
             if v.RESPONDENT not in groups or not groups.keys() & set(meanings[:3]):
                 continue
