@@ -14,6 +14,7 @@ from wfsql.inputs.cells import NUMBER_FORMS, OTHER_FORMS, SPACES, trimmed
 from wfsql.inputs.grid import Grid
 from wfsql.inputs.layout import FOOTNOTE_LABEL
 from wfsql.inputs.quoting import literal
+from wfsql.sql import DUCKDB, Query, Text, render
 
 # Below this size, DuckDB takes longer to compile the patterns than Python takes to apply them.
 SMALL_FILE_BYTES = 128_000
@@ -128,19 +129,15 @@ def _find_in_python(con: duckdb.DuckDBPyConnection, distinct_cells: str, percent
 
 
 def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
-    forms = " ".join(f"WHEN regexp_full_match(bare, {literal(form)}) THEN '{name}'" for name, form in _FORMS.items())
-    number = without_percent_sign("value") if percents else "value"
-    rows = con.execute(f"""
-        WITH trimmed AS (SELECT position, cell, {_stripped("cell")} AS value FROM ({distinct_cells})),
-        undressed AS (SELECT *, replace({number}, '−', '-') AS bare FROM trimmed),
-        formed AS (SELECT *, CASE {forms} ELSE 'text' END AS form FROM undressed)
-        SELECT position, form, suffix(value, '%'), min(value), count(*), bool_or(cell <> value),
-            bool_or(prefix(value, '−')),
-            max(CASE WHEN form = 'long_integer' THEN CAST(left(ltrim(bare, '+-'), 20) AS HUGEINT) END),
-            list(value) FILTER (length(value) < 7 AND regexp_full_match(value, {literal(_OUTLINE_CODE)}))
-        FROM formed GROUP BY 1, 2, 3
-    """).fetchall()
-    return map(_Finding._make, rows)
+    query = Query(
+        "inputs/profile:findings",
+        cells=distinct_cells,
+        value=_stripped("cell"),
+        number=without_percent_sign("value") if percents else "value",
+        forms=[(Text(name), Text(pattern)) for name, pattern in _FORMS.items()],
+        outline_code=Text(_OUTLINE_CODE),
+    )
+    return map(_Finding._make, con.execute(render(query, DUCKDB)).fetchall())
 
 
 def _stripped(cell: str) -> str:
