@@ -15,12 +15,12 @@ import numpy as np
 import pyarrow as pa
 
 import wfsql
-from wfsql.replicates.bootstrap import Bootstrap
-from wfsql.replicates.strata import Stratum
-from wfsql.replicates.variance import VarianceRule
 from wfsql.sql.arrow import Array, to_arrays
 from wfsql.synthetic.population import ADULT_AGE, Columns, Population
 from wfsql.synthetic.survey import Survey
+from wfsql.variance.replicates.bootstrap import Bootstrap
+from wfsql.variance.replicates.rule import VarianceRule
+from wfsql.variance.strata import Stratum
 
 POPULATION_AREAS = (2100, 1500, 1800, 600)
 AREAS, DWELLINGS = (18, 15, 17, 10), 10

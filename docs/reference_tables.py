@@ -4,15 +4,15 @@ import re
 from pathlib import Path
 
 from wfsql.estimates.declared import Estimate
-from wfsql.methods.collapse import Collapse
-from wfsql.methods.models.arguments import WorkingModel
+from wfsql.models.arguments import WorkingModel
 from wfsql.recipe.declaration import REQUIRED, plain
 from wfsql.recipe.sources import StoredSource
-from wfsql.replicates import METHODS
 from wfsql.running.spec import RecipeSpec
 from wfsql.starter.draft import flow
 from wfsql.starter.schema import first_line
 from wfsql.steps import STEPS
+from wfsql.steps.response.collapse import Collapse
+from wfsql.variance.replicates import METHODS
 
 PAGE = Path(__file__).with_name("recipe.md")
 MARK = "<!-- `make docs` writes everything below this line. -->"

@@ -128,7 +128,7 @@ JOIN (SELECT variance_group, COUNT(*) AS members, SUM(design_scale) AS scale FRO
 GROUP BY ALL
 {% endmacro %}
 
-{# wfsql/replicates/student.py explains these two. #}
+{# wfsql/variance/student.py explains these two. #}
 {% macro mass_beyond(angle, t) %}
 ({{ t.last }} - {{ angle }}) * list_dot_product(
   [{% for weight in t.weights %}{{ weight }}, {% endfor %}],

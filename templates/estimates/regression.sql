@@ -1,5 +1,5 @@
 {# The equations of a regression. Each row of a domain's X'WX is followed by its entry of X'Wy; `part` numbers them all. #}
-{% from "methods/moments.sql" import with_predictor, exponential %}
+{% from "models/moments.sql" import with_predictor, exponential %}
 
 {% macro members(rows, design, domain, y) %}
 SELECT row_no AS link, {{ design.pattern }}, {{ domain }} AS domain, {{ domain }} AS part, {{ y }} AS y

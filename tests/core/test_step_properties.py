@@ -107,7 +107,7 @@ def test_results_depend_only_on_the_data_and_the_seed(seed, monkeypatch):
     shuffled = pa.table(data).take(np.random.default_rng(seed).permutation(len(data["id"])))
     np.testing.assert_allclose(results(shuffled, threads=2), wanted, rtol=1e-12)
     monkeypatch.setattr("wfsql.core.sample._LARGE_ROWS", 0)
-    monkeypatch.setattr("wfsql.replicates.batch.BATCH_ROWS", 7 * len(data["id"]))
+    monkeypatch.setattr("wfsql.variance.replicates.batch.BATCH_ROWS", 7 * len(data["id"]))
     np.testing.assert_allclose(results(data), wanted, rtol=1e-12)
 
 

@@ -16,9 +16,9 @@ from pyarrow import csv
 import wfsql
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import STATISTICS
-from wfsql.replicates import METHODS
 from wfsql.sql import SPARK, render
 from wfsql.steps import STEPS
+from wfsql.variance.replicates import METHODS
 
 DESIGN = {"strata": "stratum", "psu": "psu"}
 BOOTSTRAP = {"method": "bootstrap", "count": 4, "seed": 7, **DESIGN}

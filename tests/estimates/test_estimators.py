@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import special
 
 import wfsql
-from wfsql.replicates.student import critical_value
+from wfsql.variance.student import critical_value
 
 DATA = dense.roster()
 INCOME, WOMEN = DATA["income"], DATA["sex"] == "F"

@@ -22,7 +22,7 @@ from sklearn.tree import DecisionTreeClassifier
 from surveys import alerts, counts, prep, recipe, refusal, weights
 
 import wfsql
-from wfsql.methods.models import learner
+from wfsql.models import learner
 
 DATA = sample()
 Y = DATA["responded"]

@@ -19,7 +19,7 @@ from model_reference import (
 )
 from surveys import alerts, prep, refusal, weights
 
-from wfsql.methods.models import regression
+from wfsql.models import regression
 
 DATA = sample()
 X, Y = matrix(DATA, "sex", "age", "region"), DATA["responded"]

@@ -18,7 +18,7 @@ from sklearn.linear_model import LinearRegression, LogisticRegression
 from surveys import alerts, prep, refusal, weights
 
 import wfsql
-from wfsql.methods.models import learner
+from wfsql.models import learner
 
 DATA = sample(households=150)
 DATA["pw"] = DATA["pw"] / 3

@@ -7,7 +7,6 @@ import pytest
 from model_reference import BOOTSTRAP, every_weight, propensity, sample
 from servers import postgres_database
 from surveys import prep, recipe, weights
-
 from wfsql.methods import representativity
 
 DATA = sample(households=150)

@@ -5,9 +5,9 @@ import pyarrow as pa
 import pytest
 from surveys import alerts, as_matrix, prep, refusal
 
-from wfsql.replicates import batch
-from wfsql.replicates.hadamard import Hadamard
-from wfsql.replicates.variance import VarianceRule
+from wfsql.variance.replicates import batch
+from wfsql.variance.replicates.hadamard import Hadamard
+from wfsql.variance.replicates.rule import VarianceRule
 
 DESIGN = {"strata": "stratum", "psu": "psu"}
 

@@ -12,11 +12,11 @@ from wfsql.core.step import Step
 from wfsql.estimates.estimator import FLAGS
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.replicates import declare_replication
 from wfsql.report import LANGUAGES
 from wfsql.report.language import Language, phrases
 from wfsql.report.methodology import describe_design, describe_step, step_title
 from wfsql.steps import declare_step
+from wfsql.variance.replicates import declare_replication
 
 EN, ES = Language("en"), Language("es")
 MODELS = {"y": {"formula": "y ~ x", "family": "poisson"}, "z": {"formula": "z ~ x", "engine": "tree"}}

@@ -9,9 +9,9 @@ from ruamel.yaml import YAML
 import wfsql
 from wfsql.cli import main
 from wfsql.estimates.declared import Estimate
-from wfsql.replicates import METHODS
 from wfsql.starter.schema import recipe_schema
 from wfsql.steps import STEPS
+from wfsql.variance.replicates import METHODS
 
 ROOT = Path(__file__).parents[2]
 # The folders also hold dbt's and other tools' YAML files.

@@ -16,13 +16,13 @@ from wfsql.api.signatures import documented
 from wfsql.errors import WfsqlError, located
 from wfsql.publishing import relations
 from wfsql.publishing.publication import Publication
-from wfsql.replicates import METHODS, declare_replication
-from wfsql.replicates.design import Setting
 from wfsql.running.estimation import Estimation, bind_estimates
 from wfsql.running.replication import replicate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Sql
+from wfsql.variance.replicates import METHODS, declare_replication
+from wfsql.variance.replicates.design import Setting
 
 
 def _replication(method: str) -> Callable[..., Fit]:

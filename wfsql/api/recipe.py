@@ -15,7 +15,7 @@ from wfsql.api.session import Session
 from wfsql.api.signatures import documented
 from wfsql.engines.base import Settings
 from wfsql.errors import RecipeError
-from wfsql.methods.models.arguments import GivenEstimator
+from wfsql.models.arguments import GivenEstimator
 from wfsql.recipe import yaml_file
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.execution import execute

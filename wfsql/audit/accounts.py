@@ -9,7 +9,7 @@ from wfsql.audit import calibrations
 from wfsql.audit.passage import Account, Passage
 from wfsql.audit.text import precise
 from wfsql.errors import counted
-from wfsql.methods.models.propensity_report import FLOOR
+from wfsql.steps.response.propensity_report import FLOOR
 
 
 def account_for(passage: Passage) -> Account:

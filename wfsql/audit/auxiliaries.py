@@ -11,7 +11,7 @@ from wfsql.audit.passage import Passage
 from wfsql.core.binding import Binder, Value, cell_label
 from wfsql.core.findings import Target
 from wfsql.core.step import Step
-from wfsql.methods.model_matrix import INTERCEPT
+from wfsql.models.model_matrix import INTERCEPT
 from wfsql.recipe.formulas import Formula, Variable, parse_formula
 
 

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 from wfsql.core.binding import Binder, Value
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Alert, Detail, Findings
 from wfsql.core.rows import Rows
 from wfsql.core.sources import Sources
@@ -110,6 +111,10 @@ class Plan(ABC):
 
     def fit(self, weights: Weights) -> Fitted:
         return Fitted()
+
+    def backward(self, outcome: Outcome) -> Derivative | None:
+        """The step's derivative on the full sample. Without one, standard errors need replicates."""
+        return None
 
     @abstractmethod
     def report(self, outcome: Outcome) -> None: ...

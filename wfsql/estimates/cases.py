@@ -14,8 +14,8 @@ from wfsql.core.rows import Cells
 from wfsql.core.sample import Sample
 from wfsql.errors import DataError, Problems
 from wfsql.estimates.declared import Estimate
-from wfsql.methods.model_matrix import ModelMatrix
-from wfsql.methods.moments import Design
+from wfsql.models.model_matrix import ModelMatrix
+from wfsql.models.moments import Design
 from wfsql.sql import Query, Relation
 
 

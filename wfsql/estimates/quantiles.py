@@ -6,9 +6,9 @@ import numpy as np
 
 from wfsql.estimates.estimator import quotient
 from wfsql.estimates.statistics import Series, Stage, Statistic, shares_of
-from wfsql.replicates.variance import VarianceRule
 from wfsql.sql import Query
 from wfsql.sql.arrow import Array, from_arrays
+from wfsql.variance.replicates.rule import VarianceRule
 
 # A share that only rounding keeps from p reaches it.
 SLACK = 1e-12

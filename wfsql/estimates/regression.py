@@ -7,12 +7,12 @@ import numpy as np
 from wfsql.core.weights import Sums, Weights
 from wfsql.estimates.estimator import Batches, Estimator, check_size, quotient
 from wfsql.estimates.statistics import Series, Stage, Statistic
-from wfsql.methods.moments import Design, Link
-from wfsql.replicates.variance import VarianceRule
+from wfsql.models.moments import Design, Link
 from wfsql.solvers import newton
 from wfsql.solvers.linear import column_scales, least_norm
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
+from wfsql.variance.replicates.rule import VarianceRule
 
 # Calibration's logit between 0 and 2 is twice the logistic function, of twice the predictor.
 _DOUBLED_LOGISTIC = Link("logit", 0.0, 2.0)

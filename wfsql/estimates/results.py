@@ -14,8 +14,8 @@ from wfsql.errors import DataError, counted, suggestion
 from wfsql.estimates.estimator import FLAGS, EstimateRow, quotient
 from wfsql.estimates.statistics import Series, Statistic
 from wfsql.inputs import match_categories
-from wfsql.replicates.variance import VarianceRule
 from wfsql.sql.arrow import Array
+from wfsql.variance.replicates.rule import VarianceRule
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from wfsql.core.workspace import Workspace
 from wfsql.estimates.cases import Cases
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import Batches, Estimator, Tally, quotient
-from wfsql.replicates.variance import VarianceRule
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
+from wfsql.variance.replicates.rule import VarianceRule
 
 # Past this, a margin on the logit scale would overflow.
 WIDEST_LOGIT = 500

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfsql.replicates.strata import ByPsu, Psus
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array, from_arrays
+from wfsql.variance.strata import ByPsu, Psus
 
 
 @dataclass(frozen=True)

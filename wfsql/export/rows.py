@@ -13,11 +13,11 @@ from wfsql.core.sample import ROW_NUMBER
 from wfsql.export import names
 from wfsql.export.design import Clusters, Replicates
 from wfsql.export.fields import Field
-from wfsql.replicates.factors import DrawnBlocks, StoredBlocks
-from wfsql.replicates.replicated import Replicated
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays, to_arrays
+from wfsql.variance.replicates.factors import DrawnBlocks, StoredBlocks
+from wfsql.variance.replicates.replicated import Replicated
 
 # The most values in one batch. This is what bounds an export's memory.
 BATCH_VALUES = 3_000_000

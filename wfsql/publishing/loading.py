@@ -19,13 +19,13 @@ from wfsql.errors import DataError, listing
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
 from wfsql.recipe import yaml_file
-from wfsql.replicates.design import Design
-from wfsql.replicates.factors import Deletions, Factors, StoredBlocks
-from wfsql.replicates.replicated import Replicated
-from wfsql.replicates.variance import VarianceRule
 from wfsql.running.run import Origin, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
+from wfsql.variance.replicates.design import Design
+from wfsql.variance.replicates.factors import Deletions, Factors, StoredBlocks
+from wfsql.variance.replicates.replicated import Replicated
+from wfsql.variance.replicates.rule import VarianceRule
 
 T = TypeVar("T")
 

@@ -12,11 +12,11 @@ from wfsql.estimates.declared import FEW_CASES
 from wfsql.estimates.quantiles import SLACK
 from wfsql.estimates.statistics import WIDEST_LOGIT
 from wfsql.publishing.calls import Home, each_by, hole, written
-from wfsql.replicates import student
-from wfsql.replicates.batch import Batch
-from wfsql.replicates.grains import Grains
 from wfsql.running.run import Run
 from wfsql.sql import Query, Raw, Relation, Sql
+from wfsql.variance import student
+from wfsql.variance.replicates.batch import Batch
+from wfsql.variance.replicates.grains import Grains
 
 _OWN_PARAMETERS = {
     "mean": ['"value"'],

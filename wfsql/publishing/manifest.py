@@ -10,9 +10,9 @@ from typing import Any
 
 from wfsql.core.chain import Tables
 from wfsql.core.step import Adjustment
-from wfsql.replicates.factors import Deletions, DrawnBlocks, Factors
 from wfsql.running.run import Run
 from wfsql.running.step_sql import step_sql
+from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors
 
 FORMAT_VERSION = 1
 

@@ -19,11 +19,11 @@ from wfsql.publishing.calls import Home
 from wfsql.publishing.macros import MACROS, table_macro
 from wfsql.publishing.manifest import describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
-from wfsql.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
-from wfsql.replicates.replicated import Replicated
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_rows
+from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
+from wfsql.variance.replicates.replicated import Replicated
 
 
 def _kept_columns(run: Run) -> list[str]:

@@ -12,10 +12,10 @@ from typing import Any
 from markupsafe import Markup
 
 from wfsql.core.step import Step
-from wfsql.methods.models.arguments import is_learner
-from wfsql.replicates.design import Replication
+from wfsql.models.arguments import is_learner
 from wfsql.report.language import Language
 from wfsql.report.telling import Telling
+from wfsql.variance.replicates.design import Replication
 
 Sentences = Iterator[Markup]
 

@@ -13,8 +13,8 @@ from wfsql.core.rows import Rows
 from wfsql.core.sources import Sources
 from wfsql.core.step import Outcome, Step
 from wfsql.errors import DataError, counted, listing
-from wfsql.methods.verdicts import describe_miss
 from wfsql.sql import Query
+from wfsql.steps.calibration.verdicts import describe_miss
 
 
 def input_notes(sources: Sources) -> list[Alert]:

@@ -15,10 +15,10 @@ from wfsql.estimates.quantiles import Quantile
 from wfsql.estimates.regression import Regression
 from wfsql.estimates.results import Measured, Result, estimate_alerts
 from wfsql.estimates.statistics import Mean, Proportion, Ratio, Stage, Statistic, Total
-from wfsql.replicates.batch import Batch
-from wfsql.replicates.replicated import Replicated
 from wfsql.running.run import Run
 from wfsql.sql import Query
+from wfsql.variance.replicates.batch import Batch
+from wfsql.variance.replicates.replicated import Replicated
 
 _STATISTICS: dict[str, Callable[[Estimate, Cases, Stage], Statistic]] = {
     each.__name__.lower(): each for each in (Mean, Total, Proportion, Ratio, Quantile, Regression)

@@ -9,12 +9,12 @@ from wfsql.core.sample import open_sample
 from wfsql.core.sources import Sources
 from wfsql.errors import Problems, RecipeError, located
 from wfsql.estimates.cases import Study
-from wfsql.replicates.design import Design, Setting
 from wfsql.running.estimation import Estimation
 from wfsql.running.full_sample import Weighting
 from wfsql.running.replication import replicate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
+from wfsql.variance.replicates.design import Design, Setting
 
 
 def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = True) -> Run:

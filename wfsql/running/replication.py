@@ -14,18 +14,18 @@ from wfsql.core.findings import Alert
 from wfsql.core.step import Incident
 from wfsql.errors import DataError, listing, located
 from wfsql.estimates.estimator import Estimator
-from wfsql.replicates.batch import Batch
-from wfsql.replicates.design import Design
-from wfsql.replicates.replicated import Replicated
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation
+from wfsql.variance.replicates.batch import Batch
+from wfsql.variance.replicates.design import Design
+from wfsql.variance.replicates.replicated import Replicated
 
 
 def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) -> Run:
     """The estimators are measured in the same pass, while each batch's weights are at hand."""
     workspace = run.workspace
     with workspace.section("replicates", "replicates"):
-        query = Query("replicates/grains:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
+        query = Query("variance/replicates/grains:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
         replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
         grains = replicated.grains()
         widths = [grains.width(run.last_stage, [estimator.request for estimator in estimators])]

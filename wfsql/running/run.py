@@ -14,9 +14,9 @@ from wfsql.core.weights import FullSample
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.estimates.results import Measured
-from wfsql.replicates.replicated import Replicated
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Relation
+from wfsql.variance.replicates.replicated import Replicated
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from wfsql.errors import RecipeError, WfsqlError, nearest
 from wfsql.estimates.declared import declare_estimate
 from wfsql.recipe import yaml_file
 from wfsql.recipe.declaration import Declaration, Frozen, place_in
-from wfsql.replicates import declare_replication
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS, declare_step
+from wfsql.variance.replicates import declare_replication
 
 R = TypeVar("R", bound=RecipeSpec)
 

@@ -14,8 +14,8 @@ from wfsql.estimates.declared import declare_estimate
 from wfsql.recipe import kinds, yaml_file
 from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
 from wfsql.recipe.sources import SOURCE, FrameSource, Source, StoredSource
-from wfsql.replicates import declare_replication
 from wfsql.steps import declare_step
+from wfsql.variance.replicates import declare_replication
 
 T = TypeVar("T")
 

@@ -42,6 +42,13 @@ def least_norm(matrices: Array, right: Array) -> Array:
     return np.asarray(solution[..., 0] / scales)
 
 
+def generalised_inverse(matrix: Array) -> Array:
+    """The matrix that takes b to the x of `least_norm`."""
+    scaled, scales = _scaled(matrix)
+    scales = np.where(matrix.any(axis=-1), scales, np.inf)
+    return np.asarray(np.linalg.pinv(scaled, _NULL_EIGENVALUE, hermitian=True) / scales[:, None] / scales)
+
+
 def _is_well_conditioned(scaled: Array) -> bool:
     try:
         pivots = np.diagonal(np.linalg.cholesky(scaled), axis1=-2, axis2=-1)

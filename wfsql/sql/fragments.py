@@ -49,7 +49,7 @@ class Text:
 
 
 class Query:
-    """A call of one macro in templates/, such as `Query("steps/round:cut", units=units)`."""
+    """A call of one macro in templates/, such as `Query("steps/finishing/round:cut", units=units)`."""
 
     def __init__(self, macro_path: str, /, **context: Any) -> None:
         self.macro_path = macro_path

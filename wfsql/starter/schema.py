@@ -11,9 +11,9 @@ from wfsql.errors import RecipeError
 from wfsql.estimates.declared import STATISTICS, Estimate
 from wfsql.recipe.declaration import REQUIRED, Argument, Declaration, plain
 from wfsql.recipe.sources import SOURCE, StoredSource
-from wfsql.replicates import METHODS
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS, declare_step
+from wfsql.variance.replicates import METHODS
 
 Schema = dict[str, Any]
 

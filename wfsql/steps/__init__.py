@@ -1,4 +1,4 @@
-"""One file for each step. A `Step` subclass in this folder is found by itself."""
+"""The cascade, in families. A `Step` subclass anywhere in this folder is found by itself."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from wfsql.recipe.declaration import Frozen, declare, place_in
 
 def _families() -> dict[str, list[type[Step]]]:
     families: dict[str, list[type[Step]]] = {}
-    for found in pkgutil.iter_modules(__path__):
-        module = importlib.import_module(f"{__name__}.{found.name}")
+    for found in pkgutil.walk_packages(__path__, f"{__name__}."):
+        module = importlib.import_module(found.name)
         for member in vars(module).values():
             if isinstance(member, type) and issubclass(member, Step) and member.__module__ == module.__name__:
                 families.setdefault(member.key, []).append(member)

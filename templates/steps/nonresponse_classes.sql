@@ -1,7 +1,0 @@
-{# Respondents are kept. The sums and factors are in methods/redistribution.sql. #}
-
-{% macro merged(rows, active, merges, cell, column) %}
-SELECT s.*, c.merged AS {{ column }}
-FROM {{ rows }} AS s
-LEFT JOIN {{ merges }} AS c ON c.cell = s.{{ cell }}
-{% endmacro %}

@@ -1,1 +1,0 @@
-"""Arithmetic that several steps share: redistribution, totals, model matrices, calibration and clamping."""

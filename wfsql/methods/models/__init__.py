@@ -1,1 +1,0 @@
-"""Models of response and of study variables, which are fitted again in every replicate."""

@@ -1,0 +1,1 @@
+"""The model matrix, regression and the learners: for steps and for estimates alike."""

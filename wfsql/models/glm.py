@@ -1,0 +1,132 @@
+"""Generalised linear models with the canonical link, fitted in the database."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wfsql.core.rows import Rows
+from wfsql.core.step import Incident, Outcome
+from wfsql.core.weights import Sums, Weights
+from wfsql.errors import listing
+from wfsql.models.base import Model, ModelFit
+from wfsql.models.regression import MAXIT, Layout, Regression, template
+from wfsql.solvers.linear import dependencies
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import Array
+
+
+class Glm(Model):
+    def lay_out(self, rows: Rows, population: Relation | None) -> None:
+        workspace, folds, coding = self.workspace, self.training.folds, self.matrix.coding
+        columns = {"link": self.pattern, "fold": folds.column} | {name: name for name in self.matrix.covariates}
+        query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{self.pattern} = row_no")
+        self.layout = Layout(workspace, workspace.view("covariates", query), coding, ("link", "fold"))
+        self._pattern_count = workspace.count(workspace.store(self.layout.rows))
+        self.static = {self.role("patterns"): self.layout.rows, self.role("columns"): self.layout.columns}
+        self.regression = Regression(workspace, self.layout, self.family, folds.count, self.matrix.formula.intercept)
+        self.population = Layout(workspace, population, coding, ("n",)) if population else None
+        if self.population and self.family == "gaussian":
+            query = template("cell_means", rows=self.population.rows, stored=self.population.stored)
+            self.population.rows = workspace.table("population_means", query)
+
+    def fit(self, weights: Weights) -> ModelFit:
+        workspace, replicates, training, parts = weights.workspace, weights.replicates, self.training, self.parts
+        weights.holds(parts * max(self.layout.width**2, self._pattern_count * (len(self.layout.values) + 2) // 4))
+        values = (("w", training.share), ("wy", f"{training.share} * {training.y}"))
+        sums = weights.sums(Sums((self.pattern,), values, copies=not training.weighted))
+        query = template("data", sums=sums, patterns=self.layout.rows, pattern=self.pattern, stored=self.layout.stored)
+        data = workspace.table("model_data", query)
+        estimates = self.regression.fit(replicates, data)
+        workspace.drop(data)
+        if 0 in replicates:
+            self.estimates = estimates
+        incidents = [
+            Incident(replicates[problem // parts], "not_converged", self.number, f"{self.title} did not converge")
+            for problem in np.flatnonzero(~estimates.converged)
+        ]
+        diverging = estimates.diverging.reshape(len(replicates), parts, -1)
+        for at in np.flatnonzero(diverging.any(axis=(1, 2))):
+            reason = f"{self.title} is separated by {self._names(diverging[at])}"
+            incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
+        table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
+        coefficients = workspace.fitted("model", table, "The model's coefficients. Part k predicts fold k.")
+        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients))
+
+    @property
+    def parts(self) -> int:
+        return self.regression.parts
+
+    def _totals(self, coefficients: Relation) -> Array | None:
+        if not self.population:
+            return None
+        context = {"rows": self.population.rows, "columns": self.population.columns, "values": self.population.values}
+        query = template("total", coefficients=coefficients, part=self.parts - 1, family=self.family, **context)
+        found = self.workspace.arrays(query)
+        return np.asarray(found["total"][found["rep"].argsort()])
+
+    def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:
+        own = {name: tables[self.role(name)] for name in ("patterns", "columns")} | {
+            "coefficients": tables[self.fitted_role]
+        }
+        context = {"pattern": self.pattern, "values": self.layout.values, "family": self.family}
+        return template("predict", source=source, column=column, join=join, **context, **own)
+
+    def _names(self, chosen: Array) -> str:
+        """The columns that are chosen in any part."""
+        return listing([self.matrix.coding.columns[i].name for i in np.flatnonzero(chosen.any(axis=0))])
+
+    def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
+        estimates = self.estimates
+        for column, coefficient in zip(self.matrix.coding.columns, estimates.coefficients[-1], strict=True):
+            outcome.detail("coefficient", self.item(column.name), estimate=coefficient)
+        outcome.detail("model", self.name or None, iterations=int(estimates.steps.max()), columns=self.layout.width)
+        if not estimates.converged.all():
+            outcome.warn(
+                "not_converged",
+                f"The fit of {self.title} stopped within {MAXIT} steps with its score equations off by "
+                f"{estimates.gaps.max():.2g}, and the last coefficients were kept. Look for extreme covariates, "
+                "negative weights and nearly collinear columns.",
+            )
+        if estimates.diverging.any():
+            where = "" if estimates.diverging[-1].any() else " once a fold is left out"
+            outcome.warn(
+                "separation",
+                f"There is separation in {self.title}{where}: some units' outcomes are predicted perfectly, so these "
+                f"coefficients have no finite value: {self._names(estimates.diverging)}. Those units' "
+                "fitted values are at their limit. Merge sparse categories, or drop the term.",
+            )
+        self._note_collinear(outcome)
+
+    def _note_collinear(self, outcome: Outcome) -> None:
+        undecided = np.zeros((self.parts, self.layout.width), bool)
+        for part, moments in enumerate(self.regression.moments):
+            undecided[part, dependencies(moments, np.zeros(len(moments)))[0]] = True
+            undecided[part] |= ~moments.any(axis=0)
+        if undecided.any():
+            where = "" if undecided[-1].any() else " once a fold is left out"
+            outcome.note(
+                "collinear",
+                f"In {self.title} these columns are empty or depend on one another{where}: "
+                f"{self._names(undecided)}. The least-norm coefficients were used.",
+            )
+        if undecided[-1].any() and self._extrapolates():
+            outcome.warn(
+                "collinear",
+                f"The population has combinations of covariates that no active row has, so {self.title} predicts "
+                "them arbitrarily. Drop the interaction, or merge categories.",
+            )
+
+    def _extrapolates(self) -> bool:
+        """Whether the population's total depends on coefficients that the sample leaves undecided."""
+        if not self.population:
+            return False
+        best = self.estimates.coefficients[-1]
+        size = self.regression.scale if self.family == "gaussian" else 1
+        trials = np.array([best, best + size * self.regression.undecided_change()])
+        table = self.regression.table(range(2), np.array([1, 2]) * self.parts - 1, trials)
+        with self.workspace.temporary():
+            totals = np.asarray(self._totals(self.workspace.upload("trial", table)))
+        return not np.isclose(totals[0], totals[1], rtol=1e-9, atol=1e-9 * size)

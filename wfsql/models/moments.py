@@ -1,0 +1,126 @@
+"""The moments of a model matrix, summed in SQL over its distinct rows, and the coefficients joined back.
+
+A problem is one domain of one replicate. Arrays have a row for each problem, replicate by replicate.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wfsql import limits
+from wfsql.core.rows import Cells, Rows
+from wfsql.core.weights import Sums, Weights
+from wfsql.errors import DataError
+from wfsql.models.model_matrix import ModelMatrix
+from wfsql.solvers.newton import Evaluate
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import Array, from_arrays
+
+# The products of a row with more entries than this would fill the memory, so they are made as they are summed.
+_MOST_STORED_ENTRIES = 40
+
+
+@dataclass(frozen=True)
+class Link:
+    """F(u). templates/models/moments.sql has the formulas."""
+
+    name: str  # linear, raking or logit
+    low: Sql | float | None = None
+    high: Sql | float | None = None
+
+
+class Design:
+    """The distinct rows of x among the active rows. With `cluster`, x is its mean over each cluster."""
+
+    def __init__(
+        self, rows: Rows, matrix: ModelMatrix, domains: Cells, q: str | None = None, cluster: str | None = None
+    ) -> None:
+        workspace = self.workspace = rows.workspace
+        self.width = len(matrix.coding.columns)
+        self.domains = len(domains.texts)
+        self.size = self.width * self.domains
+        if self.size * self.width > limits.MATRIX_COLUMNS**2 * 10:
+            raise DataError(f"{self.domains:,} domains of {self.width:,} columns are past the limit. Use fewer.")
+        self._first_row_is_totals = matrix.formula.intercept and q is None
+        variables = [*(cells.column for cells in matrix.levels.values()), *matrix.numbers.values()]
+        self.pattern = cluster or rows.group("pattern", [domains.column, *variables, *([q] if q else [])])
+        query = Query(
+            "models/moments:entries",
+            rows=rows.relation,
+            pattern=self.pattern,
+            domain=domains.column,
+            coding=matrix.coding,
+            q=q,
+            is_mean=cluster is not None,
+            drops_zeros=matrix.formula.intercept,
+        )
+        self.entries = workspace.table("entries", query, "The entries of each distinct row of the model matrix.")
+        self.slot_count = workspace.records(Query("models/moments:most_entries", entries=self.entries))[0]["n"]
+        self.products = workspace.view("products", Query("models/moments:products", entries=self.entries))
+        if self.slot_count <= _MOST_STORED_ENTRIES:
+            workspace.store(self.products)
+        query = Query("models/moments:slots", entries=self.entries, count=self.slot_count)
+        self.slots = workspace.table("slots", query, "The same entries, side by side.")
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """What a template needs, beside `slots` and `coefficients`, to compute x'b."""
+        return {"pattern": self.pattern, "count": self.slot_count, "size": self.size}
+
+    def totals(self, weights: Weights) -> Array:
+        """Σ w x."""
+        found = self.workspace.arrays(weights.sums(Sums(("i",), (("total", "x"),), self.entries, self.pattern)))
+        return self._vectors(weights.replicates, found, "total")
+
+    def moments(self, weights: Weights) -> tuple[Array, Array]:
+        """Σ w x, and Σ w q x x'."""
+        weights.holds(self.size * self.width)
+        found = self.workspace.arrays(weights.sums(Sums(("i", "j"), (("moment", "xx"),), self.products, self.pattern)))
+        matrices = self._matrices(weights.replicates, found, "moment")
+        return matrices[:, 0].copy() if self._first_row_is_totals else self.totals(weights), matrices
+
+    def pattern_weights(self, weights: Weights) -> Relation:
+        return self.workspace.store(weights.sums(Sums((self.pattern,), (("w", "1"),))))
+
+    def evaluator(self, replicates: range, cells: Relation, link: Link) -> Evaluate:
+        """`cells` has `rep`, the pattern, its weight `w`, and any columns that the link names."""
+
+        def evaluate(problems: Array, coefficients: Array) -> tuple[Array, Array]:
+            trial = self.workspace.upload("trial", self._table(replicates, problems, coefficients))
+            context = {"slots": self.slots, "products": self.products, "coefficients": trial, **self.layout}
+            found = self.workspace.arrays(Query("models/moments:newton", cells=cells, link=link, **context))
+            self.workspace.drop(trial)
+            on_diagonal = {name: values[found["i"] == found["j"]] for name, values in found.items()}
+            totals = self._vectors(replicates, on_diagonal, "total")
+            return totals[problems], self._matrices(replicates, found, "slope")[problems]
+
+        return evaluate
+
+    def coefficients(self, replicates: range, values: Array) -> Relation:
+        table = self._table(replicates, np.arange(len(values)), values)
+        return self.workspace.fitted("coefficients", table, "The coefficient of each column of the model matrix.")
+
+    def _table(self, replicates: range, problems: Array, values: Array) -> Any:
+        replicate, domain = np.divmod(problems, self.domains)
+        return from_arrays(
+            {
+                "rep": np.repeat(replicate + replicates.start, self.width).astype(np.int32),
+                "i": (domain[:, None] * self.width + np.arange(self.width)).ravel().astype(np.int32),
+                "coefficient": values.ravel(),
+            }
+        )
+
+    def _vectors(self, replicates: range, found: dict[str, Array], name: str) -> Array:
+        vectors = np.zeros((len(replicates), self.size))
+        vectors[found["rep"] - replicates.start, found["i"]] = found[name]
+        return vectors.reshape(-1, self.width)
+
+    def _matrices(self, replicates: range, found: dict[str, Array], name: str) -> Array:
+        matrices = np.zeros((len(replicates) * self.domains, self.width, self.width))
+        domain, i = np.divmod(found["i"], self.width)
+        problem, j = (found["rep"] - replicates.start) * self.domains + domain, found["j"] % self.width
+        matrices[problem, i, j] = matrices[problem, j, i] = found[name]
+        return matrices

@@ -1,0 +1,1 @@
+"""Steps that make the weights meet population totals."""

@@ -1,0 +1,88 @@
+"""The arguments that steps of linear calibration share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from wfsql.errors import RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
+from wfsql.recipe.formulas import Formula
+from wfsql.recipe.sources import SOURCE, Source
+from wfsql.steps.calibration.margins import TIDY_TOTALS, CountArguments
+
+_BY_COLUMN = kinds.mapping(kinds.NUMBER, "a model-matrix column")
+
+
+def _totals(value: Any) -> Frozen[float] | tuple[Source, ...]:
+    is_by_column = isinstance(value, Mapping) and not any(isinstance(item, str | PathLike) for item in value.values())
+    return _BY_COLUMN.parse(value) if is_by_column else TIDY_TOTALS.parse(value)
+
+
+_TOTALS = Kind(
+    f"{TIDY_TOTALS.description}, or {_BY_COLUMN.description}",
+    _totals,
+    {"anyOf": [TIDY_TOTALS.schema, _BY_COLUMN.schema]},
+)
+
+
+def refuse_response(formula: Formula | None) -> None:
+    if formula and formula.response:
+        raise RecipeError(f"the left side of {formula.text!r} would be ignored. Remove it.")
+
+
+class IntegrativeArguments(Declaration):
+    cluster = Argument(kinds.COLUMNS, "The cluster for `equal_within_cluster`.", ())
+    equal_within_cluster = Argument(kinds.BOOLEAN, "Give one weight to all the members of a cluster.", False)
+
+    def check_cluster(self) -> None:
+        if self.equal_within_cluster and not self.cluster:
+            raise RecipeError("equal_within_cluster needs cluster.")
+        if not self.equal_within_cluster:
+            self.refuse("without equal_within_cluster: true", "cluster")
+
+
+class LinearArguments(CountArguments, IntegrativeArguments):
+    formula = Argument(kinds.optional(kinds.FORMULA), "The auxiliaries. Default: those that the targets imply.", None)
+    totals = Argument(_TOTALS, "Tidy tables of counts, or totals by model-matrix column under R's names.", ())
+    sums = Argument(
+        kinds.optional(kinds.mapping(kinds.either(kinds.NUMBER, SOURCE), "a numeric term")),
+        "Totals of continuous variables. A source gives them by domain or category.",
+        None,
+    )
+    calfun = Argument(kinds.choice("linear", "raking", "logit"), "The distance.", "linear")
+    bounds = Argument(
+        kinds.optional(kinds.pair(kinds.NUMBER, "two numbers [L, U]")), "Bounds on the factor g, with L < 1 < U.", None
+    )
+    penalty = Argument(
+        kinds.optional(kinds.either(kinds.POSITIVE, kinds.mapping(kinds.POSITIVE, "a column, a variable or default"))),
+        "Ridge: the cost of missing each target. A higher cost holds it more tightly.",
+        None,
+    )
+    q = Argument(kinds.optional(kinds.EXPRESSION), "Each unit's positive constant in the distance. Default: 1.", None)
+    maxit = Argument(kinds.ITERATIONS, "The most Newton steps.", 50)
+    tol = Argument(kinds.POSITIVE, "The relative gap within which a target is met.", 1e-6)
+
+    @property
+    def has_targets(self) -> bool:
+        return bool(self.totals or self.margins or self.sums)
+
+    def check(self) -> None:
+        refuse_response(self.formula)
+        self.check_cluster()
+        sums = list((self.sums or {}).values())
+        is_by_column = isinstance(self.totals, Mapping)
+        tables = () if isinstance(self.totals, Mapping) else self.totals
+        self.check_counts(tables, other_sources=not all(isinstance(each, float) for each in sums))
+        if self.by and (is_by_column or any(isinstance(each, float) for each in sums)):
+            raise RecipeError("with by, each target must be a tidy source that has the domain column.")
+        if self.bounds and not self.bounds[0] < 1 < self.bounds[1]:
+            raise RecipeError(f"bounds are on the factor g, and need L < 1 < U, but they are {list(self.bounds)}.")
+        if self.calfun == "logit" and not self.bounds:
+            raise RecipeError("calfun: logit needs bounds, such as [0.3, 3].")
+        if self.bounds or self.calfun != "linear":
+            self.refuse("with bounds or a calfun other than linear", "penalty")
+        if self.penalty:
+            self.refuse("with penalty, which is one solve that does not meet the targets exactly", "maxit", "tol")

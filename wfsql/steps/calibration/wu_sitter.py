@@ -1,0 +1,244 @@
+"""Model calibration: each working model's prediction joins x as one more column of a linear calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from wfsql.core.binding import Value
+from wfsql.core.findings import Target, figure
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
+from wfsql.core.weights import Sums, Weights
+from wfsql.errors import Problems, listing
+from wfsql.models.arguments import FoldArguments, WorkingModel
+from wfsql.models.base import Folds, Model, Training, model_for, stop_if_none_left
+from wfsql.models.model_matrix import ModelMatrix
+from wfsql.models.moments import Link
+from wfsql.models.population import Population
+from wfsql.recipe.formulas import Formula
+from wfsql.recipe.sources import Source
+from wfsql.solvers.linear import dependencies, least_norm
+from wfsql.solvers.newton import Solution, target_sizes
+from wfsql.sql import Query, Raw, Sql
+from wfsql.sql.arrow import Array, from_arrays
+from wfsql.steps.calibration.linear_arguments import LinearArguments
+from wfsql.steps.calibration.linear_plan import Calibration
+from wfsql.steps.calibration.linear_report import Solved
+from wfsql.steps.calibration.linear_targets import LinearTargets
+from wfsql.steps.calibration.margins import unfilled_error
+from wfsql.steps.calibration.verdicts import describe_miss
+
+_TOLERANCE = 1e-6
+_OUTSIDE = {"binomial": ("{0} < 0 OR {0} > 1", "outside 0 to 1"), "poisson": ("{0} < 0", "below 0")}
+
+
+def _template(macro: str, **context: object) -> Query:
+    return Query(f"steps/calibration/model_calibration:{macro}", **context)
+
+
+def _nested(query: Sql) -> Raw:
+    return Raw("(${query})", query=query)
+
+
+class WuSitter(Plan):
+    def __init__(
+        self,
+        scope: Scope,
+        x: LinearArguments | Formula,
+        models: Mapping[str, WorkingModel],
+        population: Source,
+        folding: FoldArguments,
+        cluster: Sequence[Value],
+        *,
+        is_integrative: bool,
+    ) -> None:
+        """`x` is a formula whose totals the population gives, or a calibration with totals of its own."""
+        self.folding, self.cluster, self.is_integrative = folding, cluster, is_integrative
+        self.models: list[Model] = []
+        self.responses: list[Value] = []
+        problems = Problems()
+        with problems.gather():
+            given = None if isinstance(x, Formula) else LinearTargets(x, scope)
+            matrix = given.matrix if given else ModelMatrix(x, scope.sample)  # type: ignore[arg-type]
+            self.x = Calibration(
+                matrix, Link("linear"), 1, _TOLERANCE, given, cluster=cluster if is_integrative else ()
+            )
+        for number, (name, model) in enumerate(models.items()):
+            assert model.formula.response
+            with problems.gather():
+                self.responses.append(scope.sample.number(model.formula.response.expression))
+            with problems.gather():
+                matrix = ModelMatrix(model.formula, scope.sample)
+                self.models.append(
+                    model_for(matrix, model.family, model.engine, model.options, folding.seed, name, number)
+                )
+        problems.raise_any()
+        matrices = [*(model.matrix for model in self.models), *([] if self.x.given else [self.x.matrix])]
+        self.population = Population(scope.sample.workspace, scope.sources.open(population), matrices)
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        self.population.check()
+        folds = Folds.assign(rows, self.folding.crossfit, self.folding.seed, self.cluster)
+        outcomes = [self._outcome(rows, *each) for each in zip(self.models, self.responses, strict=True)]
+        for model, y in zip(self.models, outcomes, strict=True):
+            model.prepare(rows, Training(y, folds), self.population)
+        self.static = {role: table for model in self.models for role, table in model.static.items()}
+        self.x.read_auxiliaries(rows)
+        stop_if_none_left(rows)
+        self.static |= self.x.lay_out(rows).static
+        self.x_targets = self.x.targets = self._x_targets(rows)
+        self.columns = [rows.name(f"model{model.number}") for model in self.models]
+        pattern, patterns = self.x.design.pattern, [model.pattern for model in self.models]
+        self.keys = (pattern,) if self.is_integrative else (pattern, *patterns)
+        if self.is_integrative:
+            query = _template("members", rows=rows.relation, cluster=pattern, patterns=patterns)
+            self.static["members"] = rows.workspace.table("members", query, "Each cluster's members.")
+            self._member_count = rows.workspace.count(self.static["members"])
+        return Adjustment(self._apply, self.keys, static=self.static)
+
+    def _outcome(self, rows: Rows, model: Model, response: Value) -> str:
+        y = rows.number("y", response, "Impute it, or adjust for nonresponse in an earlier step.")
+        if model.family in _OUTSIDE:
+            condition, words = _OUTSIDE[model.family]
+            what = f"{response.label} {words}, which family: {model.family} cannot model"
+            rows.require(condition.format(y), what, "Recode it, or change family.", [Value(response.label, y, "float")])
+        return y
+
+    def _x_targets(self, rows: Rows) -> Array:
+        if self.x.targets is not None:
+            return self.x.targets
+        targets = self.population.totals(self.x.matrix)
+        support = self.x.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)["support"][0]
+        if len(unfilled := np.flatnonzero((support == 0) & (targets != 0))):
+            columns = self.x.matrix.full_coding.columns
+            raise unfilled_error(self.population.title, [self.x.label(0, columns[i]) for i in unfilled])
+        return targets[None]
+
+    def _predict(self, source: Sql, join: str, tables: Mapping[str, Sql]) -> Sql:
+        """The source with a column for each model: its prediction, or the cluster's mean prediction."""
+        predicted = source
+        if self.is_integrative:
+            fitted = tables[self.models[0].fitted_role]
+            predicted = _nested(_template("in_each_replicate", members=tables["members"], fitted=fitted))
+        for model, column in zip(self.models, self.columns, strict=True):
+            predicted = _nested(model.predict(predicted, column, join, tables))
+        if not self.is_integrative:
+            return predicted
+        context = {"cluster": self.x.design.pattern, "columns": self.columns}
+        return _nested(_template("with_cluster_means", source=source, join=join, predicted=predicted, **context))
+
+    def _apply(self, source: Sql, w: str, out: str, join: str, **tables: Sql) -> Query:
+        own = {role: tables[role] for role in ("multipliers", "slots", "coefficients")}
+        context = {"w": w, "out": out, "join": join, "columns": self.columns, **self.x.design.layout}
+        return _template("apply", predicted=self._predict(source, join, tables), **context, **own)
+
+    def fit(self, weights: Weights) -> Fitted:
+        replicates, width = weights.replicates, self.x.design.width
+        fits = [model.fit(weights) for model in self.models]
+        tables = {role: table for fit in fits for role, table in fit.tables.items()}
+        totals, moments = self._moments(weights, self.static | tables)
+        x_targets = np.tile(self.x_targets[:, self.x.solved_columns], (len(replicates), 1))
+        targets = np.column_stack([x_targets, *(np.asarray(fit.population_totals) for fit in fits)])
+        multipliers = least_norm(moments, targets - totals)
+        if 0 in replicates:
+            spread = np.sqrt(np.abs(moments[0].diagonal()[width:]) * self.population.size)
+            self._magnitudes = np.concatenate([self.x.magnitudes[0], spread])
+        residuals = targets - totals - np.einsum("bij,bj->bi", moments, multipliers)
+        gaps = np.abs(residuals) / target_sizes(targets, self._magnitudes)
+        if 0 in replicates:
+            steps = np.ones(1, np.int64)
+            self.solved = Solved(Solution(multipliers, gaps, steps), moments, totals, targets)
+            of_x = Solution(multipliers[:, :width], gaps[:, :width], steps)
+            self.x.full_sample = Solved(of_x, moments[:, :width, :width], totals[:, :width], x_targets)
+        incidents = [incident for fit in fits for incident in fit.incidents]
+        for at in np.flatnonzero(~(gaps.max(axis=1) <= _TOLERANCE)):
+            worst = int(gaps[at].argmax())
+            miss = f"is missed by {gaps[at, worst]:.2g} of its size" if moments[at, worst, worst] else "has no units"
+            incidents.append(Incident(replicates[at], "not_converged", len(fits), f"{self._label(worst)} {miss}"))
+        columns = dict(zip(self.columns, multipliers[:, width:].T, strict=True))
+        table = from_arrays({"rep": np.array(replicates, np.int32), **columns})
+        tables["multipliers"] = weights.workspace.fitted("multipliers", table, "The coefficient of each prediction.")
+        tables["coefficients"] = self.x.design.coefficients(replicates, multipliers[:, :width])
+        return Fitted(tables, incidents)
+
+    def _moments(self, weights: Weights, tables: Mapping[str, Sql]) -> tuple[Array, Array]:
+        """Σ w z and Σ w z z', where z is x followed by the predictions."""
+        workspace, design, first = weights.workspace, self.x.design, weights.replicates.start
+        width, more = design.width, len(self.columns)
+        weights.holds(max((width + more) ** 2, self._member_count if self.is_integrative else 0))
+        totals, moments = design.moments(weights)
+        totals, moments = np.pad(totals, ((0, 0), (0, more))), np.pad(moments, ((0, 0), (0, more), (0, more)))
+        source = self._predict(weights.sums(Sums(self.keys, (("w", "1"),))), "JOIN", tables)
+        predicted = workspace.table("predicted", _template("listed", predicted=source))
+        context = {"predicted": predicted, "columns": self.columns}
+        with_x = workspace.arrays(
+            _template("moments_with_x", entries=design.entries, pattern=design.pattern, **context)
+        )
+        own = workspace.arrays(_template("moments_of_predictions", **context))
+        workspace.drop(predicted)
+        for k, left in enumerate(self.columns, width):
+            at, i = with_x["rep"] - first, with_x["i"]
+            moments[at, i, k] = moments[at, k, i] = with_x[left]
+            at = own["rep"] - first
+            totals[at, k] = own[left]
+            for j, right in enumerate(self.columns[k - width :], k):
+                moments[at, j, k] = moments[at, k, j] = own[f"{left}_{right}"]
+        return totals, moments
+
+    def _label(self, column: int) -> str:
+        of_x = self.x.matrix.coding.columns
+        return (
+            self.x.label(0, of_x[column])
+            if column < len(of_x)
+            else f"prediction of {self.models[column - len(of_x)].name}"
+        )
+
+    def report(self, outcome: Outcome) -> None:
+        for note in self.population.notes:
+            outcome.note("input_repaired", note)
+        self.x.report(outcome)
+        if missed := [target for model in self.models if not (target := self._report_model(outcome, model)).met]:
+            outcome.warn(
+                "not_converged",
+                f"{describe_miss(missed)} In the sample that prediction is collinear with other columns, but their "
+                "totals disagree. Check that x_totals and population describe the same population.",
+            )
+        dependent = dependencies(self.solved.moments[0], np.zeros(len(self._magnitudes)))[0]
+        if redundant := [self._label(i) for i in dependent if i >= self.x.design.width]:
+            outcome.note(
+                "collinear",
+                f"In the sample these depend on the other columns, and add nothing to them: {listing(redundant)}.",
+            )
+        size = self.x_targets[0, 0]
+        if self.x.matrix.formula.intercept and abs(size - self.population.size) > _TOLERANCE * size:
+            outcome.warn(
+                "inconsistent_totals",
+                f"x_totals gives a population of {figure(size)}, but the predictions are summed over the "
+                f"{self.population.size:,} rows of {self.population.title}. Make both describe the same population.",
+            )
+
+    def _report_model(self, outcome: Outcome, model: Model) -> Target:
+        model.report(outcome)
+        k, column, solved = self.x.design.width + model.number, self.columns[model.number], self.solved
+        # The rows hold a cluster's mean prediction, so each member's own is found again.
+        own = f"{column}_own"
+        rows = _nested(model.predict(outcome.rows, own, "JOIN", self.static | outcome.fitted.tables))
+        query = _template("achieved", **outcome.columns | {"rows": rows}, own=own, y=model.training.y)
+        sums = outcome.workspace.records(query)[0]
+        spread = sums["squares"] - sums["outcome"] ** 2 / (sums["weight"] or np.nan)
+        explained = 1 - sums["residual"] / spread if spread > 1e-12 * sums["squares"] else None
+        outcome.detail("model", model.name, r_squared=explained)
+        wanted = solved.targets[0, k]
+        gap = abs(sums["total_out"] - wanted) / target_sizes(solved.targets[0], self._magnitudes)[k]
+        target = Target(
+            *(outcome.stage, self._label(k), None, sums["n"], wanted),
+            *(sums["total_in"], sums["total_out"], sums["total_final"]),
+            gap=gap,
+            met=bool(gap <= _TOLERANCE),
+            multiplier=solved.solution.coefficients[0, k],
+            target_id=sum(each.stage == outcome.stage for each in outcome.findings.targets),
+        )
+        outcome.findings.targets.append(target)
+        return target

@@ -1,0 +1,1 @@
+"""Steps that bound, scale, round and check the weights."""

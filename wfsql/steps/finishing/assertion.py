@@ -1,0 +1,58 @@
+from __future__ import annotations
+
+from wfsql.core.findings import figure
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
+from wfsql.errors import DataError, RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query
+
+# For each argument: what it bounds, and how that figure breaks the bound.
+_RULES = {"max_deff": ("deff", ">"), "max_weight_ratio": ("weight_ratio", ">"), "min_n_eff": ("n_eff", "<")}
+
+
+class Assertion(Step):
+    """Stop, or warn, if the full sample's weights at this point break a limit."""
+
+    key = "assert"
+
+    max_deff = Argument(kinds.optional(kinds.POSITIVE), "The largest Kish design effect.", None)
+    max_weight_ratio = Argument(kinds.optional(kinds.POSITIVE), "The largest weight over its base weight.", None)
+    min_n_eff = Argument(kinds.optional(kinds.POSITIVE), "The least effective sample size.", None)
+    on_fail = Argument(kinds.choice("error", "warning"), "What a broken limit is.", "error")
+
+    def check(self) -> None:
+        if not self.given.keys() & _RULES.keys():
+            raise RecipeError("there is nothing to assert. Give max_deff, max_weight_ratio or min_n_eff.")
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self)
+
+
+class _Plan(Plan):
+    def __init__(self, step: Assertion) -> None:
+        self.step = step
+        self.broken: list[str] = []
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        workspace = rows.workspace
+        query = Query("steps/finishing/assertion:figures", rows=rows.relation, w=rows.weight)
+        figures = workspace.table("figures", query, "The figures that the recipe sets limits on.")
+        self.figures = workspace.records(figures)[0]
+        for argument, (name, breaks) in _RULES.items():
+            if limit := self.step.given.get(argument):
+                condition = Query("steps/finishing/assertion:broken", figure=name, breaks=breaks, limit=limit)
+                offenders = workspace.where(figures, condition, "offenders")
+                if self.step.on_fail == "error":
+                    workspace.guard(offenders, f"assertion fails ({rows.place}): {name} breaks {argument}: {limit:g}.")
+                if workspace.count(offenders):
+                    self.broken.append(f"{name} is {figure(self.figures[name])}, against {argument}: {limit:g}")
+        if self.broken and self.step.on_fail == "error":
+            raise DataError(f"{'; '.join(self.broken)}. Trim or coarsen an earlier step, or relax the limit.")
+        return Adjustment.multiplying(None)
+
+    def report(self, outcome: Outcome) -> None:
+        outcome.detail("assertion", **self.figures)
+        if self.broken:
+            outcome.warn("assertion", f"{'; '.join(self.broken)}.")

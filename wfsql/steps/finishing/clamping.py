@@ -1,0 +1,83 @@
+"""Clamp passes: weights outside their bounds are set to them, and the rest share the excess."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
+
+from wfsql.core.binding import Value
+from wfsql.core.findings import Cell, cell_listing, figure
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Fitted, Outcome, Plan
+from wfsql.core.weights import Weights
+from wfsql.errors import counted
+from wfsql.sql import Query, Relation
+
+
+class Clamping(Plan):
+    by: Sequence[Value] = ()
+    # Bounds are on the weight over this column: the replicate factor `f`, or the base weight `w0`, which holds it.
+    scale = "f"
+    sharing: str | None = "proportional"  # or "uniform", or None to only clamp
+    maxit: int
+    is_strict = True
+
+    @abstractmethod
+    def bounds(self, weights: Weights, units: Relation) -> Relation:
+        """`rep`, `cell`, `low` and `high`, from units that have `rep`, `cell`, `n`, and z: the weight over `scale`."""
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        self.place = rows.place
+        self.cells = rows.cells("cell", self.by)
+        self.cell = self.cells.column if self.by else None
+        sql = partial(Query, "steps/finishing/clamping:apply", cell=self.cell, scale=self.scale)
+        return Adjustment(sql, (self.cell,) if self.cell else (), proportional=False, cell_column=self.cells.column)
+
+    def fit(self, weights: Weights) -> Fitted:
+        workspace = weights.workspace
+        source = weights.units(*(key for key in (self.cell, self.scale) if key and key != "f")).weights
+        units = workspace.view(
+            "scaled", Query("steps/finishing/clamping:scaled", units=source, cell=self.cell, scale=self.scale)
+        )
+        context = {"units": units, "sharing": self.sharing, "maxit": self.maxit, "is_grouped": bool(self.cell)}
+        passes = workspace.loop(
+            "clamps",
+            Query("steps/finishing/clamping:start", bounds=self.bounds(weights, units)),
+            lambda previous: Query("steps/finishing/clamping:clamp_pass", previous=previous, **context),
+            "Which weights are held at a bound, and how the others grow to take up the excess.",
+        )
+        return Fitted({"clamps": passes})
+
+    def report(self, outcome: Outcome) -> None:
+        context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
+        found = outcome.workspace.records(Query("steps/finishing/clamping:effects", **context, **outcome.columns))
+        changed = {}
+        for row in sorted(found, key=lambda row: row["cell"]):
+            label, before, after = self.cells.labels[row["cell"]], row["weight_in"], row["weight_out"]
+            counts = (row["n"], row["n_kept"], before, after, row["multiplier"])
+            outcome.findings.cells.append(Cell(outcome.stage, label, *counts, None, None, None, row["cell"]))
+            outcome.detail(
+                "bounds" if self.scale == "f" else "bounds_times_base_weight",
+                label,
+                cell_id=row["cell"],
+                floor=row["low"] if row["low"] > -math.inf else None,
+                cap=row["high"],
+                **{name: row[name] for name in ("n_at_floor", "n_at_cap", "weight_cut", "weight_raised", "shift")},
+            )
+            if abs(after - before) > 1e-9 * abs(before):
+                changed[label] = after - before
+        outcome.detail("convergence", iterations=max(row["passes"] for row in found))
+        if changed:
+            cause = (
+                "no unit was left inside the bounds to take up the rest" if self.sharing else "redistribute is false"
+            )
+            where = f" in {cell_listing(changed)}" if self.by else ""
+            outcome.warn("mass_lost", f"The sum of weights changed by {figure(sum(changed.values()))}{where}: {cause}.")
+        if self.is_strict and (outside := sum(row["n_outside"] for row in found)):
+            outcome.warn(
+                "not_converged",
+                f"After {counted(self.maxit, 'pass', 'passes')}, {counted(outside, 'weight is', 'weights are')} still "
+                "outside the bounds. Raise maxit.",
+            )

@@ -1,0 +1,70 @@
+from __future__ import annotations
+
+from functools import partial
+
+from wfsql.core.dormant import cell_of_any_row
+from wfsql.core.findings import Cell, cell_listing
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
+from wfsql.core.weights import Sums, Weights
+from wfsql.errors import DataError, RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query
+
+
+class Rescale(Step):
+    """Scale the weights to sum to the number of active units, or to a total."""
+
+    key = "rescale"
+
+    to = Argument(kinds.choice("n", "total"), "What the weights sum to.", "n")
+    by = Argument(kinds.COLUMNS, "With `to: n`, the cells that each sum to their own count.", ())
+    total = Argument(kinds.optional(kinds.POSITIVE), "With `to: total`, the sum.", None)
+
+    def check(self) -> None:
+        self.refuse(f"with to: {self.to}", "total" if self.to == "n" else "by")
+        if self.to == "total" and self.total is None:
+            raise RecipeError("to: total needs total.")
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self, scope)
+
+
+class _Plan(Plan):
+    def __init__(self, step: Rescale, scope: Scope) -> None:
+        self.by = scope.sample.columns(step.by)
+        self.total = step.total
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        self.place = rows.place
+        self.cells = rows.cells("cell", self.by)
+        self.cell = cell = cell_of_any_row(rows, self.cells)
+        return Adjustment(
+            partial(Query, "steps/finishing/rescale:apply", cell=cell), (cell,), cell_column=self.cells.column
+        )
+
+    def fit(self, weights: Weights) -> Fitted:
+        workspace, cell = weights.workspace, self.cell
+        sums = weights.sums(Sums((cell,), (("w", "1"),)))
+        counts = None if self.total else weights.sums(Sums((cell,), (("n", "1"),), copies=True))
+        query = Query("steps/finishing/rescale:factors", sums=sums, counts=counts, total=self.total, cell=cell)
+        factors = workspace.table("factors", query, "Each cell's factor: the sum wanted over the sum found.")
+        if 0 in weights.replicates:
+            offenders = workspace.where(factors, "sum_found <= 0", "offenders")
+            remedy = "Bound the calibration before it, so that weights stay positive."
+            workspace.guard(offenders, f"cells have weights that do not sum above 0 ({self.place}). {remedy}")
+            if labels := [self.cells.labels[row["cell"]] for row in workspace.records(offenders)]:
+                raise DataError(f"the weights of {cell_listing(labels)} do not sum above 0. {remedy}")
+        return Fitted({"factors": factors})
+
+    def report(self, outcome: Outcome) -> None:
+        query = Query("core/rows:cell_effects", cell=self.cells.column, **outcome.columns)
+        for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
+            n, before, after = round(row["n"]), row["weight_in"], row["weight_out"]
+            figures = (n, n, before, after, after / before, self.total or n, before)
+            outcome.findings.cells.append(
+                Cell(outcome.stage, self.cells.labels[row["cell"]], *figures, None, row["cell"])
+            )
+        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
+            outcome.warn("missing_cell_value", f"NULL is treated as a category in {cell_listing(missing)}.")

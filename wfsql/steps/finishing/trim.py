@@ -1,0 +1,77 @@
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from wfsql.core.dormant import cell_of_any_row
+from wfsql.core.findings import cell_listing
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
+from wfsql.core.weights import Weights
+from wfsql.errors import RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query, Relation
+from wfsql.steps.finishing.clamping import Clamping
+
+
+class Trim(Step):
+    """Hold each weight within a multiple of its base weight, of its cell's median, or of 1."""
+
+    key = "trim"
+
+    max_ratio = Argument(kinds.POSITIVE, "The cap, as a multiple of the reference.")
+    min_ratio = Argument(kinds.optional(kinds.number(least=0)), "The floor, as a multiple of the reference.", None)
+    reference = Argument(kinds.choice("base", "median", "value"), "The base weight, the cell's median, or 1.", "base")
+    redistribute = Argument(kinds.BOOLEAN, "Share the excess among the other units of the cell.", True)
+    by = Argument(kinds.COLUMNS, "The cells.", ())
+    maxit = Argument(kinds.ITERATIONS, "The most clamp passes.", 50)
+
+    def check(self) -> None:
+        if self.min_ratio is not None and self.min_ratio >= self.max_ratio:
+            raise RecipeError(f"min_ratio ({self.min_ratio:g}) must be below max_ratio ({self.max_ratio:g}).")
+        if not self.redistribute:
+            self.refuse("with redistribute: false, which takes one pass", "maxit")
+            if self.reference != "median":
+                self.refuse("with redistribute: false, unless the reference is the median", "by")
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self, scope)
+
+
+class _Plan(Clamping):
+    def __init__(self, step: Trim, scope: Scope) -> None:
+        self.step = step
+        self.by = scope.sample.columns(step.by)
+        self.scale = "w0" if step.reference == "base" else "f"
+        self.sharing = "proportional" if step.redistribute else None
+        self.maxit = step.maxit if step.redistribute else 1
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        adjustment = super().prepare(rows)
+        if not self.by:
+            return adjustment
+        self.cell = cell_of_any_row(rows, self.cells)
+        return replace(adjustment, sql=partial(adjustment.sql, cell=self.cell), keys=(self.cell,))
+
+    def bounds(self, weights: Weights, units: Relation) -> Relation:
+        low, high = self.step.min_ratio, self.step.max_ratio
+        if self.step.reference == "median":
+            medians = Query("core/quantiles:quantiles", units=units, probabilities=[0.5])
+            query = Query(
+                "steps/finishing/trim:from_median",
+                medians=weights.workspace.view("medians", medians),
+                low=low,
+                high=high,
+            )
+        else:
+            query = Query(
+                "steps/finishing/clamping:fixed_bounds", units=units, low=-math.inf if low is None else low, high=high
+            )
+        return weights.workspace.view("bounds", query, "The floor and the cap of each cell.")
+
+    def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
+        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
+            outcome.warn("missing_cell_value", f"NULL is treated as a category in {cell_listing(missing)}.")

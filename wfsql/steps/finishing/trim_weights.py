@@ -1,0 +1,66 @@
+from __future__ import annotations
+
+import math
+
+from wfsql.core.findings import figure
+from wfsql.core.step import Plan, Scope, Step
+from wfsql.core.weights import Weights
+from wfsql.errors import DataError, RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query, Relation
+from wfsql.steps.finishing.clamping import Clamping
+
+_PROBABILITIES = {"tukey": [0.25, 0.75], "potter": [0.5, 0.999]}
+
+
+class TrimWeights(Step):
+    """Hold all weights between a floor and a cap, which is given or found by Tukey's or Potter's rule."""
+
+    key = "trim_weights"
+
+    lower = Argument(kinds.optional(kinds.number(least=0)), "The floor; `null` for none.", 1.0)
+    upper = Argument(kinds.optional(kinds.POSITIVE), "The cap. Default: the one that `method` finds.", None)
+    method = Argument(kinds.choice("tukey", "potter"), "The rule for the cap.", "tukey")
+    redistribute = Argument(kinds.choice("proportional", "uniform"), "How the others share the excess.", "proportional")
+    strict = Argument(kinds.BOOLEAN, "Repeat until no weight is outside. If false, take one pass.", True)
+    maxit = Argument(kinds.ITERATIONS, "The most clamp passes.", 50)
+
+    def check(self) -> None:
+        if self.upper is not None:
+            self.refuse("beside upper", "method")
+            if self.lower is not None and self.lower >= self.upper:
+                raise RecipeError(
+                    f"lower ({self.lower:g}) must be below upper ({self.upper:g}). Use lower: null for no floor."
+                )
+        if not self.strict:
+            self.refuse("with strict: false, which takes one pass", "maxit")
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self)
+
+
+class _Plan(Clamping):
+    def __init__(self, step: TrimWeights) -> None:
+        self.step = step
+        self.sharing = step.redistribute
+        self.is_strict = step.strict
+        self.maxit = step.maxit if step.strict else 1
+
+    def bounds(self, weights: Weights, units: Relation) -> Relation:
+        workspace, method = weights.workspace, self.step.method
+        low = -math.inf if self.step.lower is None else self.step.lower
+        if self.step.upper is not None:
+            query = Query("steps/finishing/clamping:fixed_bounds", units=units, low=low, high=self.step.upper)
+            return workspace.view("bounds", query, "The floor and the cap.")
+        query = Query("core/quantiles:quantiles", units=units, probabilities=_PROBABILITIES[method])
+        quantiles = workspace.table("quantiles", query, f"The quantiles {_PROBABILITIES[method]} of the weights.")
+        query = Query(f"steps/finishing/trim_weights:{method}", units=units, quantiles=quantiles)
+        caps = workspace.table("caps", query, f"{method.title()}'s cap.")
+        if 0 in weights.replicates:
+            too_low = workspace.where(caps, Query("steps/finishing/trim_weights:below", low=max(low, 0.0)), "offenders")
+            remedy = "Set lower to suit the scale of these weights, or to null."
+            workspace.guard(too_low, f"caps are below the floor ({self.place}). {remedy}")
+            for row in workspace.records(too_low):
+                raise DataError(f"{method.title()}'s cap, {figure(row['cap'])}, is below the floor. {remedy}")
+        return workspace.view("bounds", Query("steps/finishing/trim_weights:bounds", caps=caps, low=low))

@@ -1,0 +1,1 @@
+"""Who is in scope, who was selected, and who answered."""

@@ -1,0 +1,77 @@
+"""Weighting classes between the quantiles of the propensity. Each replicate has its own cut points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wfsql.core.findings import Cell
+from wfsql.core.step import Fitted, Outcome
+from wfsql.core.weights import Weights
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import Array, from_rows
+from wfsql.steps.response.dispositions import Disposition
+from wfsql.steps.response.redistribution import alert_on_classes, emptied_classes
+
+# Propensities this close are equal. It is far above the error of a fit, and far below any real difference.
+_TIE = 1 + 1e-9
+
+_template = "steps/response/nonresponse_propensity:{}".format
+
+
+def _intervals(quantiles: Array) -> Iterator[tuple[float, float]]:
+    """The classes, each closed on the right. Repeated quantiles are dropped, and the ends are left open."""
+    inner = quantiles[1:-1]
+    cuts = inner[(inner > quantiles[:-2] * _TIE) & (inner * _TIE < quantiles[-1])] * _TIE
+    return zip([0.0, *cuts], [*cuts, 2.0], strict=True)
+
+
+class PropensityClasses:
+    def __init__(self, count: int, pattern: str, disposition: Disposition, propensity: str, column: str) -> None:
+        self.count = count
+        self.pattern = pattern
+        self.disposition = disposition
+        self.propensity = propensity
+        self.column = column
+
+    def fit(self, weights: Weights, predict: Callable[[Relation], Sql]) -> Fitted:
+        workspace, kept, share = weights.workspace, self.disposition.kept, self.disposition.share
+        units = weights.units(self.pattern, kept, *([share] if self.disposition.cluster else []), scans=1)
+        query = Query(_template("pattern_sums"), units=units.weights, pattern=self.pattern, kept=kept, share=share)
+        predicted = predict(workspace.view("pattern_sums", query))
+        scored = workspace.table("scored", Query(_template("scored"), predicted=predicted, propensity=self.propensity))
+        probabilities = [k / self.count for k in range(self.count + 1)]
+        found = workspace.arrays(Query("core/quantiles:quantiles", units=scored, probabilities=probabilities))
+        quantiles = np.column_stack([found[f"q{k}"] for k in range(self.count + 1)])
+        if 0 in weights.replicates:
+            self.range = quantiles[0, [0, -1]]
+        table = from_rows(
+            {"rep": "int", "cell": "int", "low": "float", "high": "float"},
+            (
+                (replicate, cell, *interval)
+                for replicate, cuts in zip(found["rep"], quantiles, strict=True)
+                for cell, interval in enumerate(_intervals(cuts))
+            ),
+        )
+        intervals = workspace.fitted("intervals", table, "The classes, between quantiles of the propensity.")
+        query = Query(_template("classes"), scored=scored, intervals=intervals)
+        classes = workspace.table("classes", query, "Each class's factor: the weight of all over that of respondents.")
+        workspace.drop(scored)
+        incidents = emptied_classes(workspace, classes, lambda cell: f"propensity class {cell + 1}", "respondents")
+        return Fitted({"classes": classes}, incidents)
+
+    def report(self, outcome: Outcome) -> None:
+        classes = {row["cell"]: row for row in outcome.workspace.records(outcome.fitted.tables["classes"])}
+        query = Query("core/rows:cell_effects", cell=self.column, share=self.disposition.share, **outcome.columns)
+        cells = []
+        for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
+            sums = classes[row["cell"]]
+            low, high = np.clip([sums["low"] / _TIE, sums["high"] / _TIE], *self.range)
+            label = f"class {row['cell'] + 1}: p in {'(' if row['cell'] else '['}{low:.4g}, {high:.4g}]"
+            counts = (round(row["n"]), round(row["n_kept"]), row["weight_in"], row["weight_out"])
+            ratio = (sums["factor"], sums["sum_all"], sums["sum_kept"])
+            cells.append(Cell(outcome.stage, label, *counts, *ratio, merged_into=None, cell_id=row["cell"]))
+            outcome.detail("class", label, low=low, high=high)
+        outcome.findings.cells += cells
+        alert_on_classes(outcome, {cell.cell: [cell] for cell in cells}, "respondents")

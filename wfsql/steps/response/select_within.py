@@ -1,0 +1,59 @@
+from __future__ import annotations
+
+from wfsql.core.binding import Value
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
+from wfsql.errors import RecipeError
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query
+
+
+class SelectWithin(Step):
+    """Undo the selection of persons within households."""
+
+    key = "select_within"
+
+    prob = Argument(kinds.optional(kinds.EXPRESSION), "The probability of selection within the household.", None)
+    n_eligible = Argument(kinds.optional(kinds.EXPRESSION), "The number who could have been selected.", None)
+    n_selected = Argument(kinds.EXPRESSION, "The number who were selected.", "1")
+
+    def check(self) -> None:
+        if self.prob is not None:
+            self.refuse("beside prob", "n_eligible", "n_selected")
+        elif self.n_eligible is None:
+            raise RecipeError("give prob, or n_eligible.")
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
+    def plan(self, scope: Scope) -> Plan:
+        return _Plan(self, scope)
+
+
+class _Plan(Plan):
+    def __init__(self, step: SelectWithin, scope: Scope) -> None:
+        # In parentheses, the default cannot be taken for a column named 1.
+        given = [step.prob] if step.prob else [step.n_eligible, step.given.get("n_selected", "(1)")]
+        self.values = [scope.sample.number(text) for text in given if text]
+
+    def prepare(self, rows: Rows) -> Adjustment:
+        columns = [rows.number("selection", value) for value in self.values]
+        shown = [Value(value.label, column, "float") for value, column in zip(self.values, columns, strict=True)]
+        if len(columns) == 1:
+            eligible, selected = "1", columns[0]
+            remedy = "A probability is above 0 and at most 1. For a count of persons, use n_eligible."
+            rows.require(f"{selected} <= 0 OR {selected} > 1", "an impossible probability", remedy, shown)
+        else:
+            eligible, selected = columns
+            remedy = "n_selected must be at least 1, and at most n_eligible."
+            rows.require(f"{selected} < 1 OR {selected} > {eligible}", "impossible counts", remedy, shown)
+        self.factor = rows.add(
+            "factor", Query("steps/response/select_within:factor", eligible=eligible, selected=selected)
+        )
+        return Adjustment.multiplying(self.factor)
+
+    def report(self, outcome: Outcome) -> None:
+        query = Query("steps/response/select_within:spread", rows=outcome.rows, factor=self.factor)
+        outcome.detail("factor", **outcome.workspace.records(query)[0])

@@ -1,0 +1,1 @@
+"""The sample's design, and standard errors by replicates or by linearisation."""

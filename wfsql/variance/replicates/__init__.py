@@ -1,0 +1,18 @@
+"""Replicate designs, their factor tables, the batches in which the recipe runs again, and variance rules."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from wfsql.recipe.declaration import declare
+from wfsql.variance.replicates.bootstrap import Bootstrap
+from wfsql.variance.replicates.brr import Brr
+from wfsql.variance.replicates.design import Replication
+from wfsql.variance.replicates.given import GivenColumns, GivenFactors
+from wfsql.variance.replicates.jackknife import Jackknife
+
+METHODS: list[type[Replication]] = [Bootstrap, Jackknife, Brr, GivenFactors, GivenColumns]
+
+
+def declare_replication(written: Any) -> Replication:
+    return written if isinstance(written, Replication) else declare(METHODS, written, "replicates")

@@ -1,0 +1,141 @@
+"""Replicates that someone else made: a table of factors, or columns of replicate weights."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from wfsql.core.binding import Binder, Value, labels_of
+from wfsql.core.findings import Alert
+from wfsql.core.workspace import Workspace
+from wfsql.errors import DataError, Problems, RecipeError, counted, listing
+from wfsql.inputs import match_categories
+from wfsql.recipe import kinds
+from wfsql.recipe.declaration import Argument
+from wfsql.recipe.sources import SOURCE
+from wfsql.sql import Query, Relation, Text
+from wfsql.variance.replicates.design import Design, Replication, Setting, check_count
+from wfsql.variance.replicates.factors import BLOCK, StoredBlocks
+from wfsql.variance.replicates.rule import VarianceRule
+from wfsql.variance.strata import ByPsu, Psus
+
+_SCALE_DOC = "What the sum of squared deviations is multiplied by. Default: 1 / the number of replicates."
+
+
+class GivenFactors(ByPsu):
+    """Factors from a table."""
+
+    method_name = "factors"
+
+    source = Argument(SOURCE, "Has `replicate`, the strata and PSU columns, and `factor`. A row left out is 0.")
+    scale = Argument(kinds.optional(kinds.POSITIVE), _SCALE_DOC, None)
+
+    def design(self, setting: Setting) -> Design:
+        psus, workspace = Psus.of(self, setting), setting.sample.workspace
+        binder = Binder(workspace, setting.sources.open(self.source))
+        replicate, *keys = binder.columns(["replicate", *(value.label for value in psus.values)])
+        factor = binder.number("factor")
+        inputs = workspace.store(binder.inputs())
+        aliases = [self._aliases(psus, i, inputs, key) for i, key in enumerate(keys)]
+        context = {"replicate": replicate, "factor": factor, "keys": keys, "aliases": aliases, "cells": psus.cells}
+        given = workspace.table("given_factors", Query("variance/replicates/given:matched", inputs=inputs, **context))
+        self._check(workspace, given, psus.values)
+        count = check_count(workspace.records(Query("variance/replicates/given:count", given=given))[0]["n"] or 0)
+        query = Query("variance/replicates/given:from_rows", given=given, psus=psus.cells.dictionary, width=BLOCK)
+        factors = StoredBlocks(count, workspace.table("factor_blocks", query))
+        workspace.drop(given)
+        return psus.design(factors, VarianceRule.of(np.full(count, self.scale or 1 / count), self.center, psus.df))
+
+    def _aliases(self, psus: Psus, position: int, inputs: Relation, key: Value) -> list[tuple[Text, Text]]:
+        query = Query("steps/calibration/totals:categories", rows=inputs, active="TRUE", value=key)
+        given = [row["category"] for row in psus.workspace.records(query)]
+        found = list(dict.fromkeys(str(texts[position]) for texts in psus.cells.texts))
+        matches = match_categories(found, given, psus.values[position].labels)
+        return [(Text(old), Text(new)) for old, new in matches.items() if old != new]
+
+    def _check(self, workspace: Workspace, given: Relation, values: Sequence[Value]) -> None:
+        problems = Problems()
+        for macro, what in [
+            ("unusable", "a missing replicate, or a factor that is missing or negative"),
+            ("unmatched", f"a {labels_of(values)} that the sample lacks"),
+            ("repeated", f"the same replicate and {labels_of(values)} as another"),
+        ]:
+            offenders = workspace.view(macro, Query(f"variance/replicates/given:{macro}", given=given))
+            with problems.gather():
+                if count := workspace.count(offenders):
+                    found = workspace.records(Query("core/relations:first", source=offenders, limit=3))
+                    raise DataError(
+                        f"{self.source.title} has {counted(count, 'row')} with {what} "
+                        f"({listing(row['place'] for row in found)}). Correct or remove them."
+                    )
+        problems.raise_any()
+
+
+class GivenColumns(Replication):
+    """The replicate weights of a public-use file, as columns of the sample."""
+
+    method_name = "columns"
+
+    pattern = Argument(kinds.TEXT, "A regular expression that matches the whole name of each replicate's column.")
+    scale = Argument(kinds.optional(kinds.POSITIVE), _SCALE_DOC, None)
+
+    def check(self) -> None:
+        try:
+            re.compile(self.pattern)
+        except (re.error, RecursionError, OverflowError) as error:
+            raise RecipeError(f"pattern is not a regular expression: {error}.") from error
+
+    def design(self, setting: Setting) -> Design:
+        sample, problems = setting.sample, Problems()
+        workspace, binder = sample.workspace, sample.binder()
+        names = [
+            column.name for column in sample.table.columns if re.fullmatch(self.pattern, column.name, re.IGNORECASE)
+        ]
+        base = binder.number(setting.base_weight)
+        if len(names) < 2 or set(names) & set(base.columns):
+            raise DataError(
+                f"pattern must match two columns or more, and not the base weight, but it matches: "
+                f"{listing(names) or 'none'}. The sample has: {listing(c.name for c in sample.table.columns)}."
+            )
+        count = check_count(len(names))
+        weights = [binder.number(name) for name in names]
+        clusters = [binder.columns(v.label for v in plan.cluster) for plan in setting.plans if plan.is_integrative]
+        rows = sample.rows(binder, problems)
+        rows.place = self.place()
+        column = rows.name("fault")
+        rows.extend(
+            "faults",
+            "variance/replicates/given:first_fault",
+            base=base,
+            weights=weights,
+            names=list(map(Text, names)),
+            column=column,
+            signed=not setting.plans,
+        )
+        rows.settle()
+        what = "a replicate weight that is missing, negative, or not 0 where the base weight is 0"
+        # Some public-use files have negative ones, but a step cannot count a negative number of copies.
+        remedy = "Correct them. Only a recipe without steps takes negative replicate weights."
+        rows.require(f"{column} IS NOT NULL", what, remedy, [Value("column", column, "text")])
+        for cluster in clusters:
+            query = Query(
+                "variance/replicates/given:unequal", rows=rows.relation, base=base, weights=weights, cluster=cluster
+            )
+            what = f"replicate weights that differ within their {labels_of(cluster)}"
+            rows.require(
+                "unequal", what, "equal_within_cluster needs them equal.", cluster, workspace.view("unequal", query)
+            )
+        problems.raise_any()
+        query = Query(
+            "variance/replicates/given:from_columns", rows=rows.relation, base=base, weights=weights, width=BLOCK
+        )
+        factors = StoredBlocks(count, workspace.table("factor_blocks", query))
+        of_row = Query("core/relations:select", source=rows.relation, columns={"row_no": "row_no", "psu": "row_no"})
+        ids = {"cell": "row_no"} | {f"v{i}": value.sql for i, value in enumerate(rows.ids)}
+        psus = workspace.view("psus", Query("core/relations:select", source=rows.relation, columns=ids))
+        rule = VarianceRule.of(np.full(count, self.scale or 1 / count), self.center, count - 1)
+        assumed = f"No scale is given, so 1/{count} is used, as for a bootstrap. Take it from the survey's guide."
+        alerts = [] if self.scale else [Alert(None, "warning", "assumed_scale", assumed)]
+        return Design(self.method_name, factors, rule, workspace.view("psu_of_row", of_row), psus, sample.ids, alerts)

@@ -1,0 +1,130 @@
+"""The coarsest groups of rows that a request allows. They are made once, and serve every batch.
+
+While steps are proportional, weight[row, rep] = base[row] × factor[psu, rep] × adjustment[cell, rep], so rows can be
+summed to PSU × cell before any replicate is joined. After a step that is not, only rows of equal weight can be grouped.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Concatenate, ParamSpec, TypeVar
+
+from wfsql.core.chain import keys_of, multipliers_of, surviving_weight
+from wfsql.core.step import Adjustment
+from wfsql.core.weights import Sums
+from wfsql.core.workspace import Workspace
+from wfsql.sql import Query, Relation, Sql
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class CellGrain:
+    pairs: Relation  # psu, cell, and the request's sums of base weights
+    cells: Relation  # cell, the keys of the steps so far, and those of the request
+    keys: tuple[str, ...]
+
+
+@dataclass(eq=False)
+class UnitGrain:
+    keys: tuple[str, ...]
+    members: Relation  # row_no, unit
+    units: Relation  # unit, psu, base, n, and the keys
+    parents: dict[UnitGrain, Relation] = field(default_factory=dict)
+    measures: dict[Sums, Relation] = field(default_factory=dict)
+
+
+def _one_at_a_time(method: Callable[Concatenate[Grains, P], T]) -> Callable[Concatenate[Grains, P], T]:
+    @wraps(method)
+    def locked(grains: Grains, /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        with grains.lock:
+            return method(grains, *arguments, **keywords)
+
+    return locked
+
+
+class Grains:
+    def __init__(self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment]) -> None:
+        self.workspace = workspace
+        self.rows = rows  # with psu
+        self.adjustments = adjustments
+        self.lock = threading.Lock()
+        self._cells: dict[tuple[int, Sums], CellGrain] = {}
+        self._units: dict[frozenset[str], UnitGrain] = {}
+        self._tables: list[Relation] = []
+
+    def _table(self, name: str, query: Sql) -> Relation:
+        self._tables.append(self.workspace.table(name, query, lasting=True))
+        return self._tables[-1]
+
+    def drop(self) -> None:
+        for table in self._tables:
+            self.workspace.drop(table)
+
+    def is_proportional(self, stage: int) -> bool:
+        return all(adjustment.proportional for adjustment in self.adjustments[:stage])
+
+    @_one_at_a_time
+    def cells(self, stage: int, request: Sums) -> CellGrain:
+        if (stage, request) not in self._cells:
+            steps = self.adjustments[:stage]
+            keys = tuple(dict.fromkeys([*keys_of(steps), *request.by]))
+            query = Query(
+                "variance/replicates/grains:pairs",
+                rows=self.rows,
+                base=surviving_weight(steps),
+                keys=keys,
+                request=request,
+            )
+            pairs = self._table("pairs", query)
+            columns = {key: key for key in ("cell", *keys)}
+            cells = self._table("cells", Query("core/relations:select", source=pairs, columns=columns, distinct=True))
+            self._cells[stage, request] = CellGrain(pairs, cells, keys)
+        return self._cells[stage, request]
+
+    @_one_at_a_time
+    def units(self, stage: int, extra_keys: Iterable[str] = ()) -> UnitGrain:
+        steps = self.adjustments[:stage]
+        keys = tuple(
+            key for key in dict.fromkeys([*keys_of(steps), *multipliers_of(steps), *extra_keys]) if key != "w0"
+        )
+        if frozenset(keys) not in self._units:
+            query = Query("variance/replicates/grains:members", rows=self.rows, base=surviving_weight(steps), keys=keys)
+            members = self._table("members", query)
+            units = self._table(
+                "units", Query("variance/replicates/grains:units", rows=self.rows, members=members, keys=keys)
+            )
+            self._units[frozenset(keys)] = UnitGrain(keys, members, units)
+        return self._units[frozenset(keys)]
+
+    @_one_at_a_time
+    def within(self, grain: UnitGrain, coarser: UnitGrain) -> Relation:
+        """The grain's units, each with its `parent` in a coarser grain."""
+        if coarser not in grain.parents:
+            query = Query("variance/replicates/grains:with_parents", units=grain.units, members=coarser.members)
+            grain.parents[coarser] = self._table("parents", query)
+        return grain.parents[coarser]
+
+    @_one_at_a_time
+    def measures(self, grain: UnitGrain, request: Sums) -> Relation:
+        """The request's values, summed over each unit's rows."""
+        if request not in grain.measures:
+            query = Query("variance/replicates/grains:measures", rows=self.rows, members=grain.members, request=request)
+            grain.measures[request] = self._table("measures", query)
+        return grain.measures[request]
+
+    def width(self, stage: int, sums: Iterable[Sums], units: Iterable[Sequence[str]] = ()) -> int:
+        """The most rows that one replicate needs, for these requests on the weights of a stage."""
+        relations = [self.units(stage, keys).units for keys in units]
+        for request in sums:
+            if self.is_proportional(stage):
+                relations.append(self.cells(stage, request).cells)
+            elif request.by:
+                measures, keys = self.measures(self.units(stage), request), {key: key for key in request.by}
+                query = Query("core/relations:select", source=measures, columns=keys, distinct=True)
+                relations.append(self.workspace.view("groups", query))
+        return max(map(self.workspace.count, relations), default=1)
