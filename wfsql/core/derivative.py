@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from wfsql.core.workspace import Workspace
 from wfsql.solvers.linear import generalised_inverse
 from wfsql.sql import Relation, Sql
 from wfsql.sql.arrow import from_arrays
+
+Held = Literal["thresholds", "bounds", "classes", "merges", "rounding", "predictions"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Derivative:
     links: Sequence[Sql] = ()
     # row_no, share: the rows whose share is not 1. It is 0 for a weight that is held at a bound.
     shares: Sql | None = None
+    # What keeps its full-sample value, though a replicate would find it again.
+    held: tuple[Held, ...] = ()
 
 
 def inverse(workspace: Workspace, matrix: Sql) -> Relation:

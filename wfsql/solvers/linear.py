@@ -43,10 +43,10 @@ def least_norm(matrices: Array, right: Array) -> Array:
 
 
 def generalised_inverse(matrix: Array) -> Array:
-    """The matrix that takes b to the x of `least_norm`."""
+    """Of a symmetric matrix. Its entries are rounded one by one, so it needs a wider null space than a solve does."""
     scaled, scales = _scaled(matrix)
     scales = np.where(matrix.any(axis=-1), scales, np.inf)
-    return np.asarray(np.linalg.pinv(scaled, _NULL_EIGENVALUE, hermitian=True) / scales[:, None] / scales)
+    return np.asarray(np.linalg.pinv(scaled, 1e3 * _NULL_EIGENVALUE, hermitian=True) / scales[:, None] / scales)
 
 
 def _is_well_conditioned(scaled: Array) -> bool:

@@ -118,3 +118,63 @@ FROM {{ source }} AS s
 {{ factor_of("a" ~ loop.index0, factors, "s", margin, size, join) }}
 {% endfor %}
 {% endmacro %}
+
+{# Backwards. The nodes are the targets. #}
+{% macro each_margin(margins) %}CASE series.i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END{% endmacro %}
+
+{% macro backward(rows, w, margins) %}
+SELECT row_no, {{ each_margin(margins) }} AS node, 1 AS gather, -{{ w }} AS to_weight, 0 AS to_factor
+FROM {{ rows }} CROSS JOIN {{ m.series(margins | length) }}
+WHERE {{ w }} <> 0
+{% endmacro %}
+
+{# Σ w x x′. `own` is its diagonal entry for a, and `a_large` and `b_large` mark the targets of the largest margin. #}
+{% macro crossed(rows, w, margins, targets, largest) %}
+SELECT c.*, t.domain, SUM(CASE WHEN a = b THEN w END) OVER (PARTITION BY a) AS own
+FROM (
+  SELECT a, b, a_large, b_large, SUM(w) AS w
+  FROM (
+    SELECT w, a, a_large, {{ each_margin(margins) }} AS b, series.i = {{ largest }} AS b_large
+    FROM (
+      SELECT c.*, {{ each_margin(margins) }} AS a, series.i = {{ largest }} AS a_large
+      FROM (SELECT SUM({{ w }}) AS w{{ m.also(margins) }} FROM {{ rows }} WHERE {{ w }} <> 0 GROUP BY {{ margins | join(", ") }}) AS c
+      CROSS JOIN {{ m.series(margins | length) }}
+    ) AS c
+    CROSS JOIN {{ m.series(margins | length) }}
+  ) AS pairs
+  GROUP BY a, b, a_large, b_large
+) AS c
+JOIN {{ targets }} AS t ON t.target = c.a
+{% endmacro %}
+
+{% macro eliminate(crossed) %}
+SELECT a AS source, b AS target, CASE WHEN NOT a_large THEN 1 WHEN b_large THEN 1 / own ELSE -w / own END AS value
+FROM {{ crossed }}
+WHERE own <> 0 AND (a_large OR a = b)
+{% endmacro %}
+
+{# What is left of the other margins' matrix. An entry that only rounding keeps from 0 is 0. #}
+{% macro complement(crossed) %}
+SELECT domain AS block, i, j, CASE WHEN ABS(SUM(w)) > 1e-11 * SUM(ABS(w)) THEN SUM(w) ELSE 0 END AS value
+FROM (
+  SELECT domain, a AS i, b AS j, w FROM {{ crossed }} WHERE NOT a_large AND NOT b_large AND a <= b
+  UNION ALL
+  SELECT l.domain, l.b AS i, r.b AS j, -l.w * r.w / l.own AS w
+  FROM {{ crossed }} AS l
+  JOIN {{ crossed }} AS r ON r.a = l.a AND r.b >= l.b
+  WHERE l.a_large AND NOT l.b_large AND NOT r.b_large AND l.own <> 0
+) AS parts
+GROUP BY domain, i, j
+{% endmacro %}
+
+{% macro solve(crossed, inverse) %}
+SELECT source, target, value FROM {{ inverse }}
+UNION ALL
+SELECT a, a, 1 FROM {{ crossed }} WHERE a_large AND a = b
+{% endmacro %}
+
+{% macro substitute(crossed) %}
+SELECT b AS source, a AS target, CASE WHEN a = b THEN 1 ELSE -w / own END AS value
+FROM {{ crossed }}
+WHERE own <> 0 AND (a_large OR a = b)
+{% endmacro %}

@@ -61,6 +61,36 @@ FROM {{ source }} AS s
 {{ join }} {{ clamps }} AS c ON c.rep = s.rep{% if cell %} AND c.cell = s.{{ cell }}{% endif %}
 {% endmacro %}
 
+{% macro freedom(rows, before, after, final, clamps, cell, scale) %}
+SELECT s.row_no, c.cell, c.shift, s.{{ before }} AS w_in, s.{{ after }} AS w_out,
+  CASE WHEN s.{{ before }} > c.low_cut * s.{{ scale }} AND s.{{ before }} < c.high_cut * s.{{ scale }} THEN 1 ELSE 0 END AS is_free
+FROM {{ rows }} AS s
+JOIN {{ clamps }} AS c ON c.cell = s.{{ cell }}
+WHERE s.{{ before }} <> 0
+{% endmacro %}
+
+{# A bound, and an equal share of the excess, grow with the factor and not with the incoming weight. #}
+{% macro shares(units) %}
+SELECT row_no, is_free * (1 - shift / w_out) AS share FROM {{ units }} WHERE w_out <> 0 AND (is_free = 0 OR shift <> 0)
+{% endmacro %}
+
+{# The node is the cell's shift, or the logarithm of its multiplier. Both keep the cell's total. #}
+{% macro backward(units, sharing) %}
+SELECT row_no, cell AS node,
+{% if sharing == "uniform" %}
+  COALESCE(is_free / NULLIF(w_out, 0), 0) AS gather, (1 - is_free) * w_in / free AS to_weight,
+  ((is_free - 1) * w_out - is_free * shift) / free AS to_factor
+{% else %}
+  is_free AS gather, (w_in - is_free * w_out) / free AS to_weight, (is_free - 1) * w_out / free AS to_factor
+{% endif %}
+FROM (
+  SELECT u.*, SUM(is_free{{ " * w_out" if sharing != "uniform" }}) OVER (PARTITION BY cell) AS free,
+    SUM(is_free{{ " * w_in" if sharing != "uniform" }}) OVER (PARTITION BY cell) AS room
+  FROM {{ units }} AS u
+) AS summed
+WHERE room > 0 AND free <> 0
+{% endmacro %}
+
 {% macro effects(rows, clamps, cell, scale, before, after, final) %}
 {% set low, high = "c.low * s." ~ scale, "c.high * s." ~ scale %}
 SELECT c.cell, c.low, c.high, c.multiplier, c.shift, c.passes,

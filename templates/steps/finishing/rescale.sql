@@ -9,3 +9,11 @@ SELECT s.*, COALESCE(s.{{ w }} * a.factor, 0) AS {{ out }}
 FROM {{ source }} AS s
 {{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
 {% endmacro %}
+
+{# The node is the logarithm of the cell's factor. A count of units grows with their factors. #}
+{% macro backward(rows, before, after, final, cell, counts) %}
+SELECT row_no, {{ cell }} AS node, 1 AS gather, -{{ before }} / SUM({{ before }}) OVER (PARTITION BY {{ cell }}) AS to_weight,
+  {% if counts %}{{ 1.0 }} / COUNT(*) OVER (PARTITION BY {{ cell }}){% else %}0{% endif %} AS to_factor
+FROM {{ rows }}
+WHERE {{ before }} <> 0
+{% endmacro %}

@@ -19,6 +19,15 @@ FROM {{ source }} AS s
 {{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
 {% endmacro %}
 
+{# The node is the logarithm of the cell's factor. #}
+{% macro backward(rows, before, after, final, factors, cell, disposition) %}
+SELECT s.row_no, a.cell AS node, s.{{ disposition.kept }} AS gather,
+  s.{{ before }} * {{ disposition.share }} * (1 / a.sum_all - s.{{ disposition.kept }} / a.sum_kept) AS to_weight, 0 AS to_factor
+FROM {{ rows }} AS s
+JOIN {{ factors }} AS a ON a.cell = s.{{ cell }}
+WHERE s.{{ before }} <> 0 AND a.sum_kept <> 0 AND a.sum_all <> 0
+{% endmacro %}
+
 {% macro partial_clusters(rows, disposition) %}
 SELECT COUNT(DISTINCT {{ disposition.cluster }}) AS clusters, COUNT(*) AS respondents
 FROM {{ rows }}

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Cell, Target, cell_listing, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope, Step
@@ -13,6 +14,7 @@ from wfsql.sql import Query
 from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import TIDY_TOTALS, CountArguments, Margins
+from wfsql.steps.calibration.raking_derivative import raking_derivative
 from wfsql.steps.calibration.verdicts import ROUNDING, describe_miss
 from wfsql.steps.response.redistribution import warn_of_large_factors, warn_of_small_cells
 
@@ -119,6 +121,9 @@ class _Plan(Plan):
             emptied = set(weights.replicates) - set(workspace.arrays(found)["rep"])
             incidents += [Incident(rep, "not_converged", -1, "no units are left") for rep in emptied]
         return Fitted({"factors": sweeps}, incidents)
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        return raking_derivative(outcome, self.margins)
 
     def report(self, outcome: Outcome) -> None:
         self.margins.report(outcome)

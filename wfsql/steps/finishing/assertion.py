@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
@@ -51,6 +52,9 @@ class _Plan(Plan):
         if self.broken and self.step.on_fail == "error":
             raise DataError(f"{'; '.join(self.broken)}. Trim or coarsen an earlier step, or relax the limit.")
         return Adjustment.multiplying(None)
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        return Derivative()
 
     def report(self, outcome: Outcome) -> None:
         outcome.detail("assertion", **self.figures)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from wfsql.core.binding import Value
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Cell, cell_listing, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan
@@ -23,6 +24,7 @@ class Clamping(Plan):
     sharing: str | None = "proportional"  # or "uniform", or None to only clamp
     maxit: int
     is_strict = True
+    finds_thresholds = False  # from the weights themselves
 
     @abstractmethod
     def bounds(self, weights: Weights, units: Relation) -> Relation:
@@ -49,6 +51,16 @@ class Clamping(Plan):
             "Which weights are held at a bound, and how the others grow to take up the excess.",
         )
         return Fitted({"clamps": passes})
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
+        query = Query("steps/finishing/clamping:freedom", **context, **outcome.columns)
+        units = outcome.workspace.view("freedom", query, "Which weights the bounds left free.")
+        return Derivative(
+            Query("steps/finishing/clamping:backward", units=units, sharing=self.sharing) if self.sharing else None,
+            shares=Query("steps/finishing/clamping:shares", units=units),
+            held=("thresholds", "bounds") if self.finds_thresholds else ("bounds",),
+        )
 
     def report(self, outcome: Outcome) -> None:
         context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.dormant import cell_of_any_row
 from wfsql.core.findings import Cell, cell_listing
 from wfsql.core.rows import Rows
@@ -57,6 +58,10 @@ class _Plan(Plan):
             if labels := [self.cells.labels[row["cell"]] for row in workspace.records(offenders)]:
                 raise DataError(f"the weights of {cell_listing(labels)} do not sum above 0. {remedy}")
         return Fitted({"factors": factors})
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        context = {"cell": self.cells.column, "counts": not self.total}
+        return Derivative(Query("steps/finishing/rescale:backward", **outcome.columns, **context))
 
     def report(self, outcome: Outcome) -> None:
         query = Query("core/rows:cell_effects", cell=self.cells.column, **outcome.columns)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
@@ -37,6 +38,9 @@ class _Plan(Plan):
         query = Query("steps/finishing/round:cuts", units=weights.units(scans=2), digits=self.step.digits)
         comment = "The last weight to be rounded up, in order of remainder and then of id."
         return Fitted({"cuts": weights.workspace.table("cuts", query, comment)})
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        return Derivative(held=("rounding",))
 
     def report(self, outcome: Outcome) -> None:
         before, after = outcome.findings.stages[outcome.stage - 1 : outcome.stage + 1]

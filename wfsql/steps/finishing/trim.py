@@ -45,6 +45,7 @@ class _Plan(Clamping):
         self.step = step
         self.by = scope.sample.columns(step.by)
         self.scale = "w0" if step.reference == "base" else "f"
+        self.finds_thresholds = step.reference == "median"
         self.sharing = "proportional" if step.redistribute else None
         self.maxit = step.maxit if step.redistribute else 1
 

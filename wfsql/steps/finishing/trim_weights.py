@@ -44,6 +44,7 @@ class _Plan(Clamping):
     def __init__(self, step: TrimWeights) -> None:
         self.step = step
         self.sharing = step.redistribute
+        self.finds_thresholds = step.upper is None
         self.is_strict = step.strict
         self.maxit = step.maxit if step.strict else 1
 

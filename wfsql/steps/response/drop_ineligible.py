@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.recipe import kinds
@@ -32,6 +33,9 @@ class _Plan(Plan):
         return Adjustment.multiplying(
             rows.add("kept", Query("steps/response/drop_ineligible:kept", ineligible=ineligible))
         )
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        return Derivative()
 
     def report(self, outcome: Outcome) -> None:
         before, after = outcome.findings.stages[outcome.stage - 1 : outcome.stage + 1]

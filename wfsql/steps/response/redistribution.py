@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from wfsql.core.binding import Value
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import LARGE_FACTOR, SMALL_CELL, Cell, cell_listing, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
@@ -13,7 +14,7 @@ from wfsql.core.weights import Sums, Weights
 from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
 from wfsql.sql import Query, Relation
-from wfsql.steps.response.dispositions import decide
+from wfsql.steps.response.dispositions import Disposition, decide
 
 
 class Redistribution(Plan):
@@ -46,6 +47,11 @@ class Redistribution(Plan):
         incidents = emptied_classes(workspace, factors, self.class_labels.__getitem__, self.kept_noun)
         return Fitted({"factors": factors}, incidents)
 
+    def backward(self, outcome: Outcome) -> Derivative:
+        factors, is_merged = outcome.fitted.tables["factors"], self.class_column != self.cells.column
+        entries = class_entries(outcome, factors, self.class_column, self.disposition)
+        return Derivative(entries, held=("merges",) if is_merged else ())
+
     def report(self, outcome: Outcome) -> None:
         factors = {row["cell"]: row for row in outcome.workspace.records(outcome.fitted.tables["factors"])}
         query = Query("core/rows:cell_effects", cell=self.cells.column, share=self.disposition.share, **outcome.columns)
@@ -67,6 +73,12 @@ class Redistribution(Plan):
                 "missing_cell_value",
                 f"NULL is treated as a category in {counted(len(missing), 'cell')}: {cell_listing(missing)}.",
             )
+
+
+def class_entries(outcome: Outcome, factors: Relation, cell: str, disposition: Disposition) -> Query:
+    """For a `Derivative`. `factors` has each `cell`, with its `sum_all` and `sum_kept`."""
+    context = {"factors": factors, "cell": cell, "disposition": disposition}
+    return Query("steps/response/redistribution:backward", **outcome.columns, **context)
 
 
 def emptied_classes(workspace: Workspace, factors: Relation, label: Callable[[int], str], noun: str) -> list[Incident]:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from wfsql.core.binding import Value
+from wfsql.core.derivative import Derivative
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.errors import RecipeError
@@ -53,6 +54,9 @@ class _Plan(Plan):
             "factor", Query("steps/response/select_within:factor", eligible=eligible, selected=selected)
         )
         return Adjustment.multiplying(self.factor)
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        return Derivative()
 
     def report(self, outcome: Outcome) -> None:
         query = Query("steps/response/select_within:spread", rows=outcome.rows, factor=self.factor)
