@@ -1,4 +1,4 @@
-"""Runs the code of README.md and docs/*.md.
+"""Runs the code of README.md and the pages under docs/.
 
 A page's `python`, `sh` and `sql` blocks run in order, in a copy of warehouse_examples/household/ after
 `wfsql run survey.yml`. Its `yaml` blocks are checked as recipes, as far as they are recipes. A block that cannot run
@@ -24,7 +24,7 @@ from wfsql.recipe import yaml_file
 from wfsql.steps import STEPS
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^(?P<indent> *)```(?P<language>\w*)[^\n]*\n(?P<code>.*?)^(?P=indent)```$", re.M | re.S)
 EXCUSE = re.compile(r"<!-- not run: \S.* -->")
 # Any other name would let a block go unchecked by a slip.
