@@ -134,6 +134,16 @@ class Step(Declaration):
         """Whether it does the same to rows that it cannot tell apart as to one row with their summed weight."""
         return False
 
+    @property
+    def domains(self) -> tuple[str, ...]:
+        """The columns whose cells each have targets of their own."""
+        return ()
+
+    @property
+    def rescaled_cells(self) -> tuple[str, ...] | None:
+        """For a step that changes at most the scale of the weights: the columns whose cells each get one factor."""
+        return None
+
     def plan(self, scope: Scope) -> Plan:
         """Bind the step's columns and open its sources."""
         raise NotImplementedError

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL, Alert, Cell, Detail, Stage, Target
 from wfsql.core.step import Step
+from wfsql.running.diagnostics import final_total
 from wfsql.running.run import Run
 
 _BOUNDS = {"bounds", "bounds_times_base_weight"}
@@ -35,8 +36,8 @@ class RatedTarget:
     gap_final: float
 
     @classmethod
-    def of(cls, target: Target) -> RatedTarget:
-        before, after, final = map(target.off_by, (target.before, target.achieved, target.final))
+    def of(cls, target: Target, final: float) -> RatedTarget:
+        before, after, final = map(target.off_by, (target.before, target.achieved, final))
         return cls(target, round(before, 9), round(after, 12), round(final, 12))
 
     @property
@@ -80,9 +81,10 @@ def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedC
     )
 
 
-def _rated_targets(targets: Iterable[Target]) -> list[RatedTarget]:
+def _rated_targets(run: Run, stage: int) -> list[RatedTarget]:
     """Those that are missed come first. The rest keep their order, unless they are too many to read through."""
-    rated = [RatedTarget.of(target) for target in targets]
+    targets = [target for target in run.findings.targets if target.stage == stage]
+    rated = [RatedTarget.of(each, final_total(each, run.recipe.steps, run.findings.stages)) for each in targets]
     if len(rated) > 40:
         rated.sort(key=lambda each: -abs(each.gap_before))
     return sorted(rated, key=lambda each: -round(abs(each.gap_after), 6) if each.status == "missed" else 1)
@@ -112,7 +114,7 @@ def view_steps(run: Run) -> list[StepView]:
                 sorted_alerts(alert for alert in run.alerts if alert.stage == stage),
                 _rated_cells([cell for cell in findings.cells if cell.stage == stage], step, usual),
                 usual,
-                _rated_targets(target for target in findings.targets if target.stage == stage),
+                _rated_targets(run, stage),
                 _topics(detail for detail in findings.details if detail.stage == stage),
             )
         )

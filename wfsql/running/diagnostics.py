@@ -6,9 +6,10 @@ import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from wfsql.core.binding import MOST_SPELLINGS, Binder, Value
-from wfsql.core.findings import MOVED, Alert, Stage
+from wfsql.core.findings import MOVED, Alert, Stage, Target
 from wfsql.core.rows import Rows
 from wfsql.core.sources import Sources
 from wfsql.core.step import Outcome, Step
@@ -64,11 +65,25 @@ def alert_on_negative_weights(outcome: Outcome, negatives: Sequence[int]) -> Non
         )
 
 
-def alert_on_final_targets(outcome: Outcome) -> None:
-    moved = []
+def final_total(target: Target, steps: Sequence[Step], stages: Sequence[Stage]) -> float:
+    """What the last weights give for a target, on the scale of its own stage: rescaling keeps the shares."""
+    domains = {name.casefold() for name in steps[target.stage - 1].domains}
+    scale, keeps_shares = 1.0, True
+    for step, (before, after) in zip(steps[target.stage :], pairwise(stages[target.stage :]), strict=True):
+        if (cells := step.rescaled_cells) is not None and before.sum_weights:
+            scale *= after.sum_weights / before.sum_weights
+        keeps_shares &= cells is not None and domains >= {name.casefold() for name in cells}
+    return target.achieved if keeps_shares else target.final / scale
+
+
+def alert_on_final_targets(outcome: Outcome, steps: Sequence[Step]) -> None:
+    moved, is_rescaled = [], False
     for target in outcome.findings.targets:
-        gap = abs(target.off_by(target.final))
-        if target.stage == outcome.stage and target.met and target.final != target.achieved and gap > MOVED:
-            moved.append(replace(target, achieved=target.final, gap=gap))
+        if target.stage == outcome.stage and target.met:
+            final = final_total(target, steps, outcome.findings.stages)
+            if abs(final - target.achieved) > 1e-11 * abs(final) and (gap := abs(target.off_by(final))) > MOVED:
+                moved.append(replace(target, achieved=final, gap=gap))
+                is_rescaled |= final != target.final
     if moved:
-        outcome.warn("targets_missed", f"Later steps moved the weights, so in the end {describe_miss(moved)}")
+        rescaled = ", rescaling aside," if is_rescaled else ""
+        outcome.warn("targets_missed", f"Later steps moved the weights, so in the end{rescaled} {describe_miss(moved)}")

@@ -156,5 +156,5 @@ class Weighting:
             with located(step.place()):
                 fitted.plan.report(outcome)
             alert_on_negative_weights(outcome, negatives)
-            alert_on_final_targets(outcome)
+            alert_on_final_targets(outcome, self.recipe.steps)
         return findings

@@ -10,48 +10,31 @@
 
 {% macro half_even(x) %}{{ m.round_even(whole(x) ~ " + " ~ remainder(x) ~ " / " ~ dialect.real(1e9)) }}{% endmacro %}
 
-{% macro nearest(source, w, out, join, digits) %}
-SELECT s.*, {{ down(half_even(up(w, digits)), digits) }} + 0 AS {{ out }}
-FROM {{ source }} AS s
+{% macro nearest(rows, active, w, digits, column) %}
+SELECT s.*, CASE WHEN {{ active }} THEN {{ down(half_even(up(w, digits)), digits) }} / {{ w }} ELSE 1 END AS {{ column }}
+FROM {{ rows }} AS s
 {% endmacro %}
 
-{# Count the remainders in buckets, and sort only the bucket in which the cut falls. #}
-{% macro cuts(units, digits) %}
-{% set x = up("w", digits) %}
-{% set bucket = m.integer("FLOOR(" ~ remainder(x) ~ " / " ~ dialect.real(1e7) ~ ")") %}
-WITH buckets AS (
-  SELECT rep, bucket, {{ m.double("SUM(n)") }} AS n, SUM(n * {{ whole(x) }}) AS floors, SUM(n * {{ x }}) AS total
-  FROM (SELECT rep, n, w, {{ bucket }} AS bucket FROM {{ units.weights }}) AS bucketed
-  GROUP BY rep, bucket
-),
-ranked AS (
-  SELECT rep, bucket, n, SUM(n) OVER (PARTITION BY rep ORDER BY bucket DESC ROWS UNBOUNDED PRECEDING) - n AS above,
-    SUM(floors) OVER (PARTITION BY rep) AS floors, SUM(total) OVER (PARTITION BY rep) AS total
-  FROM buckets
-),
-wanted AS (
-  SELECT * FROM (SELECT rep, bucket, n, {{ half_even("total") }} - floors - above AS place FROM ranked) AS placed
-  WHERE place >= 1 AND place <= n
-),
-sorted AS (
-  SELECT u.rep, {{ remainder(x) }} AS remainder, r.row_no, b.place,
-    ROW_NUMBER() OVER (PARTITION BY u.rep ORDER BY {{ remainder(x) }} DESC, r.row_no) AS position
-  FROM {{ units.weights }} AS u
-  JOIN wanted AS b ON b.rep = u.rep AND b.bucket = {{ bucket }}
-  JOIN {{ units.members }} AS r ON r.unit = u.unit
-)
-{# Where nothing is rounded up, the cut is NULL. #}
-SELECT r.rep, s.remainder, s.row_no AS last_row
-FROM (SELECT DISTINCT rep FROM ranked) AS r
-LEFT JOIN (SELECT * FROM sorted WHERE position = place) AS s ON s.rep = r.rep
+{# Ids are usually sorted by area, so a multiplicative hash spreads the ties over them. #}
+{% macro tie_order(rows, active, w, digits, column) %}
+SELECT s.*,
+  MOD(ROW_NUMBER() OVER (PARTITION BY ({{ active }}), {{ remainder(up(w, digits)) }} ORDER BY row_no) * {{ m.bigint(2654435769) }}, 4294967296) AS {{ column }}
+FROM {{ rows }} AS s
 {% endmacro %}
 
-{% macro preserve_total(source, w, out, join, cuts, digits) %}
-{% set x = up("s." ~ w, digits) %}
+{% macro preserve_total(rows, active, w, digits, column, tie) %}
+{% set x = up(w, digits) %}
 {% set raised %}
-CASE WHEN s.{{ w }} <> 0 AND {{ remainder(x) }} + CASE WHEN s.row_no <= c.last_row THEN 1 ELSE 0 END > c.remainder THEN 1 ELSE 0 END
+CASE WHEN ROW_NUMBER() OVER (PARTITION BY ({{ active }}) ORDER BY {{ remainder(x) }} DESC, {{ tie }})
+  <= {{ half_even("SUM(" ~ x ~ ") OVER ()") }} - SUM({{ whole(x) }}) OVER () THEN 1 ELSE 0 END
 {%- endset %}
-SELECT s.*, {{ down(whole(x) ~ " + " ~ raised, digits) }} AS {{ out }}
+SELECT s.*, CASE WHEN {{ active }} THEN {{ down(whole(x) ~ " + " ~ raised, digits) }} / {{ w }} ELSE 1 END AS {{ column }}
+FROM {{ rows }} AS s
+{% endmacro %}
+
+{# In the full sample the product is a round number but for its last bit, which is mended. #}
+{% macro apply(source, w, out, join, ratio, digits) %}
+{% set product = "s." ~ w ~ " * s." ~ ratio %}
+SELECT s.*, CASE WHEN s.rep = 0 THEN {{ down(m.round_even(up(product, digits)), digits) }} + 0 ELSE {{ product }} END AS {{ out }}
 FROM {{ source }} AS s
-{{ join }} {{ cuts }} AS c ON c.rep = s.rep
 {% endmacro %}

@@ -1,5 +1,13 @@
 {# The rules for the cap. The passes are in steps/finishing/clamping.sql. #}
 
+{# Weights that are so often below 1 are not population weights, so 1 is no floor for them. #}
+{% macro default_floor(rows, w, upper) %}
+SELECT n, n_below, {% if upper is none or upper > 1 %}CASE WHEN 5 * n_below > n THEN {{ -infinity }} ELSE {{ 1.0 }} END{% else %}{{ -infinity }}{% endif %} AS low
+FROM (SELECT COUNT(*) AS n, {{ m.count_if(w ~ " < 1 - 1e-12") }} AS n_below FROM {{ rows }} WHERE {{ w }} <> 0) AS counted
+{% endmacro %}
+
+{% macro floor_of(floor) %}(SELECT MIN(low) FROM {{ floor }}){% endmacro %}
+
 {% macro tukey(units, quantiles) %}
 SELECT rep, cell, q1 + 3 * (q1 - q0) AS cap FROM {{ quantiles }}
 {% endmacro %}
@@ -38,7 +46,7 @@ WHERE loss <= least_loss
 GROUP BY rep, cell
 {% endmacro %}
 
-{% macro below(low) %}cap < {{ low }}{% endmacro %}
+{% macro below(low) %}cap < GREATEST({{ low }}, 0){% endmacro %}
 
 {% macro bounds(caps, low) %}
 SELECT rep, cell, {{ low }} AS low, GREATEST(cap, {{ low }}) AS high FROM {{ caps }}

@@ -6,7 +6,7 @@ from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_plan import Calibration
 
 
-class LinearCalibration(Step, LinearArguments):
+class LinearCalibration(LinearArguments, Step):
     """Move the weights as little as possible, so that the totals of a model matrix meet their targets (GREG)."""
 
     key = "calibrate"

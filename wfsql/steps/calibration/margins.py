@@ -33,6 +33,10 @@ class CountArguments(Declaration):
     population_size = Argument(kinds.optional(kinds.POSITIVE), "The size that shares or percentages refer to.", None)
     by = Argument(kinds.COLUMNS, "Calibrate each domain alone. Every table then has these columns too.", ())
 
+    @property
+    def domains(self) -> tuple[str, ...]:
+        return self.by
+
     def check_counts(self, tables: Sequence[Source], other_sources: bool = False) -> None:
         if not tables and not other_sources:
             self.refuse("without a source of totals", "count")

@@ -19,7 +19,7 @@ from wfsql.steps.calibration.verdicts import ROUNDING, describe_miss
 from wfsql.steps.response.redistribution import warn_of_large_factors, warn_of_small_cells
 
 
-class Raking(Step, CountArguments):
+class Raking(CountArguments, Step):
     """Scale the weights to each table of totals in turn, until all are met."""
 
     key = "calibrate"
@@ -43,7 +43,7 @@ class Raking(Step, CountArguments):
         return _Plan(Margins(self, self.totals, scope), self.maxit, self.tol, allows_unfilled=False)
 
 
-class Poststratify(Step, CountArguments):
+class Poststratify(CountArguments, Step):
     """Scale the weights of each cell of one table to its total."""
 
     key = "calibrate"

@@ -27,6 +27,10 @@ class Assertion(Step):
         if not self.given.keys() & _RULES.keys():
             raise RecipeError("there is nothing to assert. Give max_deff, max_weight_ratio or min_n_eff.")
 
+    @property
+    def rescaled_cells(self) -> tuple[str, ...]:
+        return ()
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self)
 

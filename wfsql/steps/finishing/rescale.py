@@ -28,6 +28,10 @@ class Rescale(Step):
         if self.to == "total" and self.total is None:
             raise RecipeError("to: total needs total.")
 
+    @property
+    def rescaled_cells(self) -> tuple[str, ...]:
+        return self.by
+
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
 

@@ -4,8 +4,7 @@ from functools import partial
 
 from wfsql.core.derivative import Derivative
 from wfsql.core.rows import Rows
-from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
-from wfsql.core.weights import Weights
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.errors import counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
@@ -29,15 +28,18 @@ class _Plan(Plan):
         self.step = step
 
     def prepare(self, rows: Rows) -> Adjustment:
-        sql = partial(Query, f"steps/finishing/round:{self.step.method}", digits=self.step.digits)
-        return Adjustment(sql, () if self.step.method == "nearest" else ("row_no",), proportional=False)
-
-    def fit(self, weights: Weights) -> Fitted:
-        if self.step.method == "nearest":
-            return Fitted()
-        query = Query("steps/finishing/round:cuts", units=weights.units(scans=2), digits=self.step.digits)
-        comment = "The last weight to be rounded up, in order of remainder and then of id."
-        return Fitted({"cuts": weights.workspace.table("cuts", query, comment)})
+        """Replicates are not rounded, since the jumps would swamp the variance. They take the full sample's ratio."""
+        method, ratio = self.step.method, rows.name("ratio")
+        context = {"w": rows.weight, "digits": self.step.digits}
+        if method == "preserve_total":
+            tie = rows.name("tie")
+            rows.extend(
+                "ties", "steps/finishing/round:tie_order", "The order of equal remainders.", column=tie, **context
+            )
+            context["tie"] = tie
+        rows.extend("ratios", f"steps/finishing/round:{method}", "Rounded over unrounded.", column=ratio, **context)
+        sql = partial(Query, "steps/finishing/round:apply", ratio=ratio, digits=self.step.digits)
+        return Adjustment(sql, multiplier=ratio)
 
     def backward(self, outcome: Outcome) -> Derivative:
         return Derivative(held=("rounding",))
@@ -50,6 +52,5 @@ class _Plan(Plan):
             outcome.warn(
                 "rounded_to_zero",
                 f"{counted(lost, 'weight was', 'weights were')} rounded to 0, which drops those units. "
-                "Keep more digits, or set a floor before rounding."
-                + (" Round last: later steps may leave them out of replicates too." if outcome.later_steps else ""),
+                "Keep more digits, or set a floor before rounding.",
             )

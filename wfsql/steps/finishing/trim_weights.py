@@ -3,12 +3,13 @@ from __future__ import annotations
 import math
 
 from wfsql.core.findings import figure
-from wfsql.core.step import Plan, Scope, Step
+from wfsql.core.rows import Rows
+from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
-from wfsql.errors import DataError, RecipeError
+from wfsql.errors import DataError, RecipeError, counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, Sql
 from wfsql.steps.finishing.clamping import Clamping
 
 _PROBABILITIES = {"tukey": [0.25, 0.75], "potter": [0.5, 0.999]}
@@ -19,7 +20,11 @@ class TrimWeights(Step):
 
     key = "trim_weights"
 
-    lower = Argument(kinds.optional(kinds.number(least=0)), "The floor; `null` for none.", 1.0)
+    lower = Argument(
+        kinds.optional(kinds.number(least=0)),
+        "The floor; `null` for none. The default gives way if over a fifth of the weights are below it.",
+        1.0,
+    )
     upper = Argument(kinds.optional(kinds.POSITIVE), "The cap. Default: the one that `method` finds.", None)
     method = Argument(kinds.choice("tukey", "potter"), "The rule for the cap.", "tukey")
     redistribute = Argument(kinds.choice("proportional", "uniform"), "How the others share the excess.", "proportional")
@@ -29,7 +34,7 @@ class TrimWeights(Step):
     def check(self) -> None:
         if self.upper is not None:
             self.refuse("beside upper", "method")
-            if self.lower is not None and self.lower >= self.upper:
+            if "lower" in self.given and self.lower is not None and self.lower >= self.upper:
                 raise RecipeError(
                     f"lower ({self.lower:g}) must be below upper ({self.upper:g}). Use lower: null for no floor."
                 )
@@ -48,9 +53,20 @@ class _Plan(Clamping):
         self.is_strict = step.strict
         self.maxit = step.maxit if step.strict else 1
 
+    def prepare(self, rows: Rows) -> Adjustment:
+        self.default_floor: Relation | None = None
+        if "lower" not in self.step.given:
+            context = {"rows": rows.relation, "w": rows.weight, "upper": self.step.upper}
+            query = Query("steps/finishing/trim_weights:default_floor", **context)
+            comment = "The floor is 1, unless over a fifth of the weights are below that."
+            self.default_floor = rows.workspace.table("floor", query, comment)
+        return super().prepare(rows)
+
     def bounds(self, weights: Weights, units: Relation) -> Relation:
         workspace, method = weights.workspace, self.step.method
-        low = -math.inf if self.step.lower is None else self.step.lower
+        low: Sql | float = -math.inf if self.step.lower is None else self.step.lower
+        if self.default_floor:
+            low = Query("steps/finishing/trim_weights:floor_of", floor=self.default_floor)
         if self.step.upper is not None:
             query = Query("steps/finishing/clamping:fixed_bounds", units=units, low=low, high=self.step.upper)
             return workspace.view("bounds", query, "The floor and the cap.")
@@ -59,9 +75,20 @@ class _Plan(Clamping):
         query = Query(f"steps/finishing/trim_weights:{method}", units=units, quantiles=quantiles)
         caps = workspace.table("caps", query, f"{method.title()}'s cap.")
         if 0 in weights.replicates:
-            too_low = workspace.where(caps, Query("steps/finishing/trim_weights:below", low=max(low, 0.0)), "offenders")
+            too_low = workspace.where(caps, Query("steps/finishing/trim_weights:below", low=low), "offenders")
             remedy = "Set lower to suit the scale of these weights, or to null."
             workspace.guard(too_low, f"caps are below the floor ({self.place}). {remedy}")
             for row in workspace.records(too_low):
                 raise DataError(f"{method.title()}'s cap, {figure(row['cap'])}, is below the floor. {remedy}")
         return workspace.view("bounds", Query("steps/finishing/trim_weights:bounds", caps=caps, low=low))
+
+    def report(self, outcome: Outcome) -> None:
+        super().report(outcome)
+        for row in outcome.workspace.records(self.default_floor) if self.default_floor else ():
+            below = f"{row['n_below']:,} of {counted(row['n'], 'weight')}"
+            if row["low"] < 0:
+                cause = f"{below} are below it" if 5 * row["n_below"] > row["n"] else "upper is not above it"
+                message = f"The default floor of 1 was not applied, since {cause}. For a floor, give lower."
+                outcome.note("default_floor", message)
+            elif row["n_below"]:
+                outcome.note("default_floor", f"The default floor of 1 raised {below}. For none, give lower: null.")

@@ -9,7 +9,7 @@ from wfsql.steps.response.calibration_plan import RespondentCalibration
 from wfsql.steps.response.representativity import Representativity
 
 
-class NonresponseCalibration(Step, LinearArguments):
+class NonresponseCalibration(LinearArguments, Step):
     """Calibrate the respondents to population totals, or without targets, to the totals of the whole sample."""
 
     key = "nonresponse"
