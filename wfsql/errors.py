@@ -10,15 +10,37 @@ from contextlib import contextmanager
 from types import ModuleType
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+# A path drops one slash of a URL, and a message may cut it short before its @.
+_URL_PASSWORD = re.compile(
+    r"(\b[a-z][\w+]+:/{1,2}[^\s:/]*:)(?:\S*(?=@)|[^@\n'\"]*(?=@)|(?![0-9]+(?:[/;?,\s'\"]|\.?$))[^\s'\"]+)",
+    re.IGNORECASE,
+)
+_NAMED_PASSWORD = re.compile(
+    r"((?:(?<![\w.])(?:ssl)?password|[?&;](?:pwd|\w*token|\w*secret))=)(?:\\?'[^'\n]*'(?=\s+\w+=|['\"]|$)|[^\s&;'\"]+)",
+    re.IGNORECASE,
+)
+
+
+def without_passwords(text: str) -> str:
+    """The text, with stars for the password of any URL or connection string in it."""
+    return _NAMED_PASSWORD.sub(r"\1***", _URL_PASSWORD.sub(r"\1***", text))
 
 
 class WfsqlError(Exception):
     """A refusal or failure, with one line for each problem found."""
 
     def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
         self.problems = list(problems)
+        super().__init__(*self.problems)
         self.located = False
+
+    @property
+    def problems(self) -> list[str]:
+        return self._problems
+
+    @problems.setter
+    def problems(self, problems: Iterable[str]) -> None:
+        self._problems = list(map(without_passwords, problems))
 
     def __str__(self) -> str:
         # A value from a file must not steer the terminal.

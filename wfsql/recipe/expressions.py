@@ -34,7 +34,7 @@ def _parse_one(text: str, dialect: str, what: str) -> exp.Expr:
     except Exception as error:  # on malformed calls, sqlglot's builders raise more than its own errors
         details = getattr(error, "errors", None)
         near = f" near {details[0]['highlight']!r}" if details else ""
-        raise RecipeError(f"{text[:200]!r} is not {what}: it cannot be read{near}.") from error
+        raise RecipeError(f"{text[:200]!r} is not {what}: it cannot be read{near}.") from None
     if len(trees) != 1:
         raise RecipeError(f"{text[:200]!r} must be one statement, but it holds {len(trees)}. Remove the semicolon.")
     return trees[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, Kind
 
 FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal")
+_URL = re.compile(r"\s*(?:[a-z][\w+:]+:/|spark:local|(?:\w+=\S*\s+)*(?:host|dbname|password)=\S)", re.IGNORECASE)
 
 
 def _delimiter(value: Any) -> str:
@@ -38,6 +40,11 @@ class StoredSource(Declaration):
     def check(self) -> None:
         if [self.file, self.table, self.query].count(None) != 2:
             raise RecipeError("a source needs exactly one of file, table and query.")
+        if _URL.match(self.file or self.table or ""):
+            raise RecipeError(
+                "a source is a file, a table or a query, but this is a URL or a connection string. Give a database "
+                "as --db, or in Python as con. Download a file first."
+            )
         if self.file is None:
             self.refuse("by a source that is not a file", *FILE_OPTIONS)
 

@@ -28,7 +28,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             content = file.read(limits.RECIPE_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise RecipeError(f"cannot read the recipe {path}: {getattr(error, 'strerror', error)}.") from error
+        raise RecipeError(f"cannot read the recipe {path}: {getattr(error, 'strerror', error)}.") from None
     if len(content) > limits.RECIPE_BYTES:
         raise RecipeError(f"{path.name} is over the limit of {limits.RECIPE_BYTES:,} bytes. Move totals into files.")
     encoding = "utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
