@@ -39,6 +39,12 @@ WITH RECURSIVE passes AS (
 SELECT * FROM passes WHERE done
 {% endmacro %}
 
+{% macro unrolled(start, steps) %}
+WITH pass_0 AS ({{ start }}){% for step in steps %}, pass_{{ loop.index }} AS ({{ step }}){% endfor %}
+
+SELECT * FROM pass_{{ steps | length }} WHERE done
+{% endmacro %}
+
 {% macro unfinished(state) %}
 SELECT COUNT(*) AS n, {{ m.count_if("NOT done") }} AS unfinished FROM {{ state }}
 {% endmacro %}

@@ -25,6 +25,8 @@ HAVING COUNT(*) > 1
 SELECT * FROM (SELECT COUNT(*) AS n FROM {{ rows }}) AS counted WHERE n = 0
 {% endmacro %}
 
+{% macro all_zero(weight) %}MAX(ABS({{ weight }})) OVER () = 0{% endmacro %}
+
 {% macro add(rows, active, column, value) %}
 SELECT s.*, CASE WHEN {{ active }} THEN {{ value }} END AS {{ column }}
 FROM {{ rows }} AS s
@@ -88,6 +90,13 @@ LEFT JOIN {{ cells.dictionary }} AS d
   ON {% for value in cells.values %}{{ m.same("d.v" ~ loop.index0, "s." ~ value.sql) }}{{ " AND " if not loop.last }}{% endfor %}
 {% endmacro %}
 
+{# The same numbers, without the dictionary. #}
+{% macro ranked(rows, active, cells) %}
+{% set order %}{% for value in cells.values %}{{ m.ordered(value.sql, value.kind) }}{{ ", " if not loop.last }}{% endfor %}{% endset %}
+SELECT s.*, CASE WHEN {{ active }} THEN DENSE_RANK() OVER (PARTITION BY {{ active }} ORDER BY {{ order }}) - 1 END AS {{ cells.column }}
+FROM {{ rows }} AS s
+{% endmacro %}
+
 {% macro cell_texts(cells) %}
 SELECT cell{% for value in cells.values %}, {{ m.text("v" ~ loop.index0, value.kind) }} AS t{{ loop.index0 }}{% endfor %}
 
@@ -107,6 +116,11 @@ SELECT s.*,
     OR COUNT({{ x }}) OVER members NOT IN (0, COUNT(*) OVER members) AS {{ column }}
 FROM {{ rows }} AS s
 WINDOW members AS (PARTITION BY ({{ active }}){{ m.also(cluster | map(attribute="sql")) }})
+{% endmacro %}
+
+{# True for the members whose value is not the least of their cluster. #}
+{% macro differs(active, cluster, value) %}
+{{ active }} AND DENSE_RANK() OVER (PARTITION BY {{ active }}{{ m.also(cluster | map(attribute="sql")) }} ORDER BY {{ value.sql }}) > 1
 {% endmacro %}
 
 {# The full sample as replicate 0: the sums and the units that steps ask for. #}

@@ -42,7 +42,7 @@ def compile_recipe(
     workspace = sources.workspace
     target = DIALECTS[dialect or workspace.engine.dialect.name]
     sources = sources_for(recipe, sources, partition)
-    workspace.may_pool = False
+    workspace.may_pool, workspace.target = False, None if freeze else target
     run = execute(recipe.replace(replicates=None, estimates=[]), sources)
     inputs = inputs_of(run, target, referrer)
     statement = Statement(run, inputs, target, freeze)

@@ -26,6 +26,13 @@ class Cells:
     values: Sequence[Value]
     dictionary: Relation
     workspace: Workspace
+    classified: Relation | None = None  # the rows that gained `column`
+
+    def pin(self, dictionary: Sql) -> None:
+        """Make compiled SQL number the cells by this query, whatever the data have by then."""
+        self.dictionary.query = dictionary
+        if self.classified:
+            self.classified.windowed = None
 
     @cached_property
     def texts(self) -> list[tuple[str | None, ...]]:
@@ -48,6 +55,7 @@ class Rows:
     def __init__(self, workspace: Workspace, relation: Relation, ids: Sequence[Value], problems: Problems) -> None:
         self.workspace = workspace
         self.relation = relation
+        relation.is_rows = True
         self.ids = ids
         self.problems = problems
         self.stage = 0
@@ -84,10 +92,31 @@ class Rows:
     def extend(self, name: str, macro: str, comment: str = "", /, **context: object) -> None:
         """Replace the rows by a macro's query, which gets `rows` and `active` and must keep every row and column."""
         query = Query(macro, rows=self.relation, active=self.active, **context)
-        self.relation = self.workspace.view(name, query, comment)
+        self._become(name, query, comment)
         self._chain += 1
         if self._chain > _LONGEST_CHAIN:
             self.settle(costly=True)
+
+    def advance(self, query: Sql, comment: str) -> None:
+        """End the stage with a query that adds its weight."""
+        self._become("weights", query, comment)
+        self.relation.stage, self.weight = self.stage, f"w{self.stage}"
+        self.settle()
+
+    def _become(self, name: str, query: Sql, comment: str) -> None:
+        self.relation = self.workspace.view(name, query, comment)
+        self.relation.is_rows = True
+
+    def require_active(self) -> None:
+        active = self.workspace.where(self.relation, self.active, "active")
+        first = self.workspace.view("first", Query("core/relations:first", source=active, limit=1))
+        empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
+        message = f"rows are all dropped, which leaves no row with a weight ({self.place})."
+        self.workspace.guard(empty, message, Query("core/rows:all_zero", weight=self.weight))
+        if self.workspace.count(empty):
+            self.is_empty = True
+            self.problems.raise_any()  # rows that failed a check sit out, which may be the cause
+            raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
     def add(self, role: str, value: Sql, comment: str = "") -> str:
         """A new column, which is NULL in inactive rows. They never evaluate `value`."""
@@ -110,7 +139,8 @@ class Rows:
         source = source or self.relation
         condition = Raw("${active} AND (${bad})", active=self.active, bad=bad)
         offenders = self.workspace.where(source, condition, "offenders")
-        self.workspace.guard(offenders, f"{self.noun}s have {what} ({self.place}). {remedy}")
+        message = f"{self.noun}s have {what} ({self.place}). {remedy}"
+        self.workspace.guard(offenders, message, condition if source is self.relation else None)
         count = self.workspace.count(offenders)
         if not count:
             return True
@@ -201,7 +231,9 @@ class Rows:
                 f"{labels_of(values)} make {count:,} cells, past the limit of {most:,}. Use coarser columns."
             )
         cells = Cells(self.name(role), values, dictionary, self.workspace)
+        ranked = Query("core/rows:ranked", rows=self.relation, active=self.active, cells=cells)
         self.extend(role, "core/rows:classify", cells=cells)
+        cells.classified, self.relation.windowed = self.relation, ranked
         return cells
 
     def group(self, role: str, by: Sequence[Sql]) -> str:
@@ -224,6 +256,8 @@ class Rows:
             )
             what = f"{value.label} varying within their {labels_of(cluster)}"
             self.require(column, what, remedy, cluster, self.workspace.view("varies", query))
+            differs = Query("core/rows:differs", active=self.active, cluster=cluster, value=value)
+            self.workspace.guards[-1] = replace(self.workspace.guards[-1], condition=differs)
 
 
 def _quoted(value: Value, text: str | None) -> str:

@@ -15,18 +15,10 @@ import pyarrow as pa
 
 from wfsql.engines.base import ColumnKind, Engine
 from wfsql.errors import EngineError
-from wfsql.sql import Query, Relation, Sql, render
+from wfsql.sql import Dialect, Guard, Loop, Query, Relation, Sql, render
 from wfsql.sql.arrow import Array, to_arrays
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Guard:
-    """A check that compiled SQL repeats: it fails if `offenders` has a row."""
-
-    offenders: Relation
-    message: str
 
 
 @dataclass(frozen=True)
@@ -48,12 +40,19 @@ class Workspace:
         self.engine = engine
         # Compiled SQL is for reading, and its checks count rows, so it does without pools of rows.
         self.may_pool = True
+        # The dialect for which live SQL is being compiled, if any.
+        self.target: Dialect | None = None
         self.guards: list[Guard] = []
         self.timings: list[Timing] = []
         self._numbers = itertools.count(1)
         self._stored: dict[Relation, None] = {}
         self._thread = threading.local()
         self._stopping = threading.Event()
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the run is for compiled SQL that can iterate, and so can solve for itself."""
+        return self.target is not None and self.target.iterates
 
     @property
     def _context(self) -> _Context:
@@ -121,15 +120,18 @@ class Workspace:
         return relation
 
     def upload(self, name: str, rows: pa.Table | pa.RecordBatchReader, *, lasting: bool = False) -> Relation:
-        relation = Relation(f"{self._context.prefix}_{name}")
+        relation = Relation(f"{self._context.prefix}_{name}", is_uploaded=True)
         with self.timed(relation.name):
             self._create(relation, rows, lasting)
         return relation
 
-    def fitted(self, name: str, rows: pa.Table, comment: str) -> Relation:
-        """Numbers that Python worked out from the data. Compiled SQL has them written in."""
+    def fitted(
+        self, name: str, rows: pa.Table, comment: str, query: Sql | None = None, fixed_because: str = ""
+    ) -> Relation:
+        """Numbers that Python worked out from the data. Compiled SQL computes them by `query`, or writes them in."""
         relation = self.upload(name, rows)
-        relation.data, relation.fitted, relation.comment = rows, True, comment
+        relation.data, relation.comment, relation.query = rows, comment, query
+        relation.fitted, relation.fixed_because = query is None, fixed_because
         return relation
 
     def _create(self, relation: Relation, content: str | pa.Table | pa.RecordBatchReader, lasting: bool) -> None:
@@ -193,8 +195,8 @@ class Workspace:
     def where(self, source: Relation, condition: Sql, name: str = "rows") -> Relation:
         return self.view(name, Query("core/relations:where", source=source, condition=condition))
 
-    def guard(self, offenders: Relation, message: str) -> None:
-        self.guards.append(Guard(offenders, message))
+    def guard(self, offenders: Relation, message: str, condition: Sql | None = None) -> None:
+        self.guards.append(Guard(offenders, message, condition))
 
     def loop(self, name: str, start: Sql, step: Callable[[Relation], Sql], comment: str = "") -> Relation:
         """Repeat `step` on the rows whose column `done` is false, and return the rows that are done.
@@ -221,6 +223,6 @@ class Workspace:
         assert result is not None
         if result is not state:
             self.drop(state)
-        result.name, result.comment, result.iterative = f"{self._context.prefix}_{name}", comment, True
-        result.query = Query("core/relations:recursion", start=start, step=step(Relation("", table="previous")))
+        result.name, result.comment, result.query = f"{self._context.prefix}_{name}", comment, Loop(start, step)
+        result.iterative = True
         return result

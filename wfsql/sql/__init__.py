@@ -1,7 +1,7 @@
 """SQL as values: templates, quoting, dialects and the chain of named CTEs. Touches no database."""
 
 from wfsql.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, Dialect
-from wfsql.sql.fragments import Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql.fragments import Guard, Loop, Name, Query, Raw, Relation, Sql, Text
 from wfsql.sql.rendering import Chain, render
 
 __all__ = [
@@ -11,6 +11,8 @@ __all__ = [
     "SPARK",
     "Chain",
     "Dialect",
+    "Guard",
+    "Loop",
     "Name",
     "Query",
     "Raw",

@@ -26,6 +26,7 @@ class Dialect:
     hex_to_integer: str = "CAST('0x' || {} AS BIGINT)"
     fail: str = "ERROR({})"
     materialized: str = "MATERIALIZED "
+    fence: str = ""  # ends a subquery whose columns must not be computed again for each use
     iterates: bool = True  # whether a recursive CTE may aggregate
     name_bytes: int | None = None  # past which the engine would cut a name short
 
@@ -68,6 +69,7 @@ POSTGRES = Dialect(
     round_even="ROUND({})",
     hex_to_integer="CAST(CAST('x' || {} AS BIT(32)) AS BIGINT)",
     fail="CAST({} AS INTEGER)",  # plain SQL cannot raise, but a failed cast prints its text
+    fence="OFFSET 0",
     name_bytes=63,
 )
 SPARK = Dialect(

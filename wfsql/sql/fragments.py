@@ -5,6 +5,7 @@ A plain `str` in a template is trusted SQL. Whatever a user wrote must be a `Nam
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from string import Template
@@ -16,8 +17,6 @@ from wfsql.sql.templates import macro
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from wfsql.sql.parsed import Parsed
-
 
 class Statement(Protocol):
     dialect: Dialect
@@ -28,8 +27,15 @@ class Statement(Protocol):
 RENDERING: ContextVar[Statement] = ContextVar("rendering")
 
 
+class Fragment:
+    """Its `str` is its SQL, in the statement that is being rendered."""
+
+
+Sql: TypeAlias = str | Fragment
+
+
 @dataclass(frozen=True)
-class Name:
+class Name(Fragment):
     """An identifier, quoted."""
 
     name: str
@@ -39,7 +45,7 @@ class Name:
 
 
 @dataclass(frozen=True)
-class Text:
+class Text(Fragment):
     """A string literal."""
 
     text: str
@@ -48,7 +54,7 @@ class Text:
         return RENDERING.get().dialect.string(self.text)
 
 
-class Query:
+class Query(Fragment):
     """A call of one macro in templates/, such as `Query("steps/finishing/round:cut", units=units)`."""
 
     def __init__(self, macro_path: str, /, **context: Any) -> None:
@@ -60,7 +66,7 @@ class Query:
         return str(macro(dialect, self.macro_path)(**self.context)).strip()
 
 
-class Raw:
+class Raw(Fragment):
     """Trusted SQL, with `${placeholders}` for relations if any are given."""
 
     def __init__(self, text: str, /, **relations: Sql) -> None:
@@ -72,7 +78,7 @@ class Raw:
 
 
 @dataclass(eq=False)
-class Relation:
+class Relation(Fragment):
     """A named result. A statement reads its `table` if it has one, and else defines it as a CTE."""
 
     name: str
@@ -81,12 +87,48 @@ class Relation:
     data: pa.Table | None = None  # the rows, when they came from Python
     rows: int | None = None
     comment: str = ""
+    is_uploaded: bool = False  # its rows came from Python
     # Its rows hold only for the data that they were computed from.
     fitted: bool = False
+    fixed_because: str = ""  # why no query can compute them
+    # Whether its query needs a recursive CTE that aggregates.
     iterative: bool = False
+    # An equal query that reads its input once, by windows. Compiled SQL prefers it.
+    windowed: Sql | None = None
+    # Whether it is the sample's rows at some point of the recipe. Later ones have all its rows and columns.
+    is_rows: bool = False
+    # The stage whose weight it adds to the rows.
+    stage: int | None = None
 
     def __str__(self) -> str:
         return RENDERING.get().reference(self)
 
 
-Sql: TypeAlias = "str | Name | Text | Parsed | Query | Raw | Relation"
+@dataclass(frozen=True)
+class Guard:
+    """A check that compiled SQL repeats: it fails if `offenders` has a row. The message follows their count."""
+
+    offenders: Relation
+    message: str
+    # If the offenders are rows of the sample, what makes them so. All such checks share one reading of the rows.
+    condition: Sql | None = None
+
+
+@dataclass(frozen=True)
+class Loop(Fragment):
+    """Repeats `step` on the rows whose column `done` is false, and gives the rows that are done.
+
+    A dialect that cannot iterate takes exactly `passes` passes over all rows. So a loop may state them only if its
+    step reads the rows before it once, and leaves the finished ones as they are.
+    """
+
+    start: Sql
+    step: Callable[[Relation], Sql]
+    passes: int | None = None
+
+    def __str__(self) -> str:
+        if RENDERING.get().dialect.iterates or self.passes is None:
+            step = self.step(Relation("previous", table="previous"))
+            return str(Query("core/relations:recursion", start=self.start, step=step))
+        steps = [self.step(Relation("previous", table=f"pass_{number}")) for number in range(self.passes)]
+        return str(Query("core/relations:unrolled", start=self.start, steps=steps))

@@ -9,11 +9,11 @@ from sqlglot.errors import SqlglotError
 
 from wfsql.errors import RecipeError
 from wfsql.sql.dialects import DUCKDB
-from wfsql.sql.fragments import RENDERING
+from wfsql.sql.fragments import RENDERING, Fragment
 
 
 @dataclass(frozen=True, eq=False)
-class Parsed:
+class Parsed(Fragment):
     """A user's expression, as parsed from DuckDB's dialect."""
 
     tree: exp.Expr
