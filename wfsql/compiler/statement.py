@@ -70,8 +70,8 @@ class Statement:
         self.is_fixed = self.is_frozen or bool(self.fitted_stages)
 
     def _is_fitted(self, relation: Relation) -> bool:
-        is_from_python = relation.fitted or relation.query is None
-        return relation in self._frozen or (is_from_python and bool(relation.name) and relation not in self._sources)
+        is_from_python = relation.is_uploaded and relation.query is None
+        return relation in self._frozen or (is_from_python and relation not in self._sources)
 
     def _is_side_table(self, relation: Relation) -> bool:
         """A small table that is joined back to the rows, so that they are read twice."""

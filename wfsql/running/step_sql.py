@@ -17,7 +17,7 @@ def step_sql(run: Run) -> list[str]:
     sources = {run.sample.table.relation, *(table.relation for table in opened)}
 
     def definition(relation: Relation) -> Sql | None:
-        if not relation.name:  # a loop's own rows
+        if relation.query is None and not relation.is_uploaded:  # a loop's own rows
             return None
         if relation in sources:
             return Raw("-- The rows of a source.")
