@@ -4,52 +4,24 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 
-from wfsql.core.sources import Column, Table
+from wfsql.core.findings import Alert
+from wfsql.core.table import Column, Table
+from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value, cell_label, labels_of
 from wfsql.core.workspace import Workspace
-from wfsql.engines.base import ColumnKind
-from wfsql.errors import DataError, Problems, listing
+from wfsql.errors import DataError, Problems, listing, nearest
 from wfsql.recipe.kinds import Numeral
 from wfsql.sql import Name, Query, Relation, Sql
 
-NUMERIC_KINDS = ("int", "float", "decimal")
-NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+__all__ = ["MOST_SPELLINGS", "NUMBER", "NUMERIC_KINDS", "Binder", "Value", "cell_label", "doubt_alerts", "labels_of"]
+
 _FLAG_WORDS = ("true", "false", "yes", "no")
 MOST_SPELLINGS = 10_000
 
 
-@dataclass(frozen=True)
-class Value:
-    """A column or an expression, over internal names."""
-
-    label: str  # as the recipe spells it
-    sql: Sql
-    kind: ColumnKind
-    labels: Mapping[str, str] = field(default_factory=dict, hash=False)
-    # The table's columns that it reads.
-    columns: tuple[str, ...] = ()
-
-    @property
-    def text(self) -> Query:
-        return Query("macros:text", value=self.sql, kind=self.kind)
-
-    @property
-    def number(self) -> Query:
-        return Query("macros:number", value=self.sql, kind=self.kind)
-
-    def shown(self, text: str | None) -> str:
-        return "NULL" if text is None else self.labels.get(text, text)
-
-
-def cell_label(values: Sequence[Value], texts: Iterable[str | None]) -> str:
-    """Such as `region=North, sex=F`."""
-    return ", ".join(f"{value.label}={value.shown(text)}" for value, text in zip(values, texts, strict=True))
-
-
-def labels_of(values: Iterable[Value]) -> str:
-    return ", ".join(value.label for value in values)
+def doubt_alerts(doubts: Iterable[str], stage: int | None = 0) -> list[Alert]:
+    return [Alert(stage, "warning", "input_doubt", doubt) for doubt in dict.fromkeys(doubts)]
 
 
 class Binder:
@@ -61,6 +33,12 @@ class Binder:
         self._keys: set[str] = set()
         # Each text that an expression tests a column for, by the column.
         self.tested: list[tuple[Value, str]] = []
+        self.doubts: list[str] = []
+
+    def doubt(self, message: str) -> None:
+        """Raise `input_doubt`, for a run through the table, and for a later estimate through `doubts`."""
+        self.doubts.append(message)
+        self.table.doubts[message] = None
 
     def column(self, name: str) -> Value:
         """A column that identifies or classifies rows."""
@@ -75,6 +53,10 @@ class Binder:
 
     def bind(self, name: str) -> Value:
         column = self.table.column(name)
+        if column.fault:
+            raise DataError(column.fault)
+        if column.doubt:
+            self.doubt(column.doubt)
         return Value(name, self._internal_name(column), column.kind, column.labels, (column.name,))
 
     def columns(self, names: Iterable[str]) -> list[Value]:
@@ -97,14 +79,14 @@ class Binder:
 
         return bind_expression(self, text)
 
-    def spellings(self, value: Value) -> list[str]:
+    def spellings(self, value: Value, most: int | None = MOST_SPELLINGS) -> list[str]:
         """The distinct values of a text column, or the first ten thousand."""
         query = Query(
             "core/relations:select",
             source=self.inputs(),
             columns={"spelling": value.sql},
             distinct=True,
-            limit=MOST_SPELLINGS,
+            limit=most,
         )
         return [row["spelling"] for row in self.workspace.records(query) if row["spelling"] is not None]
 
@@ -126,14 +108,27 @@ class Binder:
             )
         return Value(text, Query("macros:double", value=value.sql), "float", columns=value.columns)
 
-    def inputs(self, **more: Sql) -> Relation:
-        """The columns bound so far, under their internal names."""
-        columns: dict[str, Sql] = dict(more)
+    def doubt_tests(self) -> None:
+        """For a derived column, whose conditions belong to no step: a test for a text that seems misspelt."""
+        for value, text in self.tested:
+            found = self.spellings(value)
+            untested = [each for each in found if (value, each) not in self.tested]
+            if text not in found and len(found) < MOST_SPELLINGS and (close := nearest(text, untested, 0.8)):
+                self.doubt(f"derive tests {value.label} for {text!r}, which no row has. Did you mean {close!r}?")
+
+    def columns_read(self) -> dict[str, Sql]:
+        """The SQL behind each internal name."""
+        columns: dict[str, Sql] = {}
         for internal, column in self.bound.items():
             name = Name(column.name)
             columns[internal] = Query("macros:text", value=name) if column.kind == "text" else name
             if column.kind == "float" and internal in self._keys:
                 columns[internal] = Query("core/binding:without_nan", value=name, nan=math.nan)
+        return columns
+
+    def inputs(self, **more: Sql) -> Relation:
+        """The columns bound so far, under their internal names."""
+        columns = more | self.columns_read()
         query = Query("core/relations:select", source=self.table.relation, columns=columns or {"one": "1"})
         return self.workspace.view("inputs", query, "The columns that the recipe reads, under names of our own.")
 

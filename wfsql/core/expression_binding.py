@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from typing import Protocol
 
 from sqlglot import exp
 
-from wfsql.core.binding import NUMBER, NUMERIC_KINDS, Binder, Value
-from wfsql.core.sources import Column
+from wfsql.core.table import Column, Table
+from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value
+from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, EngineError, Problems, RecipeError, listing
 from wfsql.recipe.expressions import parse_expression
-from wfsql.sql import Query
+from wfsql.sql import Query, Relation
 from wfsql.sql.parsed import Parsed
 
 
-def bind_expression(binder: Binder, text: str) -> Value:
+class Names(Protocol):
+    """What an expression needs of the binder."""
+
+    workspace: Workspace
+    table: Table
+    bound: dict[str, Column]
+    tested: list[tuple[Value, str]]
+
+    def bind(self, name: str) -> Value: ...
+    def spellings(self, value: Value) -> list[str]: ...
+    def inputs(self) -> Relation: ...
+
+
+def bind_expression(binder: Names, text: str) -> Value:
     try:
         tree = parse_expression(text)
     except RecipeError:
@@ -29,6 +45,7 @@ def bind_expression(binder: Binder, text: str) -> Value:
     problems.raise_any()
     if isinstance(tree, exp.Column):
         return Value(text, bound[0].sql, bound[0].kind, bound[0].labels, bound[0].columns)
+    labels = _labels(tree, {id(node): value.labels for node, value in zip(nodes, bound, strict=True)})
     for node, value in zip(nodes, bound, strict=True):
         node.replace(_in_context(node, exp.column(str(value.sql)), binder.bound[str(value.sql)]))
     sql = Parsed(tree)
@@ -37,10 +54,33 @@ def bind_expression(binder: Binder, text: str) -> Value:
         kind = binder.workspace.describe(probe)[0][1]
     except EngineError as error:
         raise DataError(f"cannot evaluate {text!r} on {binder.table.title}. {error}") from error
-    return Value(text, sql, kind, columns=tuple(dict.fromkeys(value.columns[0] for value in bound)))
+    return Value(text, sql, kind, labels, tuple(dict.fromkeys(value.columns[0] for value in bound)))
 
 
-def _operand(binder: Binder, node: exp.Column) -> Value:
+def _labels(tree: exp.Expr, of_column: Mapping[int, Mapping[str, str]]) -> Mapping[str, str]:
+    """An expression that only passes on codes, such as `nullif(region, 9)`, keeps the labels that they share."""
+    found = [of_column.get(id(node), {}) for node in _results(tree)]
+    return found[0] if found and all(labels == found[0] for labels in found) else {}
+
+
+def _results(node: exp.Expr | None) -> list[exp.Expr]:
+    """The parts that can be an expression's value, NULL aside."""
+    if node is None or isinstance(node, exp.Null):
+        return []
+    if isinstance(node, exp.Paren | exp.Nullif):
+        parts = [node.this]
+    elif isinstance(node, exp.Coalesce):
+        parts = [node.this, *node.expressions]
+    elif isinstance(node, exp.If):
+        parts = [node.args.get("true"), node.args.get("false")]
+    elif isinstance(node, exp.Case):
+        parts = [*node.args["ifs"], node.args.get("default")]
+    else:
+        return [node]
+    return [result for part in parts for result in _results(part)]
+
+
+def _operand(binder: Names, node: exp.Column) -> Value:
     name = ".".join(part.name for part in node.parts)
     compared: list[exp.Expr] = list(node.parent.iter_expressions()) if isinstance(node.parent, exp.Predicate) else []
     try:

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from wfsql.core.binding import Binder, Value, labels_of
 from wfsql.core.rows import Rows
 from wfsql.core.sources import ROW_ID, Sources, Table
+from wfsql.core.table import ROW_NUMBER
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, RecipeError, counted, listing
 from wfsql.recipe.sources import Source, StoredSource
 from wfsql.sql import Name, Query
 
-ROW_NUMBER = "wfsql_row"
+__all__ = ["ROW_NUMBER", "Sample", "check_ids", "open_sample", "open_sample_source"]
+
 # Columns that published relations put beside the ids.
 _RESERVED = ("weight", "replicate", "stage", "factor")
 _LARGE_ROWS = 2_000_000
@@ -45,8 +47,6 @@ def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> 
 
 def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
     workspace, table = sources.workspace, open_sample_source(sources, source, ids)
-    if table.find(ROW_NUMBER):
-        raise DataError(f"{table.title} has a column {ROW_NUMBER}, a name that wfsql needs. Rename it.")
     bound = Binder(workspace, table).columns(ids or [ROW_ID])
     names = tuple(value.columns[0] for value in bound)
     if reserved := [name for name in names if name.lower() in _RESERVED]:

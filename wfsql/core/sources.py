@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,56 +10,21 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from wfsql.core.binding import doubt_alerts
+from wfsql.core.findings import Alert
+from wfsql.core.recoding import recode
+from wfsql.core.table import Column, Table
 from wfsql.core.workspace import Workspace
-from wfsql.engines.base import ColumnKind
-from wfsql.errors import DataError, EngineError, suggestion
-from wfsql.inputs import OpenedFile, open_file
+from wfsql.errors import DataError, EngineError
+from wfsql.inputs import open_file
+from wfsql.recipe.recoding import Recoding
 from wfsql.recipe.sources import FILE_OPTIONS, FrameSource, Source, StoredSource
 from wfsql.sql import Raw, Relation
 from wfsql.sql.arrow import from_arrays
 
+__all__ = ["ROW_ID", "Column", "Sources", "Table", "with_row_ids"]
+
 ROW_ID = "row_id"
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: ColumnKind
-    labels: Mapping[str, str] = field(default_factory=dict, hash=False)  # SPSS, Stata or SAS: from code to label
-    holds: str = ""  # for text: "flag" (yes/no) or "code" (digits)
-
-
-@dataclass(eq=False)
-class Table:
-    """An open source."""
-
-    title: str
-    relation: Relation
-    columns: list[Column]
-    source: Source | None = None
-    path: Path | None = None
-    file: OpenedFile | None = None
-    # The columns that the weights depend on.
-    used: dict[str, Column] = field(default_factory=dict)
-    is_totals: bool = False
-    is_numbered: bool = False  # the file's scan lacks `row_id`, which was added
-    # If this is one period of a source, all of it.
-    whole: Table | None = None
-
-    def find(self, name: str) -> Column | None:
-        matches = [column for column in self.columns if column.name == name] or [
-            column for column in self.columns if column.name.strip().casefold() == name.strip().casefold()
-        ]
-        if len(matches) > 1:
-            raise DataError(f"{self.title} has {len(matches)} columns named {name!r}, but for case. Rename one.")
-        return matches[0] if matches else None
-
-    def column(self, name: str) -> Column:
-        found = self.find(name)
-        if found is None:
-            names = [column.name for column in self.columns]
-            raise DataError(f"{self.title} has no column {name!r}. {suggestion(name, names)}")
-        return found
 
 
 class Sources:
@@ -71,6 +35,15 @@ class Sources:
         self.workspace = workspace
         self.folder = folder
         self.opened: dict[Source, Table] = {}
+        # Set it before the first source is opened.
+        self.recoding = Recoding()
+
+    def alerts(self) -> list[Alert]:
+        """What was repaired in the sources, and what is in doubt about the columns that have been bound so far."""
+        tables = self.opened.values()
+        notes = dict.fromkeys(note for table in tables if table.file for note in table.file.notes)
+        doubts = doubt_alerts(doubt for table in tables for doubt in table.doubts)
+        return [*doubts, *(Alert(0, "note", "input_repaired", note) for note in notes)]
 
     def open(self, source: Source, *, totals: bool = False, numbered: bool = False) -> Table:
         """With `numbered`, a file or frame gains the column `row_id`, unless it has one."""
@@ -84,6 +57,8 @@ class Sources:
             table.is_totals = totals
             if totals:
                 self.workspace.store(table.relation, lasting=True)
+            else:
+                table = recode(self.workspace, table, self.recoding, is_sample=source == self.recoding.sample)
             self.opened[source] = table
         return self.opened[source]
 
@@ -129,6 +104,10 @@ class Sources:
             replace(
                 column,
                 labels=file.labels.get(column.name, {}),
+                title=file.titles.get(column.name, ""),
+                missing=file.missing.get(column.name),
+                fault=file.faults.get(column.name, ""),
+                doubt=file.doubts.get(column.name, ""),
                 holds="flag" if column.name in file.flags else "code" if column.name in file.codes else "",
             )
             for column in table.columns

@@ -24,7 +24,7 @@ GRAND_TOTAL_WORDS = (
 
 
 def is_grand_total(text: str) -> bool:
-    return re.fullmatch(GRAND_TOTAL_WORDS, " ".join(_folded(text).rstrip(":").split())) is not None
+    return re.fullmatch(GRAND_TOTAL_WORDS, " ".join(folded(text).rstrip(":").split())) is not None
 
 
 def match_categories(
@@ -36,8 +36,8 @@ def match_categories(
     """
     label_of = _labels_of(sample, labels or {})
     exact: list[tuple[Key, Key]] = [(str, str), (_composed, _composed)]
-    by_label = [(_through(label_of, key), key) for key in (_composed, _folded)]
-    loose: list[tuple[Key, Key]] = [(key, key) for key in (_folded, _number, _truth, _day)]
+    by_label = [(_through(label_of, key), key) for key in (_composed, folded)]
+    loose: list[tuple[Key, Key]] = [(key, key) for key in (folded, _number, _truth, _day)]
     rungs = by_label if _only_labels_fit(sample, given, label_of) else exact + by_label + loose
 
     matches: dict[str, str] = {}
@@ -101,7 +101,7 @@ def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return _composed(_composed(text).replace("\u00a0", " ").strip().casefold())
 
 
@@ -113,7 +113,7 @@ def _number(text: str) -> Decimal | None:
 
 def _code(text: str) -> Decimal | str:
     number = _number(text)
-    return _folded(text) if number is None else number
+    return folded(text) if number is None else number
 
 
 def _truth(text: str) -> bool | None:

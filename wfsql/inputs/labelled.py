@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,7 @@ def open_labelled(path: Path, workdir: Path, *, encoding: str | None) -> OpenedF
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    data, stored_labels, with_user_missing = _read(path, encoding)
+    data, stored_labels, with_user_missing, titles = _read(path, encoding)
     arrays, labels, flags, codes = {}, {}, set(), set()
     for name, stored_name in zip(column_names(data, path.name), list(data), strict=True):
         values = data.pop(stored_name)
@@ -59,10 +59,19 @@ def open_labelled(path: Path, workdir: Path, *, encoding: str | None) -> OpenedF
             f"{path.name}: the user-defined missing values of {listing(map(repr, with_user_missing))} are NULL."
         )
     scan = f"SELECT * FROM {read_parquet(copy)}"
-    return OpenedFile(scan, False, tuple(notes), labels, frozenset(flags), frozenset(codes))
+    return OpenedFile(
+        scan,
+        False,
+        tuple(notes),
+        labels,
+        frozenset(flags),
+        frozenset(codes),
+        titles={name: title for name, title in titles.items() if title},
+        missing={name: [[each["lo"], each["hi"]] for each in ranges] for name, ranges in with_user_missing.items()},
+    )
 
 
-def _read(path: Path, encoding: str | None) -> tuple[dict[str, Any], Mapping[str, Mapping[Any, str]], list[str]]:
+def _read(path: Path, encoding: str | None) -> tuple[dict[str, Any], Any, Any, Any]:
     """The columns, their labels, and the names of those that declare missing values."""
     pyreadstat = require_extra("pyreadstat", "stats", f"Reading {path.name}")
     reader = READERS[path.suffix.lower()]
@@ -70,9 +79,9 @@ def _read(path: Path, encoding: str | None) -> tuple[dict[str, Any], Mapping[str
     options = {"output_format": "dict", "encoding": encoding}
     try:
         data, meta = read(str(path), **options)
-        labels, with_user_missing = meta.variable_value_labels, []
+        labels, with_user_missing = meta.variable_value_labels, {}
         if reader == "read_sav":
-            with_user_missing = list(read(str(path), metadataonly=True, user_missing=True, **options)[1].missing_ranges)
+            with_user_missing = read(str(path), metadataonly=True, user_missing=True, **options)[1].missing_ranges
         # SAS keeps its labels in a catalogue beside the data.
         if reader == "read_sas7bdat" and (catalogue := path.with_suffix(".sas7bcat")).is_file():
             formats = pyreadstat.read_sas7bcat(str(catalogue), **options)[1].value_labels
@@ -84,7 +93,7 @@ def _read(path: Path, encoding: str | None) -> tuple[dict[str, Any], Mapping[str
         ) from error
     if not data:
         raise DataError(f"{path.name} has no columns.")
-    return {name: list(values) for name, values in data.items()}, labels, with_user_missing
+    return {name: list(values) for name, values in data.items()}, labels, with_user_missing, meta.column_names_to_labels
 
 
 def _numbers(values: Sequence[float | None]) -> Any:

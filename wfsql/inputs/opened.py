@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,11 @@ class OpenedFile:
     """Columns of numbers that cannot serve as categories, each with two values such as 1.1 and 1.10."""
     with_decimals: Mapping[str, str] = field(default_factory=dict)
     """For a column of whole numbers, what could stand for it in `scan` to take decimals too, as DOUBLE."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """Variable labels."""
+    missing: Mapping[str, Sequence[Sequence[Any]]] = field(default_factory=dict)
+    """User-defined missing values, as the lowest and the highest of each range."""
+    faults: Mapping[str, str] = field(default_factory=dict)
+    """Columns that cannot be read, each with the error for a recipe that uses it."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """Columns that read two ways, each with the warning for a recipe that uses it."""

@@ -60,6 +60,14 @@ def parse_expression(text: str) -> exp.Expr:
     return tree
 
 
+def columns_in(text: str) -> list[str]:
+    """The names that an expression reads. Text that is no expression is one name."""
+    try:
+        return [".".join(part.name for part in node.parts) for node in parse_expression(text).find_all(exp.Column)]
+    except RecipeError:
+        return [text]
+
+
 def _is_allowed(node: exp.Expr) -> bool:
     if isinstance(node, exp.Anonymous):
         return node.name.lower() in _PLAIN_FUNCTIONS
