@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pyarrow as pa
 
+from wfsql.api.result_table import SHOWN_ROWS, shown
 from wfsql.errors import WfsqlError
 from wfsql.publishing.relations import small_relations
 from wfsql.report.summary import summary
@@ -18,7 +19,7 @@ class Summary(str):
         return str(self)
 
 
-def show(table: pa.Table, rows: int | None = 60) -> None:
+def show(table: pa.Table, rows: int | None = SHOWN_ROWS) -> None:
     """Print a result, a row to a line. With `rows=None`, all of it."""
     if not isinstance(table, pa.Table) or not (rows is None or (isinstance(rows, int) and rows > 0)):
         raise WfsqlError("show takes a table, such as fit.stages(), and for rows a number above 0 or None.")
@@ -35,30 +36,33 @@ class Results:
         """The stages, alerts and estimates, as text."""
         return Summary(summary(self._run))
 
+    def _table(self, relation: str) -> pa.Table:
+        return shown(small_relations(self._run)[relation])
+
     def stages(self) -> pa.Table:
-        return small_relations(self._run)["stages"]
+        return self._table("stages")
 
     def alerts(self) -> pa.Table:
-        return small_relations(self._run)["alerts"]
+        return self._table("alerts")
 
     def cells(self) -> pa.Table:
-        return small_relations(self._run)["cells"]
+        return self._table("cells")
 
     def targets(self) -> pa.Table:
-        return small_relations(self._run)["targets"]
+        return self._table("targets")
 
     def details(self) -> pa.Table:
-        return small_relations(self._run)["details"]
+        return self._table("details")
 
     def representativity(self) -> pa.Table:
-        return small_relations(self._run)["representativity"]
+        return self._table("representativity")
 
     def estimates(self) -> pa.Table:
         """Those that the recipe declares."""
-        return small_relations(self._run)["estimates"]
+        return self._table("estimates")
 
     def replicates(self) -> pa.Table:
-        return small_relations(self._run)["replicates"]
+        return self._table("replicates")
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -1,8 +1,10 @@
-"""Any of wfsql's Arrow tables as text, a row to a line. Arrow's own printing goes column by column."""
+"""Any of wfsql's Arrow tables as text or HTML, a row to a line. Arrow's own printing goes column by column."""
 
 from __future__ import annotations
 
 from dataclasses import fields
+from html import escape
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,18 +17,56 @@ from wfsql.running.estimation import StepRow
 
 def table_text(rows: pa.Table, most: int | None) -> str:
     shown = rows.slice(0, most)
-    more = f"\n… and {counted(len(rows) - len(shown), 'more row')}." if len(shown) < len(rows) else ""
-    if _has_fields(rows, EstimateRow):
-        return estimates_table([EstimateRow(**row) for row in rows.to_pylist()], most)
-    if _has_fields(rows, StepRow):
-        return steps_table([StepRow(**row) for row in shown.to_pylist()]) + more
-    lines = [list(map(_cell, row)) for row in zip(*(column.to_pylist() for column in shown.columns), strict=True)]
-    texts = [i for i, kind in enumerate(rows.schema.types) if pa.types.is_string(kind)]
-    return table(rows.schema.names, lines, texts) + more
+    more = f"\n{_more(rows, shown)}".rstrip()
+    if _starts_with(rows, EstimateRow):
+        return estimates_table(_records(rows, EstimateRow), most)
+    if _starts_with(rows, StepRow):
+        return steps_table(_records(shown, StepRow)) + more
+    return table(rows.schema.names, _lines(shown), _text_columns(rows)) + more
 
 
-def _has_fields(rows: pa.Table, record: type) -> bool:
-    return bool(rows.schema.names == [field.name for field in fields(record)])
+def table_html(rows: pa.Table, most: int | None) -> str:
+    """Without the columns that are NULL throughout. The notebook's own style applies."""
+    filled = [i for i, column in enumerate(rows.columns) if column.null_count < len(rows) or not len(rows)]
+    shown = rows.slice(0, most).select(filled)
+    texts = _text_columns(shown)
+
+    def line(tag: str, cells: list[str]) -> str:
+        aligned = (
+            f'<{tag} style="text-align: {"left" if i in texts else "right"}">{escape(cell)}</{tag}>'
+            for i, cell in enumerate(cells)
+        )
+        return f"<tr>{''.join(aligned)}</tr>"
+
+    body = "\n".join(line("td", cells) for cells in _lines(shown))
+    more = f"<p>{text}</p>" if (text := _more(rows, shown)) else ""
+    # The classes keep a category such as "$10-$20" from being set as mathematics.
+    return (
+        f'<div class="wfsql tex2jax_ignore mathjax_ignore"><table><thead>{line("th", shown.schema.names)}</thead>\n'
+        f"<tbody>{body}</tbody></table>{more}</div>"
+    )
+
+
+def _more(rows: pa.Table, shown: pa.Table) -> str:
+    return f"… and {counted(len(rows) - len(shown), 'more row')}." if len(shown) < len(rows) else ""
+
+
+def _starts_with(rows: pa.Table, record: type) -> bool:
+    """Columns after the record's own, such as those of `by`, repeat what it says."""
+    names = [field.name for field in fields(record)]
+    return bool(rows.schema.names[: len(names)] == names)
+
+
+def _records(rows: pa.Table, record: type) -> list[Any]:
+    return [record(**row) for row in rows.select(range(len(fields(record)))).to_pylist()]
+
+
+def _lines(rows: pa.Table) -> list[list[str]]:
+    return [list(map(_cell, row)) for row in zip(*(column.to_pylist() for column in rows.columns), strict=True)]
+
+
+def _text_columns(rows: pa.Table) -> list[int]:
+    return [i for i, kind in enumerate(rows.schema.types) if pa.types.is_string(kind) or pa.types.is_large_string(kind)]
 
 
 def _cell(value: object) -> str:
