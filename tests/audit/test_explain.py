@@ -7,12 +7,11 @@ import pytest
 from cases import expected, recipe_path
 
 import wfsql
-from wfsql.audit import accounts
-from wfsql.audit.explanation import UNRECONCILED
-from wfsql.audit.passage import Passage
+from wfsql.audit.explanation import UNRECONCILED, account_for
 from wfsql.audit.unit import find_unit
 from wfsql.cli import main
 from wfsql.steps import STEPS
+from wfsql.steps.finishing.rescale import Rescale
 
 # Every kind of step, in each of its forms.
 CASES = [
@@ -79,7 +78,7 @@ def test_printed_factors_multiply_to_the_published_weight(name):
             found = find_unit(fit._run, unit)
             for stage in explanation.stages[1:]:
                 if stage.factor is not None and not stage.step.startswith("round"):
-                    from_sums = accounts.account_for(Passage(found, stage.stage)).factor
+                    from_sums = account_for(fit._run, found, stage.stage).factor
                     assert from_sums == pytest.approx(stage.factor, rel=1e-7, abs=1e-9), stage.step
 
 
@@ -147,7 +146,7 @@ def test_implied_terms_with_odd_names_are_rebuilt():
 
 
 def test_a_step_without_an_account_has_its_factor_and_cell(monkeypatch):
-    monkeypatch.delitem(accounts._WRITERS, ("rescale", ""))
+    monkeypatch.delattr(Rescale, "account")
     stage = BASE.rescale(by="area: type").prep(SAMPLE).explain(4).stages[1]
     assert (stage.cell, stage.factor) == ("area: type=S", pytest.approx(2 / 70))
     assert "sum to 70 before, and 2 after" in stage.reason

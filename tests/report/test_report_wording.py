@@ -55,6 +55,7 @@ STEPS = [
     ("trim", {"max_ratio": 3, "reference": "median", "by": "sex"}, "its cell of sex"),
     ("trim", {"max_ratio": 900, "min_ratio": 0, "reference": "value"}, "None may fall below 0."),
     ("trim_weights", {"upper": 1500.5, "lower": None, "strict": False}, "capped at 1,500.5. There is no floor."),
+    ("trim_weights", {"lower": 2}, "below 2 are raised"),
     ("trim_calibrated", {"formula": "x", "lower": {"a": 1}, "by": "g", "calfun": "raking"}, "depends on g: a (1)"),
     ("rescale", {}, "sum to the number of cases"),
     ("rescale", {"by": "region"}, "each cell of region"),

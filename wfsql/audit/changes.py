@@ -162,7 +162,7 @@ def target_changes(a: Run, b: Run, steps: Sequence[Pair]) -> list[TargetChange]:
     """Of the steps that both runs have, where the recipe gives the targets."""
     changes = []
     for i, j in steps:
-        if i and j and b.recipe.steps[j - 1].given.keys() & {"totals", "margins", "sums", "population"}:
+        if i and j and b.recipe.steps[j - 1].has_targets:
             old, new = (
                 {each.name: each.target for each in run.findings.targets if each.stage == stage}
                 for run, stage in ((a, i), (b, j))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import pyarrow as pa
 
 from wfsql.audit import changes
 from wfsql.audit.changes import Change, EstimateChange, TargetChange
-from wfsql.audit.comparison_text import comparison_text
-from wfsql.audit.movement import CellChange, ColumnChange, Movement, UnitChange, WeightChange, can_pair
+from wfsql.audit.comparison_text import Differences, comparison_text
+from wfsql.audit.movement import CellChange, ColumnChange, Movement, WeightChange, can_pair
 from wfsql.audit.text import Shown
 from wfsql.core.findings import Stage
 from wfsql.core.workspace import Workspace
@@ -20,24 +20,6 @@ from wfsql.engines.base import Settings
 from wfsql.errors import DataError, listing
 from wfsql.running.run import Run
 from wfsql.sql.arrow import from_records
-
-
-@dataclass(frozen=True)
-class Differences:
-    titles: Sequence[str]
-    ids: Sequence[Sequence[str]]
-    recipe: Sequence[Change]
-    sources: Sequence[Change]
-    software: Sequence[Change]
-    targets: Sequence[TargetChange]
-    stages: Sequence[tuple[Stage | None, Stage | None]]
-    alerts: Sequence[Sequence[str]]  # the codes that only A has, and those that only B has
-    estimates: Sequence[EstimateChange]
-    # These need units that can be paired.
-    weights: WeightChange | None = None
-    units: Sequence[UnitChange] = ()
-    columns: Sequence[ColumnChange] = ()
-    cells: Sequence[CellChange] = ()
 
 
 class Comparison(Shown):

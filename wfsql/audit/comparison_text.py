@@ -4,17 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
-from wfsql.audit.changes import Change
-from wfsql.audit.movement import CellChange, WeightChange
-from wfsql.audit.text import filled_table, indented, precise, section
-from wfsql.core.findings import Stage, figure
+from wfsql.audit.changes import Change, EstimateChange, TargetChange
+from wfsql.audit.movement import CellChange, ColumnChange, UnitChange, WeightChange
+from wfsql.audit.text import indented, section
+from wfsql.core.findings import Stage, figure, precise
 from wfsql.errors import counted, listing
-from wfsql.report.summary import decimals_for, fixed, printable
+from wfsql.report.summary import decimals_for, filled_table, fixed, printable
 
-if TYPE_CHECKING:
-    from wfsql.audit.comparison import Differences
+
+@dataclass(frozen=True)
+class Differences:
+    titles: Sequence[str]
+    ids: Sequence[Sequence[str]]
+    recipe: Sequence[Change]
+    sources: Sequence[Change]
+    software: Sequence[Change]
+    targets: Sequence[TargetChange]
+    stages: Sequence[tuple[Stage | None, Stage | None]]
+    alerts: Sequence[Sequence[str]]  # the codes that only A has, and those that only B has
+    estimates: Sequence[EstimateChange]
+    # These need units that can be paired.
+    weights: WeightChange | None = None
+    units: Sequence[UnitChange] = ()
+    columns: Sequence[ColumnChange] = ()
+    cells: Sequence[CellChange] = ()
 
 
 def comparison_text(found: Differences, top: int) -> str:

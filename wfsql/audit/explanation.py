@@ -9,11 +9,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from wfsql.audit.accounts import account_for
-from wfsql.audit.passage import Account, Passage
-from wfsql.audit.text import Shown, filled_table, precise, section
-from wfsql.audit.unit import Unit, find_unit
-from wfsql.report.summary import printable
+from wfsql.audit.text import Shown, indented, section
+from wfsql.audit.unit import find_unit
+from wfsql.core.findings import precise
+from wfsql.core.passage import Account, Figures, Passage, Unit
+from wfsql.report.summary import filled_table, printable, table
 from wfsql.running.run import Run
 from wfsql.sql.arrow import from_records
 
@@ -60,7 +60,7 @@ class Explanation(Shown):
         return "\n\n".join(
             [
                 printable(self._headline(reached)),
-                filled_table(["stage", "step", "cell", "held at", "factor", "weight"], rows, 4),
+                filled_table(["stage", "step", "cell", "held at", "factor", "weight"], rows, range(4)),
                 *(section(f"Stage {each.stage}, {each.step}", each.reason.split("\n")) for each in reached),
                 *([f"{' × '.join(factors)} = {precise(self.weight)}"] if len(factors) > 1 else []),
             ]
@@ -88,18 +88,37 @@ def explain(run: Run, key: Any) -> Explanation:
     final = run.findings.stages[-1]
     base = printable(f"From base_weight: {run.recipe.base_weight}.")
     stages = [ExplainedStage(0, "base", None, None, unit.weight(0), None, base)]
-    stages += [_explained(unit, stage) for stage in range(1, run.last_stage + 1)]
+    stages += [_explained(run, unit, stage) for stage in range(1, run.last_stage + 1)]
     return Explanation(unit.label, stages, final.sum_weights / final.n_active)
 
 
-def _explained(unit: Unit, stage: int) -> ExplainedStage:
-    passage, found = Passage(unit, stage), unit.run.findings.stages[stage]
+def account_for(run: Run, unit: Unit, stage: int) -> Account:
+    adjustment, row = run.adjustments[stage - 1], unit.row
+    is_kept = not adjustment.multiplier or bool(row[adjustment.multiplier])
+    cell_id = row[adjustment.cell_column] if adjustment.cell_column else None
+    target_ids = [row[column] for column in adjustment.target_columns]
+    passage = Passage(unit, stage, run.findings, adjustment.keys, is_kept, cell_id, target_ids)
+    account = Account(cell=passage.cell.cell if passage.cell else None)
+    run.recipe.steps[stage - 1].account(passage, account)
+    return account
+
+
+def _explained(run: Run, unit: Unit, stage: int) -> ExplainedStage:
+    found, before, after = run.findings.stages[stage], unit.weight(stage - 1), unit.weight(stage)
     step = found.step + (f", {found.method}" if found.method else "")
-    if not passage.before:
-        return ExplainedStage(stage, step, None, None, passage.after, None, "It was dropped earlier.")
-    factor = passage.after / passage.before + 0.0
-    account = _checked(account_for(passage), factor)
-    return ExplainedStage(stage, step, account.cell, factor, passage.after, account.bound, "\n".join(account.lines))
+    if not before:
+        return ExplainedStage(stage, step, None, None, after, None, "It was dropped earlier.")
+    factor = after / before + 0.0
+    account = _checked(account_for(run, unit, stage), factor)
+    cell = None if account.cell == "(all)" else account.cell
+    return ExplainedStage(stage, step, cell, factor, after, account.bound, "\n".join(map(_printed, account.parts)))
+
+
+def _printed(part: str | Figures) -> str:
+    if isinstance(part, str):
+        return printable(part)
+    rows = [[name, *map(_or_blank, figures)] for name, figures in part.rows]
+    return "\n".join(indented(table(part.headings, rows, 1)))
 
 
 UNRECONCILED = "Warning: these figures do not give the published factor"

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from wfsql.audit.auxiliaries import bound_terms
 from wfsql.core.binding import Binder, Value, cell_label
 from wfsql.core.findings import Cell
 from wfsql.running.run import Run
@@ -51,9 +50,4 @@ def step_groupings(run: Run, stage: int | None, binder: Binder) -> dict[str, Gro
         return {name: Linked(column, cells) for name, column in zip(names, adjustment.target_columns, strict=True)}
     if not targets:
         return {"": Linked(adjustment.cell_column, cells)} if adjustment.cell_column and len(cells) > 1 else {}
-    domain = [] if step.key == "trim_calibrated" else [binder.column(name) for name in step.given.get("by", ())]
-    found: dict[str, Grouping] = {}
-    for term in bound_terms(step, targets, binder):
-        if values := [*domain, *term.factors]:
-            found[", ".join(value.label for value in term.factors or domain)] = Crossed(values)
-    return found
+    return {name: Crossed(values) for name, values in step.crossings(targets, binder).items()}

@@ -5,9 +5,7 @@ from __future__ import annotations
 import html
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-
-from wfsql.report.summary import table
+from collections.abc import Iterable
 
 _WIDTH = 108
 
@@ -23,19 +21,6 @@ class Shown(ABC):
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(self.text())}</pre>"
-
-
-def precise(value: float) -> str:
-    """Enough digits to check a product by hand."""
-    return f"{value + 0.0:,.10g}"
-
-
-def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> str:
-    """A table without its empty columns."""
-    kept = [i for i in range(len(headings)) if any(row[i] for row in rows)]
-    return table(
-        [headings[i] for i in kept], [[row[i] for i in kept] for row in rows], sum(i < text_columns for i in kept)
-    )
 
 
 def indented(text: str) -> list[str]:

@@ -1,13 +1,14 @@
-"""Finds one unit of a run by its id, and reads its values."""
+"""Finds one unit of a run by its id."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from wfsql.core.binding import NUMERIC_KINDS, Binder, Value, cell_label
+from wfsql.core.passage import Unit
 from wfsql.core.sample import ROW_NUMBER
 from wfsql.errors import DataError, counted, listing
 from wfsql.recipe.kinds import category_text
@@ -18,40 +19,6 @@ from wfsql.sql import Query, Sql, Text
 def sample_binder(run: Run) -> Binder:
     """What it reads does not count among the columns that the weights depend on."""
     return Binder(run.workspace, replace(run.sample.table, used={}), "a")
-
-
-@dataclass(frozen=True)
-class Unit:
-    run: Run
-    binder: Binder
-    label: str  # such as `person_id=104`
-    row: Mapping[str, Any]  # of the run's rows
-
-    def weight(self, stage: int) -> float:
-        return float(self.row[f"w{stage}"])
-
-    def read(self, columns: Sequence[Sql], sharing: str = "row_no") -> list[list[Any]]:
-        """Values from the sample: of this unit, or of all that have its value in a column of the run's rows."""
-        query = Query(
-            "audit/unit:values",
-            inputs=self.binder.inputs(row_no=ROW_NUMBER),
-            rows=self.run.rows,
-            columns=columns,
-            key=sharing,
-            value=int(self.row[sharing]),
-        )
-        return [[row[f"v{i}"] for i in range(len(columns))] for row in self.run.workspace.records(query)]
-
-    def number(self, expression: str) -> float:
-        return float(self.read([self.binder.number(expression).number])[0][0])
-
-    def holds(self, condition: str) -> bool:
-        return bool(self.read([self.binder.expression(condition).number])[0][0])
-
-    def described(self, columns: Sequence[str]) -> str:
-        """Such as `household_id=12`."""
-        values = self.binder.columns(columns)
-        return cell_label(values, self.read([value.text for value in values])[0])
 
 
 def find_unit(run: Run, key: Any) -> Unit:
@@ -67,7 +34,7 @@ def find_unit(run: Run, key: Any) -> Unit:
         first = run.workspace.records(Query("audit/unit:first_ids", inputs=inputs, ids=ids))
         examples = listing("/".join(row.values()) for row in first)
         raise DataError(f"no unit of {run.sample.table.title} has {label}. Its first ids are {examples}.")
-    return Unit(run, binder, label, found[0])
+    return Unit(binder, run.rows, found[0], label)
 
 
 def _id_texts(names: Sequence[str], key: Any) -> list[str]:

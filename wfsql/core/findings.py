@@ -109,5 +109,10 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
+def precise(value: float) -> str:
+    """Enough digits to check a product by hand."""
+    return f"{value + 0.0:,.10g}"
+
+
 def cell_listing(labels: Iterable[str], most: int = 3) -> str:
     return listing([f"[{label}]" for label in labels], most)

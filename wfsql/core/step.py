@@ -10,12 +10,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from wfsql.core.binding import Binder, Value
 from wfsql.core.derivative import Derivative
-from wfsql.core.findings import Alert, Detail, Findings
+from wfsql.core.findings import Alert, Detail, Findings, Target, precise
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences
 from wfsql.core.sources import Sources
 from wfsql.core.weights import Weights
 from wfsql.core.workspace import Workspace
@@ -128,10 +130,22 @@ class Step(Declaration):
     is_default: ClassVar[bool] = False
     # If such a step cannot run, later steps cannot be checked: they would read rows that it drops.
     drops_rows: ClassVar[bool] = False
+    # What the report calls the units that it leaves at 0. The first two have a rate.
+    disposition: ClassVar[Literal["unknown", "nonresponse", "ineligible", "zeroed"]] = "zeroed"
 
     @property
     def pools_rows(self) -> bool:
         """Whether it does the same to rows that it cannot tell apart as to one row with their summed weight."""
+        return False
+
+    @property
+    def counted_clusters(self) -> tuple[str, ...]:
+        """The columns of the clusters that it counts in place of rows."""
+        return ()
+
+    @property
+    def has_targets(self) -> bool:
+        """Whether it aims at totals from outside the sample."""
         return False
 
     @property
@@ -147,6 +161,25 @@ class Step(Declaration):
     def plan(self, scope: Scope) -> Plan:
         """Bind the step's columns and open its sources."""
         raise NotImplementedError
+
+    def sentences(self) -> Sentences:
+        """Its paragraph in the report. Without any, that is its docstring and its arguments."""
+        yield from ()
+
+    def account(self, passage: Passage, account: Account) -> None:
+        """Give the figures behind one unit's factor, from what the run stored."""
+        account.say(self.summary())
+        if cell := passage.cell:
+            before, after = precise(cell.weight_in), precise(cell.weight_out)
+            account.say(f"Its cell's weights sum to {before} before, and {after} after.")
+
+    def account_columns(self, stage: int) -> tuple[str, ...]:
+        """The columns of the rows that `account` reads, beside those of the adjustment. A run stores them."""
+        return ()
+
+    def crossings(self, targets: Sequence[Target], binder: Binder) -> dict[str, list[Value]]:
+        """If no column of its adjustment numbers its cells: by name, the values whose cells `diff` compares."""
+        return {}
 
     @classmethod
     def summary(cls) -> str:

@@ -93,6 +93,8 @@ class Declaration:
 
     # The value of `method` that picks this class out of its family.
     method_name: ClassVar[str] = ""
+    # At least one of these optional arguments must be given.
+    needs_any: ClassVar[tuple[str, ...]] = ()
 
     given: Frozen[Any]
     label: str
@@ -116,6 +118,8 @@ class Declaration:
         problems.raise_any()
         vars(self).update(given=Frozen(given), label=label, _written=written)
         with located(self.place()):
+            if self.needs_any and all(given.get(name) in (None, ()) for name in self.needs_any):
+                raise RecipeError(f"give {', '.join(self.needs_any[:-1])} or {self.needs_any[-1]}.")
             self.check()
 
     @classmethod

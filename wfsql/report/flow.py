@@ -11,7 +11,6 @@ from wfsql.core.sample import ROW_NUMBER
 from wfsql.running.run import Run
 from wfsql.sql import Query
 
-_DISPOSITIONS = {"unknown_eligibility": "unknown", "drop_ineligible": "ineligible", "nonresponse": "nonresponse"}
 _VISIBLE_CHANGE = 1e-3
 
 
@@ -23,10 +22,7 @@ class Passage:
     after: Stage
     weight_lost: float
     base_lost: float
-
-    @property
-    def disposition(self) -> str:
-        return _DISPOSITIONS.get(self.after.step, "zeroed")
+    disposition: str
 
     @property
     def n_lost(self) -> int:
@@ -86,21 +82,20 @@ class Flow:
 def _rate(run: Run, stage: int) -> Share:
     step = run.recipe.steps[stage - 1]
     binder = run.sample.binder("c")
-    # In a calibration, `cluster` only ties weights together.
-    cluster = binder.columns(() if step.method_name == "calibration" else step.given.get("cluster", ()))
+    cluster = binder.columns(step.counted_clusters)
     # A respondent whom calibration gives a weight of 0 has still responded.
     kept = run.adjustments[stage - 1].multiplier or f"w{stage}"
     context = {"weight": f"w{stage - 1}", "kept": kept, "cluster": cluster, "inputs": binder.inputs(row_no=ROW_NUMBER)}
     found = run.workspace.records(Query("report/weights:response", rows=run.rows, **context))[0]
-    return Share(f"{step.key}_{'clusters' if cluster else 'cases'}", **found, stage=stage)
+    return Share(f"{step.disposition}_{'clusters' if cluster else 'cases'}", **found, stage=stage)
 
 
 def measure_flow(run: Run) -> Flow:
     stages = run.findings.stages
     found = run.workspace.records(Query("report/weights:losses", rows=run.rows, stages=len(stages)))[0]
     passages = [
-        Passage(before, after, found[f"weight_lost{after.stage}"], found[f"base_lost{after.stage}"])
-        for before, after in pairwise(stages)
+        Passage(before, after, found[f"weight_lost{after.stage}"], found[f"base_lost{after.stage}"], step.disposition)
+        for step, (before, after) in zip(run.recipe.steps, pairwise(stages), strict=True)
     ]
     n = dict.fromkeys(["final", "nonresponse", "unknown", "ineligible", "zeroed", "no_base"], 0)
     weight = dict.fromkeys(n, 0.0)

@@ -1,4 +1,4 @@
-"""One language's phrases and number formats. The phrases are in templates/report/<code>/."""
+"""One language's number formats and phrases, which are in templates/report/<code>/ and beside each step's SQL."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -38,12 +39,18 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
             yield prefix + key, value
 
 
+def _read(file: Path) -> dict[str, Any]:
+    return tomllib.loads(file.read_text(encoding="utf-8"))
+
+
 @cache
 def phrases(lang: str) -> dict[str, str | list[str]]:
     """By dotted key. A list has the singular and the plural."""
     check_language(lang)
-    files = sorted((FOLDER / "report" / lang).glob("*.toml"))
-    return dict(item for file in files for item in _flattened(tomllib.loads(file.read_text(encoding="utf-8"))))
+    tables = [_read(file) for file in sorted((FOLDER / "report" / lang).glob("*.toml"))]
+    # A step that has no phrases in this language is told in English.
+    tables += [each.get(lang) or each.get("en", {}) for each in map(_read, sorted((FOLDER / "steps").rglob("*.toml")))]
+    return dict(item for table in tables for item in _flattened(table))
 
 
 class Language:

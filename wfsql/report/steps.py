@@ -69,7 +69,7 @@ def _rated_cells(cells: Sequence[Cell], step: Step, usual: float) -> list[RatedC
     for cell in cells:
         kept[cell.merged_into or cell.cell] += cell.n_kept
     # Only a factor that is estimated from its cell is unstable in a small one.
-    is_estimated = step.drops_rows or step.key == "calibrate"
+    is_estimated = step.drops_rows or step.has_targets
     rated = []
     for cell in cells:
         n, relative = kept[cell.merged_into or cell.cell], (cell.factor or 0) / usual
@@ -105,7 +105,7 @@ def view_steps(run: Run) -> list[StepView]:
     for stage, step in enumerate(run.recipe.steps, 1):
         before, after = findings.stages[stage - 1 : stage + 1]
         overall = after.sum_weights / before.sum_weights if before.sum_weights else 0
-        usual = overall if overall > 0 and step.key in ("calibrate", "rescale") else 1.0
+        usual = overall if overall > 0 and (step.has_targets or step.rescaled_cells is not None) else 1.0
         views.append(
             StepView(
                 step,

@@ -119,8 +119,9 @@ def steps_table(steps: Sequence[StepRow]) -> str:
     return filled_table(["name", "statistic", "domain", "stage", "estimate", "SE", "n"], lines, range(4))
 
 
-def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: Sequence[int]) -> str:
+def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int | Sequence[int]) -> str:
     """Without the columns that are blank throughout."""
+    text_columns = range(text_columns) if isinstance(text_columns, int) else text_columns
     kept = [i for i in range(len(headings)) if not rows or any(row[i] for row in rows)]
     texts = [position for position, i in enumerate(kept) if i in text_columns]
     return table([headings[i] for i in kept], [[row[i] for i in kept] for row in rows], texts)

@@ -1,22 +1,31 @@
-"""Fills the sentences of methods.toml with a declaration's arguments."""
+"""Puts a declaration's sentences into a language, with its arguments filled in."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Callable, Mapping
 from string import Formatter
 from typing import Any
 
 from markupsafe import Markup
 
-from wfsql.recipe.declaration import Declaration, plain
+from wfsql.core.sentences import Sentence, Sentences, say
+from wfsql.recipe.declaration import D, Declaration, Frozen, plain
 from wfsql.recipe.sources import FrameSource, StoredSource
 from wfsql.report.language import Language, code
 
 _MOST_ITEMS = 12
 
 
-def shown(value: Any, t: Language) -> Markup:
-    """An argument's value, as part of a sentence."""
+def shown(value: Any, t: Language, declared: Declaration | None = None) -> Markup:
+    """An argument's value as part of a sentence, or a whole sentence about `declared`."""
+    if isinstance(value, Sentence):
+        phrase = str(t.phrases[f"method.{value.key}"])
+        names = {name for _, name, _, _ in Formatter().parse(phrase) if name}
+        found = {name: value.values[name] if name in value.values else getattr(declared, name) for name in names}
+        if "seed" in found:
+            found["seed"] = Markup.escape(found["seed"])
+        return Markup(phrase).format(**{name: shown(each, t, declared) for name, each in found.items()})
     if isinstance(value, FrameSource) or (isinstance(value, StoredSource) and value.table == "<data frame>"):
         return t("value.frame")
     if isinstance(value, StoredSource):
@@ -27,7 +36,7 @@ def shown(value: Any, t: Language) -> Markup:
         value = tuple(Markup("{} ({})").format(code(key), shown(item, t)) for key, item in value.items())
     if isinstance(value, tuple | list):
         rest = [t("value.more", len(value) - _MOST_ITEMS)] if len(value) > _MOST_ITEMS else []
-        return t.series([*(shown(item, t) for item in value[:_MOST_ITEMS]), *rest])
+        return t.series([*(shown(item, t, declared) for item in value[:_MOST_ITEMS]), *rest])
     if isinstance(value, Markup):
         return value
     if value is None or isinstance(value, bool):
@@ -38,27 +47,27 @@ def shown(value: Any, t: Language) -> Markup:
     return code(plain(value) if isinstance(value, str) or hasattr(value, "written") else f"<{value!r}>")
 
 
-class Telling:
-    """A declaration's arguments as attributes, which remembers those that were read."""
+class _Watched(Frozen[Any]):
+    """Arguments that remember which of them were read."""
 
-    def __init__(self, declared: Declaration, t: Language) -> None:
-        self.declared = declared
-        self.t = t
-        self.told: set[str] = set()
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        super().__init__(items)
+        self.read: set[str] = set()
 
-    def __getattr__(self, name: str) -> Any:
-        self.told.add(name)
-        return getattr(self.declared, name)
+    def __getitem__(self, key: str) -> Any:
+        self.read.add(key)
+        return super().__getitem__(key)
 
-    def say(self, key: str, /, **values: Any) -> Markup:
-        """The sentence's placeholders are these values, or else arguments."""
-        phrase = str(self.t.phrases[f"method.{key}"])
-        names = {name for _, name, _, _ in Formatter().parse(phrase) if name}
-        found = {name: values[name] if name in values else getattr(self, name) for name in names}
-        if "seed" in found:
-            found["seed"] = Markup.escape(found["seed"])
-        return Markup(phrase).format(**{name: shown(value, self.t) for name, value in found.items()})
 
-    def untold(self) -> list[Markup]:
-        rest = {name: value for name, value in self.declared.given.items() if name not in self.told}
-        return [self.say("settings", settings=rest)] if rest else []
+def paragraph(declared: D, tell: Callable[[D], Sentences], t: Language) -> Markup:
+    """An argument that `tell` passes over is listed at the end. If it says nothing, the docstring stands in."""
+    watched, arguments = copy.copy(declared), _Watched(declared.given)
+    vars(watched)["given"] = arguments
+    parts = [shown(sentence, t, watched) for sentence in tell(watched)]
+    untold = {name: value for name, value in declared.given.items() if name not in arguments.read}
+    if not parts:
+        summary = " ".join((type(declared).__doc__ or "").split("\n\n")[0].split())
+        parts = [Markup('<span lang="en">{}</span>').format(summary)]
+        values = {name: getattr(declared, name) for name in declared.arguments()}
+        untold = {name: value for name, value in values.items() if value is not None and value != ()}
+    return Markup(" ").join([*parts, *([shown(say("settings", settings=untold), t)] if untold else [])])

@@ -17,14 +17,6 @@ from wfsql.variance.replicates import METHODS
 
 Schema = dict[str, Any]
 
-# The steps that need at least one of several optional arguments.
-_NEEDS_ANY = {
-    "assert": ("max_deff", "max_weight_ratio", "min_n_eff"),
-    "calibrate": ("totals", "margins", "sums"),
-    "select_within": ("prob", "n_eligible"),
-    "trim_calibrated": ("lower", "upper"),
-}
-
 
 def recipe_schema() -> Schema:
     """In draft 7, which editors support best."""
@@ -84,6 +76,7 @@ def _arguments(declaration: type[Declaration]) -> Schema:
         "properties": {name: _argument(each) for name, each in arguments.items()},
         "required": [name for name, each in arguments.items() if each.default is REQUIRED],
         "additionalProperties": False,
+        **({"anyOf": _each_given(declaration.needs_any)} if declaration.needs_any else {}),
     }
 
 
@@ -120,8 +113,6 @@ def _runs_bare(key: str) -> bool:
 
 def _step_arguments(key: str, family: Sequence[type[Step]]) -> Schema:
     schema = {"description": first_line(family[0]), **_family(family, family[0].method_name)}
-    if key in _NEEDS_ANY:
-        schema["anyOf"] = _each_given(_NEEDS_ANY[key])
     return schema | {"type": ["object", "null"] if _runs_bare(key) else "object"}
 
 

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
-from wfsql.errors import RecipeError
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_plan import Calibration
 
@@ -11,11 +11,11 @@ class LinearCalibration(LinearArguments, Step):
 
     key = "calibrate"
     method_name = "linear"
+    needs_any = ("totals", "margins", "sums")
 
-    def check(self) -> None:
-        if not self.has_targets:
-            raise RecipeError("there are no targets. Give totals, margins or sums.")
-        super().check()
+    def sentences(self) -> Sentences:
+        yield say("linear.formula" if self.formula else "linear.implied")
+        yield from super().sentences()
 
     def plan(self, scope: Scope) -> Plan:
         return Calibration.declared(self, scope)

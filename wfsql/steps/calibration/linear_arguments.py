@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
+from wfsql.core.binding import Binder, Value
+from wfsql.core.findings import Target, precise
+from wfsql.core.passage import Account, Passage
+from wfsql.core.sentences import Sentences, say
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
 from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import SOURCE, Source
+from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
+from wfsql.steps.calibration.linear_account import free_ratio, predictor
 from wfsql.steps.calibration.margins import TIDY_TOTALS, CountArguments
 
 _BY_COLUMN = kinds.mapping(kinds.NUMBER, "a model-matrix column")
@@ -86,3 +92,38 @@ class LinearArguments(CountArguments, IntegrativeArguments):
             self.refuse("with bounds or a calfun other than linear", "penalty")
         if self.penalty:
             self.refuse("with penalty, which is one solve that does not meet the targets exactly", "maxit", "tol")
+
+    def sentences(self) -> Sentences:
+        yield from self.target_sentences(self.totals, self.sums)
+        yield say(f"linear.distance_{self.calfun}")
+        if self.bounds:
+            yield say("linear.bounds", low=self.bounds[0], high=self.bounds[1])
+        if self.q:
+            yield say("linear.q")
+        if self.equal_within_cluster:
+            yield say("linear.integrative")
+        if self.penalty:
+            yield say("linear.ridge_costs" if isinstance(self.penalty, Mapping) else "linear.ridge")
+        else:
+            yield say("linear.newton" if self.bounds or self.calfun != "linear" else "linear.one_solve")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        row = matrix_row(passage, self.formula, self.by, self.equal_within_cluster)
+        u = predictor(passage, account, row, self.cluster)
+        if self.q:
+            q = passage.unit.number(self.q)
+            account.say(f"Its q ({self.q}) multiplies the sum: {precise(q)} × {precise(u)}.")
+            u *= q
+        account.factor = free = free_ratio(account, u, self.calfun, self.bounds)
+        if self.by:
+            account.cell = passage.unit.described(self.by)
+        if bounds := self.bounds:
+            account.factor = min(max(free, bounds[0]), bounds[1])
+            if account.factor != free:
+                account.bound = "floor" if free < bounds[0] else "cap"
+                account.say(f"That is outside the bounds {list(bounds)}, so g is held at {precise(account.factor)}.")
+            else:
+                account.say(f"That is within the bounds {list(bounds)}.")
+
+    def crossings(self, targets: Sequence[Target], binder: Binder) -> dict[str, list[Value]]:
+        return crossings(self.formula, self.by, targets, binder)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from wfsql.core.binding import Value, cell_label, labels_of
 from wfsql.core.findings import figure
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Outcome, Scope
 from wfsql.errors import DataError, Problems, RecipeError, counted, listing
 from wfsql.recipe import kinds
@@ -36,6 +37,20 @@ class CountArguments(Declaration):
     @property
     def domains(self) -> tuple[str, ...]:
         return self.by
+
+    def target_sentences(self, totals: object, sums: object = None) -> Sentences:
+        if totals:
+            yield say("targets.columns" if isinstance(totals, Mapping) else "targets.tables")
+        if self.margins:
+            yield say("targets.margins", variables=tuple(self.margins))
+        if sums:
+            yield say("targets.sums")
+        if "count" in self.given:
+            yield say("targets.count")
+        if self.population_size:
+            yield say("targets.shares")
+        if self.by:
+            yield say("targets.domains")
 
     def check_counts(self, tables: Sequence[Source], other_sources: bool = False) -> None:
         if not tables and not other_sources:

@@ -1,17 +1,24 @@
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wfsql import limits
+from wfsql.core.binding import Binder, Value
+from wfsql.core.findings import Target
+from wfsql.core.passage import Account, Passage
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
 from wfsql.errors import RecipeError
 from wfsql.models.arguments import FoldArguments, WorkingModel, is_learner
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.recipe.sources import SOURCE
+from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
+from wfsql.steps.calibration.linear_account import free_ratio, predictor
 from wfsql.steps.calibration.linear_arguments import IntegrativeArguments, LinearArguments, refuse_response
 from wfsql.steps.calibration.wu_sitter import WuSitter
+from wfsql.steps.learners import learner, randomness
 
 
 class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
@@ -36,6 +43,36 @@ class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
         if self.equal_within_cluster or not self.crossfit:
             self.check_cluster()
         self.check_seed(any(is_learner(model.engine) for model in self.models.values()))
+
+    @property
+    def has_targets(self) -> bool:
+        return True
+
+    def sentences(self) -> Sentences:
+        yield say("models.how")
+        for name, model in self.models.items():
+            fitter = learner(model.engine, model.options, model.family)
+            yield say("models.model", name=name, formula=model.formula, learner=fitter)
+        yield say("models.x_totals" if self.x_totals else "models.x_population")
+        yield from randomness(self.crossfit, [model.engine for model in self.models.values()])
+        if self.crossfit and self.cluster:
+            yield say("models.folds")
+        if self.equal_within_cluster:
+            yield say("linear.integrative")
+
+    def account_columns(self, stage: int) -> tuple[str, ...]:
+        return tuple(f"s{stage}_model{i}" for i in range(len(self.models)))
+
+    def account(self, passage: Passage, account: Account) -> None:
+        # The targets of the predictions come last, in the order of the models.
+        predictions = [passage.unit.row[column] for column in self.account_columns(passage.stage)]
+        row = matrix_row(passage, self.x_formula, (), self.equal_within_cluster)
+        row += zip(passage.targets[-len(predictions) :], predictions, strict=True)
+        cluster = self.cluster if self.equal_within_cluster else ()
+        account.factor = free_ratio(account, predictor(passage, account, row, cluster))
+
+    def crossings(self, targets: Sequence[Target], binder: Binder) -> dict[str, list[Value]]:
+        return crossings(self.x_formula, (), targets, binder)
 
     def plan(self, scope: Scope) -> Plan:
         totals: Mapping[str, Any] = {"formula": self.x_formula, "totals": self.x_totals}

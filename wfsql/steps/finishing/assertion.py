@@ -2,9 +2,11 @@ from __future__ import annotations
 
 from wfsql.core.derivative import Derivative
 from wfsql.core.findings import figure
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
-from wfsql.errors import DataError, RecipeError
+from wfsql.errors import DataError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
@@ -17,19 +19,24 @@ class Assertion(Step):
     """Stop, or warn, if the full sample's weights at this point break a limit."""
 
     key = "assert"
+    needs_any = tuple(_RULES)
 
     max_deff = Argument(kinds.optional(kinds.POSITIVE), "The largest Kish design effect.", None)
     max_weight_ratio = Argument(kinds.optional(kinds.POSITIVE), "The largest weight over its base weight.", None)
     min_n_eff = Argument(kinds.optional(kinds.POSITIVE), "The least effective sample size.", None)
     on_fail = Argument(kinds.choice("error", "warning"), "What a broken limit is.", "error")
 
-    def check(self) -> None:
-        if not self.given.keys() & _RULES.keys():
-            raise RecipeError("there is nothing to assert. Give max_deff, max_weight_ratio or min_n_eff.")
-
     @property
     def rescaled_cells(self) -> tuple[str, ...]:
         return ()
+
+    def sentences(self) -> Sentences:
+        yield say("assert.checks", checks=tuple(say(f"assert.{name}") for name in _RULES if name in self.given))
+        yield say(f"assert.{self.on_fail}")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        account.factor = 1.0
+        account.say("A check of the whole sample, which changes no weight.")
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self)

@@ -9,7 +9,8 @@ from functools import partial
 
 from wfsql.core.binding import Value
 from wfsql.core.derivative import Derivative
-from wfsql.core.findings import Cell, cell_listing, figure
+from wfsql.core.findings import Cell, cell_listing, figure, precise
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan
 from wfsql.core.weights import Weights
@@ -93,3 +94,32 @@ class Clamping(Plan):
                 f"After {counted(self.maxit, 'pass', 'passes')}, {counted(outside, 'weight is', 'weights are')} still "
                 "outside the bounds. Raise maxit.",
             )
+
+
+def account_of_clamp(passage: Passage, account: Account) -> None:
+    is_relative = bool(passage.details("bounds_times_base_weight"))
+    _, found = passage.cell_details("bounds_times_base_weight" if is_relative else "bounds")
+    scale = passage.unit.weight(0) if is_relative else 1.0
+    bounds = {name: bound * scale for name in ("floor", "cap") if (bound := found.get(name)) is not None}
+    limits = " and ".join(
+        f"the {name} is {precise(bound)}" + (f" ({precise(bound / scale)} × its base weight)" if is_relative else "")
+        for name, bound in bounds.items()
+    )
+    account.say(f"In {passage.where}, {limits}.")
+    account.bound = next((name for name, bound in bounds.items() if passage.ends_at(bound)), None)
+    if account.bound:
+        was_inside = bounds.get("floor", -math.inf) < passage.before < bounds["cap"]
+        how = ", which sharing the excess took it to" if was_inside else ""
+        account.divide(bounds[account.bound], passage.before, f"It is held at the {account.bound}{how}: {{}} / {{}}")
+        return
+    assert passage.cell and passage.cell.factor is not None
+    multiplier, shift = passage.cell.factor, (found["shift"] or 0) * scale
+    account.factor = multiplier + shift / passage.before
+    if multiplier == 1 and not shift:
+        account.say("It met no bound, and no excess came to it.")
+        return
+    account.say(
+        f"It is not held. {counted(int(found['n_at_cap'] or 0), 'weight is', 'weights are')} at the cap and "
+        f"{int(found['n_at_floor'] or 0):,} at the floor, and the others share the net excess: "
+        + (f"each gets {precise(shift)} more." if shift else f"each is multiplied by {precise(multiplier)}.")
+    )

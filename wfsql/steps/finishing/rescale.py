@@ -5,7 +5,9 @@ from functools import partial
 from wfsql.core.derivative import Derivative
 from wfsql.core.dormant import cell_of_any_row
 from wfsql.core.findings import Cell, cell_listing
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError, RecipeError
@@ -31,6 +33,15 @@ class Rescale(Step):
     @property
     def rescaled_cells(self) -> tuple[str, ...]:
         return self.by
+
+    def sentences(self) -> Sentences:
+        yield say("rescale.total" if self.to == "total" else "rescale.cells" if self.by else "rescale.n")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        cell, goal = passage.cell, "the given total" if self.total else "their number"
+        assert cell and cell.sum_all and cell.sum_kept
+        account.say(f"The weights of {passage.where} are scaled to sum to {goal}.")
+        account.divide(cell.sum_all, cell.sum_kept, "wanted {} / found {}")
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)

@@ -3,7 +3,10 @@ from __future__ import annotations
 from functools import partial
 
 from wfsql.core.derivative import Derivative
+from wfsql.core.findings import precise
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.errors import counted
 from wfsql.recipe import kinds
@@ -18,6 +21,21 @@ class Round(Step):
 
     digits = Argument(kinds.whole(-15, 15), "The decimal places to keep.", 0)
     method = Argument(kinds.choice("nearest", "preserve_total"), "Half to even, or largest remainders.", "nearest")
+
+    def sentences(self) -> Sentences:
+        yield say("round.multiple" if self.digits else "round.whole", unit=10.0**-self.digits)
+        yield say(f"round.{self.method}")
+        yield say("round.replicates")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        before, after = passage.before, passage.after
+        rule = "nearest" if self.method == "nearest" else "to keep the total, the largest remainders go up"
+        account.say(
+            f"{precise(before)} needs no rounding."
+            if after == before
+            else f"{precise(before)} is rounded {'up' if after > before else 'down'} to {precise(after)}, "
+            f"a multiple of {precise(10.0**-self.digits)} ({rule})."
+        )
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self)

@@ -6,14 +6,16 @@ from functools import partial
 
 from wfsql.core.dormant import cell_of_any_row
 from wfsql.core.findings import cell_listing
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Relation
-from wfsql.steps.finishing.clamping import Clamping
+from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
 
 
 class Trim(Step):
@@ -35,6 +37,17 @@ class Trim(Step):
             self.refuse("with redistribute: false, which takes one pass", "maxit")
             if self.reference != "median":
                 self.refuse("with redistribute: false, unless the reference is the median", "by")
+
+    def sentences(self) -> Sentences:
+        yield say(f"trim.{self.reference}" + ("_cells" if self.reference == "median" and self.by else ""))
+        if self.min_ratio is not None:
+            yield say("trim.value_floor" if self.reference == "value" else "trim.floor")
+        if self.redistribute:
+            yield say("trim.shared_in_cells" if self.by else "trim.proportional")
+        yield say("trim.repeat" if self.redistribute else "trim.unshared")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        account_of_clamp(passage, account)
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)

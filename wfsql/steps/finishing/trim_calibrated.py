@@ -1,14 +1,21 @@
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from wfsql.core.binding import Binder, Value
+from wfsql.core.findings import Target
+from wfsql.core.passage import Account, Passage
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
 from wfsql.errors import RecipeError
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import Link
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
+from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
+from wfsql.steps.calibration.linear_account import free_ratio, predictor
 from wfsql.steps.calibration.linear_arguments import IntegrativeArguments, refuse_response
+from wfsql.steps.calibration.verdicts import account_of_bounds
 from wfsql.steps.finishing.trim_calibrated_plan import BoundedCalibration
 
 _BOUND = kinds.optional(kinds.either(kinds.NUMBER, kinds.mapping(kinds.NUMBER, "a group")))
@@ -18,6 +25,7 @@ class TrimCalibrated(Step, IntegrativeArguments):
     """Bring the weights within bounds, and keep the totals that they already give."""
 
     key = "trim_calibrated"
+    needs_any = ("lower", "upper")
 
     formula = Argument(kinds.FORMULA, "The auxiliaries whose totals are kept.")
     lower = Argument(_BOUND, "The least weight, for all or for each `by` group.", None)
@@ -30,12 +38,29 @@ class TrimCalibrated(Step, IntegrativeArguments):
     def check(self) -> None:
         refuse_response(self.formula)
         self.check_cluster()
-        if self.lower is None and self.upper is None:
-            raise RecipeError("give lower, upper, or both.")
         if not isinstance(self.lower, Mapping) and not isinstance(self.upper, Mapping):
             self.refuse("unless lower or upper is a mapping by group", "by")
         elif not self.by:
             raise RecipeError("bounds by group need by, the column that holds the groups.")
+
+    def sentences(self) -> Sentences:
+        yield say("recalibrate.how")
+        for name, bound in (("lower", self.lower), ("upper", self.upper)):
+            if bound is not None:
+                yield say(f"recalibrate.{name}" + ("_by" if isinstance(bound, Mapping) else ""))
+        yield say(f"recalibrate.{self.calfun}")
+        if self.equal_within_cluster:
+            yield say("linear.integrative")
+        yield say("linear.newton")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        row = matrix_row(passage, self.formula, (), self.equal_within_cluster)
+        free = free_ratio(account, predictor(passage, account, row, self.cluster), self.calfun)
+        account.cell, found = passage.cell_details("bounds")
+        account_of_bounds(passage, account, free, found)
+
+    def crossings(self, targets: Sequence[Target], binder: Binder) -> dict[str, list[Value]]:
+        return crossings(self.formula, (), targets, binder)
 
     def plan(self, scope: Scope) -> Plan:
         matrix, cluster = ModelMatrix(self.formula, scope.sample), scope.sample.columns(self.cluster)

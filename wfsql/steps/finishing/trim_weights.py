@@ -3,14 +3,16 @@ from __future__ import annotations
 import math
 
 from wfsql.core.findings import figure
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import DataError, RecipeError, counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Relation, Sql
-from wfsql.steps.finishing.clamping import Clamping
+from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
 
 _PROBABILITIES = {"tukey": [0.25, 0.75], "potter": [0.5, 0.999]}
 
@@ -40,6 +42,16 @@ class TrimWeights(Step):
                 )
         if not self.strict:
             self.refuse("with strict: false, which takes one pass", "maxit")
+
+    def sentences(self) -> Sentences:
+        yield say("trim.upper" if self.upper is not None else f"trim.{self.method}")
+        floor = "default_lower" if "lower" not in self.given else "no_lower" if self.lower is None else "lower"
+        yield say(f"trim.{floor}")
+        yield say(f"trim.{self.redistribute}")
+        yield say("trim.repeat" if self.strict else "trim.once")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        account_of_clamp(passage, account)
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wfsql.core.binding import Value, labels_of
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
 from wfsql.core.step import Outcome
 from wfsql.errors import counted
@@ -46,3 +47,42 @@ def report_partial_clusters(outcome: Outcome, disposition: Disposition, cluster:
             f"count as nonresponding, which drops {counted(partial['respondents'], 'respondent')}. To keep those, "
             "adjust for households first and for persons in a second step.",
         )
+
+
+def account_of_dropped(passage: Passage, account: Account, reason: str, condition: str, cluster: Sequence[str]) -> None:
+    """`cluster` is empty if the condition is the unit's own."""
+    account.factor = 0.0
+    if cluster:
+        members = passage.unit.described(cluster)
+        account.say(f"{reason} by the rule for clusters: for another member of [{members}], {condition}.")
+    else:
+        account.say(f"{reason} ({condition}).")
+
+
+def account_of_nonrespondent(passage: Passage, account: Account, respondent: str, cluster: Sequence[str]) -> None:
+    cluster = cluster if passage.unit.holds(respondent) else ()
+    account_of_dropped(passage, account, "It is a nonrespondent", f"{respondent} is false", cluster)
+    if passage.cell and passage.cell.sum_kept == 0:
+        account.say(f"Nobody responded in {passage.where}, so its weight is lost.")
+    else:
+        account.say("Respondents take over its weight.")
+
+
+def account_of_kept(passage: Passage, account: Account, cluster: Sequence[str], kept: str = "responding") -> None:
+    cell = passage.cell
+    assert cell and cell.sum_all is not None
+    members, where = [cell], passage.where
+    if cell.merged_into:
+        members = [each for each in passage.cells if each.merged_into == cell.merged_into]
+        account.say(f"Its cell was merged with others into the class [{cell.merged_into}].")
+        where = "that class"
+    account.say(
+        f"In {where}, the weight of {counted(sum(each.n for each in members), 'cluster' if cluster else 'unit')} "
+        f"goes to {counted(sum(each.n_kept for each in members), f'{kept} one')}"
+        + (". A cluster counts once, at its mean weight." if cluster else ".")
+    )
+    if cell.sum_kept:
+        account.divide(cell.sum_all, cell.sum_kept, f"all {{}} / {kept} {{}}")
+    else:
+        account.factor = 0.0
+        account.say("The weights of those sum to 0, so the cell's weight is lost.")

@@ -1,7 +1,9 @@
 from __future__ import annotations
 
 from wfsql.core.derivative import Derivative
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
@@ -13,12 +15,24 @@ class DropIneligible(Step):
 
     key = "drop_ineligible"
     drops_rows = True
+    disposition = "ineligible"
 
     ineligible = Argument(kinds.CONDITION, "True for units outside the population.")
 
     @property
     def pools_rows(self) -> bool:
         return True
+
+    def sentences(self) -> Sentences:
+        yield say("ineligible")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        account.factor = float(passage.is_kept)
+        account.say(
+            f"It is eligible ({self.ineligible} is false), and keeps its weight."
+            if passage.is_kept
+            else f"It is ineligible ({self.ineligible} is true)."
+        )
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)

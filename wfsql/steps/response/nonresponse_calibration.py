@@ -1,11 +1,13 @@
 from __future__ import annotations
 
+from wfsql.core.passage import Account, Passage
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
-from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.response.calibration_plan import RespondentCalibration
+from wfsql.steps.response.dispositions import account_of_nonrespondent
 from wfsql.steps.response.representativity import Representativity
 
 
@@ -14,14 +16,24 @@ class NonresponseCalibration(LinearArguments, Step):
 
     key = "nonresponse"
     method_name = "calibration"
+    needs_any = ("formula", "totals", "margins", "sums")
     drops_rows = True
+    disposition = "nonresponse"
 
     respondent = Argument(kinds.CONDITION, "True for units that responded.")
 
-    def check(self) -> None:
-        if not self.has_targets and not self.formula:
-            raise RecipeError("give a formula, or targets that imply one.")
-        super().check()
+    def sentences(self) -> Sentences:
+        yield say("response.who")
+        yield say("response.to_population" if self.has_targets else "response.to_sample")
+        if self.formula:
+            yield say("response.auxiliaries")
+        yield from super().sentences()
+
+    def account(self, passage: Passage, account: Account) -> None:
+        if passage.is_kept:
+            super().account(passage, account)
+        else:
+            account_of_nonrespondent(passage, account, self.respondent, ())
 
     def plan(self, scope: Scope) -> Plan:
         plan = RespondentCalibration.declared(self, scope)

@@ -1,14 +1,16 @@
 from __future__ import annotations
 
 from wfsql.core.findings import cell_listing
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql.arrow import from_rows
 from wfsql.steps.response.collapse import Collapse, Tally, merge_cells
-from wfsql.steps.response.dispositions import report_partial_clusters
+from wfsql.steps.response.dispositions import account_of_kept, account_of_nonrespondent, report_partial_clusters
 from wfsql.steps.response.redistribution import Redistribution
 from wfsql.steps.response.representativity import Representativity
 
@@ -20,6 +22,7 @@ class WeightingClasses(Step):
     method_name = "weighting_class"
     is_default = True
     drops_rows = True
+    disposition = "nonresponse"
 
     respondent = Argument(kinds.CONDITION, "True for units that responded.")
     by = Argument(kinds.COLUMNS, "The classes.", ())
@@ -33,6 +36,28 @@ class WeightingClasses(Step):
     @property
     def pools_rows(self) -> bool:
         return not self.cluster and not self.collapse
+
+    @property
+    def counted_clusters(self) -> tuple[str, ...]:
+        return self.cluster
+
+    def sentences(self) -> Sentences:
+        yield say("response.who")
+        yield say("classes.cells" if self.by else "classes.whole")
+        if self.cluster:
+            yield say("response.cluster")
+        if rule := self.collapse:
+            weak = "both" if rule.min_respondents and rule.max_factor else "few" if rule.min_respondents else "large"
+            order = rule.order or self.by[::-1]
+            yield say(f"classes.collapse_{weak}", fewest=rule.min_respondents, largest=rule.max_factor, order=order)
+            if rule.levels:
+                yield say("classes.levels", levels=rule.levels)
+
+    def account(self, passage: Passage, account: Account) -> None:
+        if passage.is_kept:
+            account_of_kept(passage, account, self.cluster)
+        else:
+            account_of_nonrespondent(passage, account, self.respondent, self.cluster)
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)

@@ -2,9 +2,11 @@ from __future__ import annotations
 
 from wfsql.core.binding import Value
 from wfsql.core.derivative import Derivative
+from wfsql.core.findings import precise
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
-from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
@@ -14,6 +16,7 @@ class SelectWithin(Step):
     """Undo the selection of persons within households."""
 
     key = "select_within"
+    needs_any = ("prob", "n_eligible")
 
     prob = Argument(kinds.optional(kinds.EXPRESSION), "The probability of selection within the household.", None)
     n_eligible = Argument(kinds.optional(kinds.EXPRESSION), "The number who could have been selected.", None)
@@ -22,12 +25,27 @@ class SelectWithin(Step):
     def check(self) -> None:
         if self.prob is not None:
             self.refuse("beside prob", "n_eligible", "n_selected")
-        elif self.n_eligible is None:
-            raise RecipeError("give prob, or n_eligible.")
 
     @property
     def pools_rows(self) -> bool:
         return True
+
+    def sentences(self) -> Sentences:
+        yield say("select.prob" if self.prob else "select.one" if self.n_selected == "1" else "select.counts")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        *eligible, selected = map(passage.unit.number, self.expressions)
+        account.say(
+            f"It is among {precise(selected)} selected of {self.n_eligible} = {precise(eligible[0])}."
+            if eligible
+            else f"It was selected with the probability {self.prob} = {precise(selected)}."
+        )
+        account.divide(eligible[0] if eligible else 1.0, selected)
+
+    @property
+    def expressions(self) -> list[str]:
+        # In parentheses, the default cannot be taken for a column named 1.
+        return [self.prob] if self.prob else [self.given["n_eligible"], self.given.get("n_selected", "(1)")]
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)
@@ -35,9 +53,7 @@ class SelectWithin(Step):
 
 class _Plan(Plan):
     def __init__(self, step: SelectWithin, scope: Scope) -> None:
-        # In parentheses, the default cannot be taken for a column named 1.
-        given = [step.prob] if step.prob else [step.n_eligible, step.given.get("n_selected", "(1)")]
-        self.values = [scope.sample.number(text) for text in given if text]
+        self.values = [scope.sample.number(text) for text in step.expressions]
 
     def prepare(self, rows: Rows) -> Adjustment:
         columns = [rows.number("selection", value) for value in self.values]

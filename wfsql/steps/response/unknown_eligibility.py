@@ -1,10 +1,13 @@
 from __future__ import annotations
 
+from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
+from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Plan, Scope, Step
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
+from wfsql.steps.response.dispositions import account_of_dropped, account_of_kept
 from wfsql.steps.response.redistribution import Redistribution
 
 
@@ -13,6 +16,7 @@ class UnknownEligibility(Step):
 
     key = "unknown_eligibility"
     drops_rows = True
+    disposition = "unknown"
 
     unknown = Argument(kinds.CONDITION, "True for units whose eligibility is not known.")
     by = Argument(kinds.COLUMNS, "The cells.", ())
@@ -21,6 +25,27 @@ class UnknownEligibility(Step):
     @property
     def pools_rows(self) -> bool:
         return not self.cluster
+
+    @property
+    def counted_clusters(self) -> tuple[str, ...]:
+        return self.cluster
+
+    def sentences(self) -> Sentences:
+        yield say("unknown.who")
+        yield say("unknown.cells" if self.by else "unknown.whole")
+        if self.cluster:
+            yield say("unknown.cluster")
+
+    def account(self, passage: Passage, account: Account) -> None:
+        if passage.is_kept:
+            account_of_kept(passage, account, self.cluster, "resolved")
+            return
+        cluster = () if passage.unit.holds(self.unknown) else self.cluster
+        account_of_dropped(passage, account, "Its eligibility is unknown", f"{self.unknown} is true", cluster)
+        if passage.cell and passage.cell.sum_kept == 0:
+            account.say(f"No unit is resolved in {passage.where}, so its weight is lost.")
+        else:
+            account.say(f"The resolved units of {passage.where} take over its weight.")
 
     def plan(self, scope: Scope) -> Plan:
         return _Plan(self, scope)

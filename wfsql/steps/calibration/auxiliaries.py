@@ -7,10 +7,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wfsql.audit.passage import Passage
-from wfsql.core.binding import Binder, Value, cell_label
+from wfsql.core.binding import Binder, Value, cell_label, labels_of
 from wfsql.core.findings import Target
-from wfsql.core.step import Step
+from wfsql.core.passage import Passage
 from wfsql.models.model_matrix import INTERCEPT
 from wfsql.recipe.formulas import Formula, Variable, parse_formula
 
@@ -22,8 +21,15 @@ class BoundTerm:
     numbers: dict[str, Value]  # by label
 
 
-def bound_terms(step: Step, targets: Sequence[Target], binder: Binder) -> list[BoundTerm]:
-    formula: Formula | None = step.given.get("formula") or step.given.get("x_formula")
+def crossings(
+    formula: Formula | None, by: Sequence[str], targets: Sequence[Target], binder: Binder
+) -> dict[str, list[Value]]:
+    """The categorical variables of each term, after the domain's."""
+    domain, terms = binder.columns(by), bound_terms(formula, targets, binder)
+    return {labels_of(term.factors or domain): [*domain, *term.factors] for term in terms if domain or term.factors}
+
+
+def bound_terms(formula: Formula | None, targets: Sequence[Target], binder: Binder) -> list[BoundTerm]:
     categories: dict[str, str] = {target.variable: target.category or "" for target in targets}
     if formula:
         terms = [(), *formula.terms]
@@ -65,17 +71,18 @@ def _variable(label: str, binder: Binder, only_columns: bool) -> Variable | None
     return None if only_columns else parse_formula(label).variables[0]
 
 
-def matrix_row(passage: Passage, by: Sequence[str]) -> list[tuple[Target, float]]:
+def matrix_row(
+    passage: Passage, formula: Formula | None, by: Sequence[str], is_integrative: bool
+) -> list[tuple[Target, float]]:
     """The targets in which the unit counts, each with its x. In an integrative step, x is the cluster's mean."""
     unit = passage.unit
     domain = unit.binder.columns(by)
-    terms = bound_terms(passage.step, passage.targets, unit.binder)
+    terms = bound_terms(formula, passage.targets, unit.binder)
     columns = [value.text for value in domain]
     for term in terms:
         columns += [*(value.text for value in term.factors), *(value.number for value in term.numbers.values())]
     # The first key of an integrative step is its cluster.
-    is_integrative = passage.step.given.get("equal_within_cluster")
-    members = unit.read(columns, passage.adjustment.keys[0] if is_integrative else "row_no")
+    members = unit.read(columns, passage.keys[0] if is_integrative else "row_no")
     sums: dict[tuple[str, str | None], float] = {}
     for member in members:
         values = iter(member)
