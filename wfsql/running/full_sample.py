@@ -13,7 +13,7 @@ from wfsql.core.sample import Sample, check_ids
 from wfsql.core.sources import Sources
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
-from wfsql.errors import DataError, Problems, located
+from wfsql.errors import Problems, located
 from wfsql.running import pooling
 from wfsql.running.diagnostics import (
     alert_on_final_targets,
@@ -24,7 +24,7 @@ from wfsql.running.diagnostics import (
 )
 from wfsql.running.run import FittedStep, Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Query, Sql
+from wfsql.sql import Query
 
 
 class Weighting:
@@ -116,8 +116,8 @@ class Weighting:
                 shown = [Value(self.base.label, base, "float")]
                 rows.require(f"{base} < 0", "a negative base weight", "Correct it; 0 leaves a row out.", shown)
                 query = Query("core/rows:multiply", source=rows.relation, w=rows.weight, out="w0", join="", factor=base)
-                self._advance(rows, query, "Stage 0: the base weights.")
-                self._require_active(rows)
+                rows.advance(query, "Stage 0: the base weights.")
+                rows.require_active()
         rows.noun = "active row"
         return rows
 
@@ -127,24 +127,9 @@ class Weighting:
         fitted = plan.fit(incoming)
         names = {"w": rows.weight, "out": f"w{rows.stage}", "join": "LEFT JOIN"}
         query = adjustment.sql(source=rows.relation, **names, **adjustment.static, **fitted.tables)
-        self._advance(rows, query, f"Stage {rows.stage}: {step.key}. {step.summary()}")
-        self._require_active(rows)
+        rows.advance(query, f"Stage {rows.stage}: {step.key}. {step.summary()}")
+        rows.require_active()
         return adjustment, FittedStep(plan, incoming, fitted)
-
-    def _advance(self, rows: Rows, query: Sql, comment: str) -> None:
-        rows.relation = self.workspace.view("weights", query, comment)
-        rows.weight = f"w{rows.stage}"
-        rows.settle()
-
-    def _require_active(self, rows: Rows) -> None:
-        active = self.workspace.where(rows.relation, rows.active, "active")
-        first = self.workspace.view("first", Query("core/relations:first", source=active, limit=1))
-        empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
-        self.workspace.guard(empty, f"stage leaves no row with a weight ({rows.place}).")
-        if self.workspace.count(empty):
-            rows.is_empty = True
-            rows.problems.raise_any()  # rows that failed a check sit out, which may be the cause
-            raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
     def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:
         findings = Findings(alerts=input_notes(self.sources))
