@@ -3,6 +3,7 @@
 RECIPE_BYTES = 2_000_000
 RECIPE_NODES = 200_000  # with every YAML alias expanded
 RECIPE_DEPTH = 20
+UNPACKED_BYTES = 20_000_000_000  # of the table in a zip archive, or the parts of a workbook
 STEPS = 100
 ESTIMATES = 1_000
 NAME_CHARACTERS = 100

@@ -6,21 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
 
-import pyarrow as pa
-
 from wfsql.api.auditing import Auditing
 from wfsql.api.estimating import Estimating
 from wfsql.api.exporting import Exporting
 from wfsql.api.reporting import Reporting
 from wfsql.api.signatures import documented
+from wfsql.api.unit_results import UnitResults
 from wfsql.errors import WfsqlError, located
-from wfsql.publishing import relations
 from wfsql.publishing.publication import Publication
 from wfsql.running.estimation import Estimation, bind_estimates
 from wfsql.running.replication import replicate
-from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Sql
 from wfsql.variance.replicates import METHODS, declare_replication
 from wfsql.variance.replicates.design import Setting
 
@@ -34,27 +30,8 @@ def _replication(method: str) -> Callable[..., Fit]:
     return with_replicates
 
 
-class Fit(Estimating, Exporting, Reporting, Auditing):
+class Fit(Estimating, Exporting, Reporting, Auditing, UnitResults):
     """Its rows stay in scratch tables, which are dropped when it is closed or no longer referred to."""
-
-    def _fetch(self, query: Callable[[Run], Sql]) -> pa.Table:
-        run = self._open_run
-        with run.workspace.temporary():
-            return run.workspace.fetch(query(run))
-
-    def weights(self) -> pa.Table:
-        """The id columns and `weight`, for every row of the sample."""
-        return self._fetch(relations.weights)
-
-    def history(self) -> pa.Table:
-        return self._fetch(relations.history)
-
-    def replicate_weights(self) -> pa.Table:
-        """A row for each unit in each replicate, which can be very many."""
-        return self._fetch(relations.replicate_weights)
-
-    def replicate_factors(self) -> pa.Table:
-        return self._fetch(relations.replicate_factors)
 
     def replicate(self, **arguments: Any) -> Fit:
         """Run the recipe again on replicates. It takes the arguments of a recipe's `replicates`."""

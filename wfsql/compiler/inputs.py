@@ -61,8 +61,12 @@ class Input:
             columns = list(map(Name, used or [period.context["column"].name]))
             self.definitions[table.relation] = Query(period.macro_path, **{**period.context, "columns": columns})
             used = list(dict.fromkeys([*used, period.context["column"].name]))
-        whole.relation.comment = f"The rows of {table.title}."
-        self.definitions[whole.relation] = _columns_of(Raw(self._origin(used, referrer)), used)
+        stored = whole.relation
+        if whole.recoded:
+            self.definitions[whole.relation], used = whole.recoded.narrowed(used)
+            stored = whole.recoded.source
+        stored.comment = f"The rows of {table.title}."
+        self.definitions[stored] = _columns_of(Raw(self._origin(used, referrer)), used)
 
     def _origin(self, used: Sequence[str], referrer: Referrer | None) -> str:
         """What follows FROM."""

@@ -22,6 +22,7 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
     if recipe.partition_by and sources.period is None:
         raise RecipeError("the recipe has partition_by, so each period is weighted alone. Name one with partition.")
     workspace, problems = sources.workspace, Problems()
+    sources.recoding = recipe.recoding
     with located(recipe.place("sample")), workspace.section("step0", "reading the sample"):
         if recipe.sample is None:
             raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
@@ -56,6 +57,8 @@ def _finish(weighting: Weighting, with_replicates: bool) -> Run:
     workspace.guards = guards
     problems.raise_any()
     assert run
+    # The design and the estimates have bound more columns since the steps were taken.
+    run.findings.alerts[:0] = [alert for alert in sources.alerts() if alert not in run.findings.alerts]
     if design and recipe.replicates and with_replicates:
         with located(recipe.replicates.place()):
             run = replicate(run, design, estimation.estimators)

@@ -28,6 +28,7 @@ class Periods:
         assert recipe.partition_by
         self.recipe = recipe
         self.whole = whole
+        whole.recoding = recipe.recoding
         self.workspace = whole.workspace
         with located(recipe.place("sample")):
             if recipe.sample is None:

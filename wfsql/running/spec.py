@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from wfsql import limits
-from wfsql.errors import Problems, RecipeError
+from wfsql.errors import Problems, RecipeError, without_passwords
 from wfsql.estimates.declared import declare_estimate
 from wfsql.recipe import kinds, yaml_file
 from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
+from wfsql.recipe.recoding import DERIVE, MISSING_VALUES, Recoding
 from wfsql.recipe.sources import SOURCE, FrameSource, Source, StoredSource
 from wfsql.steps import declare_step
 from wfsql.variance.replicates import declare_replication
@@ -53,6 +54,8 @@ class RecipeSpec(Declaration):
     sample = Argument(kinds.optional(SOURCE), "The sample: a row for every selected unit, respondent or not.", None)
     id = Argument(kinds.COLUMNS, "What identifies a row. For a file, default: `row_id`, its row number.", ())
     base_weight = Argument(kinds.EXPRESSION, "The design weight: finite, and not negative.")
+    missing_values = Argument(kinds.optional(MISSING_VALUES), "For each column, the codes that mean NULL.", None)
+    derive = Argument(kinds.optional(DERIVE), "New columns, in order: each an expression, or bands of a number.", None)
     partition_by = Argument(
         kinds.optional(kinds.COLUMN), "A column of periods. Each is weighted alone, to its own totals.", None
     )
@@ -122,6 +125,10 @@ class RecipeSpec(Declaration):
         return list(dict.fromkeys(visit(self)))
 
     @property
+    def recoding(self) -> Recoding:
+        return Recoding(self.missing_values or {}, self.derive or {}, self.sample)
+
+    @property
     def folder(self) -> Path:
         return self.path.parent if self.path else Path.cwd()
 
@@ -138,7 +145,7 @@ class RecipeSpec(Declaration):
 
     def record(self) -> str:
         """The recipe as YAML, for the record. What a file cannot hold, such as a data frame, is named in its place."""
-        return yaml_file.dump(json.loads(json.dumps(self.written(), default=_stand_in)))
+        return yaml_file.dump(_masked(json.loads(json.dumps(self.written(), default=_stand_in))))
 
     def digest(self) -> str:
         return hashlib.sha256(json.dumps(self.written(), default=_stand_in).encode()).hexdigest()
@@ -146,3 +153,11 @@ class RecipeSpec(Declaration):
 
 def _stand_in(value: object) -> str:
     return "<data frame>" if isinstance(value, FrameSource) else f"<{value!r}>"
+
+
+def _masked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _masked(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_masked, value))
+    return without_passwords(value) if isinstance(value, str) else value
