@@ -16,7 +16,7 @@ import wfsql
 DATA = survey()
 IS_F = DATA["sex"] == "F"
 SEX = {"F": 2000, "M": 3000}
-BY_SEX = row_reference.calibrate(DATA, DATA["pw"], 1, "raking", {"sex": SEX})
+BY_SEX = row_reference.run([{"calibrate": {"margins": {"sex": SEX}}}], DATA)
 BOOTSTRAP = {"method": "bootstrap", "count": 10, "strata": "stratum", "psu": "psu"}
 METHODS = ["poststratify", "raking", "linear"]
 
@@ -70,7 +70,7 @@ def test_a_wide_table_with_its_sums(method):
     margins = {"cell": dict(zip(np.unique(cells), range(100, 700, 100), strict=True))}
     assert_weights(
         calibrated(method=method, totals=source),
-        row_reference.calibrate(DATA | {"cell": cells}, DATA["pw"], 1, "raking", margins),
+        row_reference.run([{"calibrate": {"margins": margins}}], DATA | {"cell": cells}),
     )
     assert "across" in refusal(DATA, {"calibrate": {"totals": "totals.csv"}})
     file(text.replace("300,700", "300,701"))

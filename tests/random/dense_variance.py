@@ -1,0 +1,175 @@
+"""Designs, replicates and numerical linearisation, for the dense reference.
+
+A source of variance has `weights`, a row for each time that it runs the recipe again, and `deviations`, which turns an
+estimate's values under those weights into terms whose squares sum to its variance.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+from dense_models import IllPosed, codes, listed, numbers
+
+NUDGE = 1e-5
+
+
+class Design:
+    """Each row's `psu`, each PSU's `stratum`, and each stratum's `size` and sampling `fraction`."""
+
+    def __init__(self, data, unit="id", strata=None, psu=None, fpc=0, lonely_psu="certainty", **_):
+        self.psu = codes(data, [*listed(strata), *listed(psu or unit)])
+        self.first_rows = np.unique(self.psu, return_index=True)[1]
+        stratum, fpc = codes(data, strata)[self.first_rows], numbers(data, fpc)[self.first_rows]
+        size = np.bincount(stratum)
+        fraction = np.where(fpc > 1, size[stratum] / np.maximum(fpc, 1), fpc)
+        lonely = (size[stratum] == 1) & (fraction < 1)
+        if lonely_psu == "collapse" and lonely.any():
+            others = np.unique(stratum[~lonely & (fraction < 1)])
+            stratum[lonely] = stratum[lonely][0] if lonely.sum() > 1 else others[size[others].argmin()]
+        self.stratum = np.unique(stratum, return_inverse=True)[1]
+        self.size = np.bincount(self.stratum)
+        self.fraction = np.bincount(self.stratum, fraction) / self.size
+        self.has_one_fraction = np.allclose(self.fraction[self.stratum], fraction)
+        self.varies = (self.size > 1) & (self.fraction < 1)
+
+    def sampled_psus(self, cases):
+        psus = np.unique(self.psu[cases])
+        return psus[self.fraction[self.stratum[psus]] < 1]
+
+    def df(self, cases):
+        psus = self.sampled_psus(cases)
+        return min((self.size[np.unique(self.stratum[psus])] - 1).sum(), len(psus) - 1)
+
+    def centred(self, u):
+        return u - (np.bincount(self.stratum, u) / self.size)[self.stratum]
+
+    def deviations(self, u):
+        scale = (1 - self.fraction) * self.size / np.maximum(self.size - 1, 1)
+        return np.sqrt(scale[self.stratum]) * self.centred(u)
+
+
+class Linearised:
+    """Central differences, for each unit of the last stage."""
+
+    most_df = np.inf
+
+    def __init__(self, data, given, unit, again):
+        self.given, self.design = given, Design(data, unit, **given)
+        self.levels, above = [(self.design, np.ones(len(self.design.stratum)))], self.design
+        passed = above.fraction[above.stratum][above.psu]
+        for stage in given.get("stages", ()):
+            strata = ["parent", *listed(stage.get("strata"))]
+            above = Design(data | {"parent": above.psu}, stage["unit"], strata, fpc=stage.get("fpc", 0))
+            self.levels.append((above, passed[above.first_rows]))
+            passed = passed * above.fraction[above.stratum][above.psu]
+        self.rows = above.first_rows
+        nudges = NUDGE * (above.psu == np.c_[: len(self.rows)])
+        self.weights = np.array([again(1 + nudge, "derivative") for nudge in [*nudges, *-nudges]])
+        up, down = np.split(self.weights - again(1, "derivative"), 2)
+        if np.abs(up + down).max() > 1e-3 * np.abs(up).max():
+            raise IllPosed("the weights have a corner at the full sample")
+
+    def scores(self, values, design):
+        return np.bincount(design.psu[self.rows], np.subtract(*np.split(values, 2)) / (2 * NUDGE))
+
+    def deviations(self, estimate, values):
+        parts = [np.sqrt(passed) * design.deviations(self.scores(values, design)) for design, passed in self.levels]
+        return np.concatenate(parts)
+
+
+class Replicates:
+    """`factors` has a row for each replicate and a column for each row of the sample. Draws are checked, not redone."""
+
+    def __init__(self, data, given, unit, factors):
+        self.given, self.factors, method = given, factors, given["method"]
+        self.design = None if method == "columns" else Design(data, unit, **given)
+        count = len(factors)
+        self.groups, self.scales = np.zeros(count, int), np.full(count, 1 / count)
+        self.most_df = count - 1 if method in ("bootstrap", "columns") or "groups" in given else np.inf
+        self.about_mean = given.get("center", "estimate" if method == "brr" else "mean") == "mean"
+        if "scale" in given:
+            self.scales[:] = [float(Fraction(each)) for each in listed(given["scale"])]
+        if method in ("bootstrap", "jackknife", "brr"):
+            getattr(self, "_grouped" if "groups" in given else f"_{method}")(factors[:, self.design.first_rows])
+
+    def _strata(self, f):
+        design = self.design
+        if not design.has_one_fraction:
+            raise IllPosed("strata with different sampling fractions are pooled")
+        assert (f[:, ~design.varies[design.stratum]] == 1).all(), "factors in a stratum that does not vary"
+        return [(design.stratum == h, design.size[h], design.fraction[h]) for h in np.flatnonzero(design.varies)]
+
+    def _bootstrap(self, f):
+        assert len(f) == self.given["count"], "the number of replicates"
+        for psus, n, fraction in self._strata(f):
+            m = min(self.given.get("m", n), n - 1)
+            r = np.sqrt((1 - fraction) * m / (n - 1))
+            draws = (f[:, psus] - 1 + r) / (r * n / m)
+            assert np.allclose(draws, np.abs(draws.round())), "bootstrap factors are not counts of draws"
+            assert np.allclose(draws.sum(axis=1), m), "the number of draws"
+
+    def _jackknife(self, f):
+        wanted = []
+        for number, (psus, n, fraction) in enumerate(self._strata(f)):
+            replicates = (f[:, psus] != 1).any(axis=1)
+            self.groups[replicates], self.scales[replicates] = number, (1 - fraction) * (n - 1) / n
+            wanted += [np.where(psus, n / (n - 1), 1) * (np.arange(len(psus)) != i) for i in np.flatnonzero(psus)]
+        assert sorted(np.round(f, 12).tolist()) == sorted(np.round(wanted, 12).tolist()), "jackknife factors"
+
+    def _grouped(self, f):
+        count = self.given["groups"]
+        assert np.ptp((f < 1).sum(axis=1)) <= 1, "the groups' sizes"
+        self.scales[:] = (count - 1) / count
+        for psus, n, fraction in self._strata(f):
+            deleted = f[:, psus] < 1
+            assert (deleted == deleted[:, :count][:, np.arange(n) % count]).all(), "PSUs are not dealt in turn"
+            assert (deleted.sum(axis=0) == 1).all(), "a PSU is not in one group"
+            plain = np.where(deleted, 0, n / (n - deleted.sum(axis=1, keepdims=True)))
+            damping = np.sqrt((1 - fraction) * (count * (n - 1) / ((count - 1) * n) if n < count else 1))
+            assert np.allclose(f[:, psus], 1 + damping * (plain - 1)), "grouped jackknife factors"
+
+    def _brr(self, f):
+        rho = self.given.get("rho", 0)
+        self.scales /= (1 - rho) ** 2
+        signs = np.array([(f[:, psus].T - 1) / (1 - rho) for psus, _, _ in self._strata(f)])
+        assert np.allclose(signs[:, 0], -signs[:, 1]), "a stratum's halves are not opposite"
+        hadamard = np.vstack([np.ones(len(f)), signs[:, 0]])
+        assert np.allclose(hadamard @ hadamard.T, len(f) * np.eye(len(hadamard))), "the halves are not balanced"
+
+    def deviations(self, estimate, values):
+        """A value is NaN where the replicate failed or has no estimate."""
+        known, scales, centres = ~np.isnan(values), np.zeros(len(values)), np.full(len(values), estimate)
+        if not known.any():
+            raise IllPosed("no replicate has the estimate")
+        for group in np.unique(self.groups[known]):
+            members = self.groups == group
+            scales[members & known] = self.scales[members & known] / self.scales[members & known].sum()
+            scales[members] *= self.scales[members].sum()
+            if self.about_mean and (members & known).sum() > 1:
+                centres[members] = values[members & known].mean()
+        return np.sqrt(scales * self.scales.sum() / scales.sum()) * np.nan_to_num(values - centres)
+
+
+class Variance:
+    """The sample's own source of variance, and perhaps a reference survey's."""
+
+    def __init__(self, full, *sources):
+        self.full, self.sources, self.own = full, sources, sources[0] if sources else None
+
+    def spread(self, statistic):
+        """The estimate and its deviations. `statistic` takes a matrix of weights and gives a value for each row."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            (estimate,) = statistic(self.full[None])
+            if np.isnan(estimate) or not self.sources:
+                return estimate, None
+            return estimate, np.concatenate(
+                [each.deviations(estimate, statistic(each.weights)) for each in self.sources]
+            )
+
+    def df(self, cases):
+        if "df" in self.own.given:
+            return self.own.given["df"]
+        return max(1, min(self.own.design.df(cases) if self.own.design else np.inf, self.own.most_df))
+
+    def is_one_psu(self, cases):
+        design = self.own.design
+        return design is not None and len(np.unique(design.psu[cases])) == len(design.sampled_psus(cases)) == 1
