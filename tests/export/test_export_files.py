@@ -65,13 +65,10 @@ def test_rows_keep_their_weights_whatever_the_ids(monkeypatch, ids):
     np.testing.assert_allclose(replicate_matrix(table) / table["pw"].to_numpy(), 1.2 * (1 - np.eye(6)))
 
 
-def test_a_row_rounded_to_zero_keeps_its_replicate_weights():
+def test_a_row_rounded_to_zero_has_no_weight():
     fit = prep({"id": [1, 2], "pw": [0.4, 5]}, {"round": {}}, replicates={"method": "jackknife"})
-    assert parquet.read_table(fit.export().data).to_pylist()[0].items() >= {
-        ("final_weight", 0),
-        ("rep_weight_2", 1),
-        ("has_weight", 1),
-    }
+    found = parquet.read_table(fit.export().data).to_pylist()[0]
+    assert (found["final_weight"], found["rep_weight_2"], found["has_weight"]) == (0, 0, 0)
 
 
 def test_the_command_exports_a_published_run_as_python_does(capsys):
@@ -211,12 +208,13 @@ def test_negative_weights_are_declared_to_stata_as_such():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ({"path": "out.xlsx"}, "ends in .parquet or .csv or .dta"),
+        ({"path": "out.ods"}, "ends in .parquet or .csv or .dta"),
         ({"path": "out.csv", "format": "dta"}, "ends in .dta"),
-        ({"format": "sav"}, "one of parquet, csv, dta"),
+        ({"format": "rds"}, "one of parquet, csv, dta"),
         ({"path": 'a"b.csv'}, "as code"),
         ({"path": "$HOME.csv"}, "as code"),
         ({"columns": ["pv"]}, "no column 'pv'"),
+        ({"replicates": "no"}, "replicates"),
         ({"path": "mine.csv"}, "not an earlier export"),
         ({"path": "mine.csv/out.csv"}, "cannot write"),
         ({"format": "dta"}, "past Stata's limit"),
@@ -261,3 +259,60 @@ def test_postgres_exports_as_duckdb_does(method):
     with postgres_database() as url, weighted(method, con=url) as fit:
         found, _ = published_export(fit, url, "there.dta")
     pd.testing.assert_frame_equal(found, expected, rtol=1e-9)
+
+
+def test_replicates_can_be_left_out():
+    fit = weighted("failed")
+    written = fit.export("out.parquet", replicates=False)
+    table = parquet.read_table(written.data)
+    assert table.column_names[-4:] == ["design_stratum", "design_psu", "has_weight", "final_weight"]
+    assert written.replicates == 0 and np.array_equal(table["final_weight"], weights(fit))
+    assert all("weights as fixed" in path.read_text() for path in written.scripts.values())
+    assert "\nsvyset design_psu [pweight = final_weight], strata(design_stratum)" in written.scripts["do"].read_text()
+
+
+UNUSUAL = """
+    CREATE TABLE people AS SELECT id, 2 AS pw, CAST(day AS DATE) AS day, CAST(day AS TIMESTAMP) AS moment,
+      CAST(amount AS {decimal}) AS amount, CAST(whole AS {whole}) AS whole, CAST(amount AS {open}) AS free,
+      DATE '2020-01-02' AS plain
+    FROM (VALUES (1, 'infinity', 'NaN', 'NaN'), (2, '2024-02-29', '1.25', '7'), (3, '-infinity', NULL, NULL))
+      AS t (id, day, amount, whole)
+"""
+
+
+def check_unusual(con):
+    with recipe().prep("people", con) as fit:
+        for extension in ("csv", "dta", "sav", "xlsx", "parquet"):
+            written = fit.export(f"out.{extension}")
+    table = parquet.read_table(written.data)
+    assert table["day"].to_pylist() == ["infinity", "2024-02-29", "-infinity"]
+    assert table["moment"].to_pylist() == ["infinity", "2024-02-29 00:00:00", "-infinity"]
+    assert table["plain"].type == pa.date32()
+    assert [note.partition(", since 2 values are infinite")[0] for note in written.notes] == [
+        "day is written as text",
+        "moment is written as text",
+    ]
+    for name, value in {"amount": 1.25, "whole": 7, "free": 1.25}.items():
+        np.testing.assert_equal(table[name].to_pylist(), [np.nan, value, None])
+
+
+def test_infinite_dates_and_nan_are_exported():
+    con = duckdb.connect()
+    con.execute(UNUSUAL.format(decimal="DOUBLE", whole="DOUBLE", open="DOUBLE"))
+    check_unusual(con)
+
+
+@pytest.mark.postgres
+def test_postgres_exports_infinite_dates_and_nan():
+    import psycopg
+
+    with postgres_database() as url:
+        with psycopg.connect(url) as con:
+            con.execute(UNUSUAL.format(decimal="NUMERIC(8, 2)", whole="NUMERIC(8)", open="NUMERIC"))
+            con.execute(
+                "CREATE TABLE sums AS SELECT 1 AS id, 1 AS pw, 1.5::NUMERIC AS x, 9007199254740993::NUMERIC AS y"
+            )
+        check_unusual(url)
+        with recipe().prep("sums", url) as fit:
+            found = parquet.read_table(fit.export("sums.parquet").data).to_pylist()[0]
+        assert (found["x"], found["y"]) == (1.5, "9007199254740993")

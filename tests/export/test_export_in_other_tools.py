@@ -53,7 +53,7 @@ def exported(tmp_path_factory):
                 row | {"name": "fixed", "se": row["fixed_se"]}
                 for row in fit.variance_by_step(total="income").to_pylist()[-1:]
             ]
-            for extension in ("csv", "parquet", "dta"):
+            for extension in ("csv", "parquet", "dta", *(["sav", "xlsx"] if method == "fay" else [])):
                 fit.export(folder / f"{method}.{extension}")
     return folder, ours
 
@@ -108,8 +108,11 @@ def test_the_ultimate_cluster_form_gives_the_fixed_weight_error_of_a_total(expor
 
 
 @pytest.mark.svy
-@pytest.mark.parametrize("extension", ["parquet", "csv", "dta"])
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "jkn_by_stratum"])
+@pytest.mark.parametrize(
+    ("method", "extension"),
+    [(method, each) for method in METHODS if method != "jkn_by_stratum" for each in ("parquet", "csv", "dta")]
+    + [("fay", "sav"), ("fay", "xlsx")],
+)
 def test_svy_finds_our_mean(exported, monkeypatch, method, extension):
     monkeypatch.chdir(exported[0])
     lines = runpy.run_path(f"{method}.{extension}.py")
@@ -130,3 +133,26 @@ def test_r_reads_awkward_names_and_values_as_text(tmp_path):
     assert done.stdout.split() == ["x_if", "15"]
     with (tmp_path / "found.csv").open(encoding="utf-8", newline="") as file:
         assert list(reader(file))[1:] == [[str(2**60 + i), value or "", "1"] for i, value in enumerate(values)]
+
+
+GUARDED = ["=1+1", "'=1+1", "''@a", "-5", "'-5", "+ more", "- less", "'tis", "\tx", "plain"]
+
+
+def guarded_export(folder):
+    rows = {"id": np.arange(len(GUARDED)), "pw": np.ones(len(GUARDED)), "answer": GUARDED, "again": GUARDED}
+    return prep(rows).export(folder / "out.csv")
+
+
+@pytest.mark.r
+def test_r_gets_the_text_that_the_csv_file_guards(tmp_path):
+    assert csv.read_csv(guarded_export(tmp_path).data)["answer"][0].as_py() == "'=1+1"
+    script = "source('out.csv.R'); writeLines(c(design$variables$answer, data$again))"
+    done = subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True, capture_output=True, text=True)
+    assert done.stdout.splitlines() == 2 * GUARDED
+
+
+@pytest.mark.svy
+def test_svy_gets_the_text_that_the_csv_file_guards(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = runpy.run_path(guarded_export(tmp_path).scripts["py"])["weighted"]
+    assert found["answer"].to_list() == found["again"].to_list() == GUARDED

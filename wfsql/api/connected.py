@@ -2,10 +2,23 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 from wfsql.api.results import Results
 from wfsql.api.session import Session
 from wfsql.errors import WfsqlError
+from wfsql.recipe.declaration import Kind
 from wfsql.running.run import Run
+
+T = TypeVar("T")
+
+
+def checked(name: str, kind: Kind[T], value: object) -> T:
+    """An argument of a method, read as a recipe would read it."""
+    try:
+        return kind.parse(value)
+    except ValueError:
+        raise WfsqlError(f"{name} must be {kind.description}, not {value!r}.") from None
 
 
 class Connected(Results):

@@ -7,12 +7,12 @@ from typing import TypeVar, cast
 
 import pyarrow as pa
 
-from wfsql.api.connected import Connected
+from wfsql.api.connected import Connected, checked
 from wfsql.api.frames import Frame, in_order_of, matched_by_ids, matched_by_position
 from wfsql.api.result_table import shown
 from wfsql.core.sample import ROW_NUMBER
 from wfsql.core.sources import ROW_ID
-from wfsql.errors import DataError, located
+from wfsql.errors import DataError
 from wfsql.publishing import relations
 from wfsql.recipe import kinds
 from wfsql.running.run import Run
@@ -58,8 +58,7 @@ class UnitResults(Connected):
                 "the sample has a column weight of its own. Give the new one another name, as in "
                 "attach(frame, name='final_weight'), or name='weight' to replace it."
             )
-        with located("name"):
-            name = "weight" if name is None else kinds.COLUMN.parse(name)
+        name = "weight" if name is None else checked("name", kinds.COLUMN, name)
         if keys == [ROW_ID] and not run.recipe.id and rows.find(ROW_ID) is None:
             shared = [column.name for column in table.columns if rows.find(column.name) is not None]
             places = matched_by_position(self._sample_columns(shared or keys).select(shared), rows)
@@ -76,9 +75,8 @@ class UnitResults(Connected):
             return super().stages()
         from wfsql.report.domain_stages import domain_stages
 
-        with located("by"):
-            columns = kinds.COLUMNS.parse(by)
-            return shown(domain_stages(self._open_run, columns)) if columns else super().stages()
+        columns = checked("by", kinds.COLUMNS, by)
+        return shown(domain_stages(self._open_run, columns)) if columns else super().stages()
 
     def history(self) -> pa.Table:
         """Each unit's weight and factor at each stage."""

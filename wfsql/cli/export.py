@@ -1,4 +1,4 @@
-"""Write a published run's data and weights for R, Stata or svy, with the lines that declare the design."""
+"""Write a published run's data and weights for R, Stata, SPSS, Excel or svy, with the lines that declare the design."""
 
 from __future__ import annotations
 
@@ -11,11 +11,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="the name of the published run")
     add_database(parser)
     parser.add_argument("--partition", metavar="PERIOD", help="the period, for a recipe with partition_by")
-    parser.add_argument("--out", metavar="FILE", help="a .parquet, .csv or .dta file (default: <name>_export.parquet)")
-    parser.add_argument("--format", choices=["parquet", "csv", "dta", "stata"], help="default: as --out ends")
+    parser.add_argument(
+        "--out", metavar="FILE", help="a .parquet, .csv, .dta, .sav or .xlsx file (default: <name>_export.parquet)"
+    )
+    parser.add_argument(
+        "--format",
+        choices=["parquet", "csv", "dta", "sav", "xlsx", "stata", "spss", "excel"],
+        help="default: as --out ends",
+    )
     parser.add_argument(
         "--columns", nargs="+", action="extend", metavar="COLUMN", help="only these columns of the sample, and the ids"
     )
+    parser.add_argument("--no-replicates", action="store_true", help="leave the replicate weights out")
 
 
 def main(options: argparse.Namespace) -> None:
@@ -24,8 +31,11 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.report.summary import printable
 
     with load(options.name, options.db, partition=options.partition, **database_settings(options)) as fit:
-        written = fit.export(options.out, format=options.format, columns=options.columns)
+        written = fit.export(
+            options.out, format=options.format, columns=options.columns, replicates=not options.no_replicates
+        )
     lines = [f"The column {old!r} is named {new} in the export." for old, new in written.renamed.items()]
+    lines += written.notes
     lines.append(
         f"Wrote {counted(written.rows, 'row')} with {counted(written.replicates, 'replicate')} to {written.data}."
     )

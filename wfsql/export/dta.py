@@ -46,9 +46,7 @@ def write_dta(parts: Iterable[pa.Table], fields: Sequence[Field], count: int, pa
         section(b"sortlist", [bytes(2 * (len(fields) + 1))])
         section(b"formats", (_padded(_display(each), 57) for each in fields))
         section(b"value_label_names", (_padded(e.name if t else "", 129) for e, t in zip(fields, labels, strict=True)))
-        section(
-            b"variable_labels", (_padded("" if each.title == each.name else each.title[:80], 321) for each in fields)
-        )
+        section(b"variable_labels", (_padded(each.label[:80], 321) for each in fields))
         section(b"characteristics", [])
         section(b"data", _records(parts, fields, record, long_texts))
         long_texts.seek(0)

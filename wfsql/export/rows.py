@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+from pyarrow import compute
 
 from wfsql.core.progress import progress
 from wfsql.core.sample import ROW_NUMBER
 from wfsql.export import names
 from wfsql.export.design import Clusters, Replicates
 from wfsql.export.fields import Field
+from wfsql.publishing.files import FORMULA
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays, to_arrays
@@ -24,13 +26,15 @@ BATCH_VALUES = 3_000_000
 
 
 class WideRows:
-    def __init__(self, run: Run, data: Sequence[Field]) -> None:
+    def __init__(self, run: Run, data: Sequence[Field], *, with_replicates: bool) -> None:
         self.run = run
         self.data = data
         self.count = run.workspace.count(run.sample.table.relation)
-        self.replicates = Replicates.of(run)
+        self.replicates = Replicates.of(run) if with_replicates else None
         self.clusters = Clusters.of(run)
-        self.has_negative_weights = False  # known once the batches are read
+        # These two are known once the batches are read.
+        self.has_negative_weights = False
+        self.with_formulas: dict[str, None] = {}  # the columns with text that a CSV file guards
         self._design = []
         if self.clusters:
             self._design += [
@@ -47,7 +51,7 @@ class WideRows:
 
     def batches(self) -> Iterator[pa.Table]:
         size = max(1, BATCH_VALUES // len(self.fields))
-        replicated = self.run.replicated and _with_stored_factors(self.run.replicated)
+        replicated = _with_stored_factors(self.run.replicated) if self.run.replicated and self.replicates else None
         numbers = np.sort(to_arrays(self._fetch(self.run.rows, {"row_no": "row_no"}))["row_no"])
         with progress("export", self.count, "rows") as advance:
             for rows in np.split(numbers, range(size, self.count, size)):
@@ -59,6 +63,9 @@ class WideRows:
     def _batch(self, rows: Array, replicated: Replicated | None) -> pa.Table:
         """`rows` is a sorted run of row numbers, which may have gaps."""
         columns = self._read(self.run.sample.table.relation, ROW_NUMBER, rows, self.data)
+        for each, values in zip(self.data, columns, strict=True):
+            if each.kind == "text" and compute.any(compute.match_substring_regex(values, FORMULA)).as_py():
+                self.with_formulas[each.name] = None
         if self.clusters:
             columns += self._read(self.clusters.of_row, "row_no", rows, self._design)
         weights = self._weight_matrix(rows, replicated)

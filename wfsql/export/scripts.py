@@ -35,6 +35,7 @@ def scripts(rows: WideRows, file_name: str, file_format: str) -> dict[str, str]:
         "replicates": rows.replicates,
         "clusters": rows.clusters,
         "renamed": [each for each in rows.data if each.name != each.title],
+        "guarded": [each.name for each in rows.data if each.name in rows.with_formulas and file_format == "csv"],
         "names": names,
         "r_classes": [f'"{_R_CLASSES.get(each.kind, "character")}"' for each in rows.fields],
         "polars_types": [f"pl.{_POLARS_TYPES.get(each.kind, 'String')}" for each in rows.fields],

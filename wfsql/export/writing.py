@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from wfsql.core.sources import Column
+from wfsql.core.table import Column
 from wfsql.errors import Problems, WfsqlError, listing
-from wfsql.export import dta
+from wfsql.export import dta, sav, workbook, xlsx
 from wfsql.export.fields import sample_fields
 from wfsql.export.rows import WideRows
 from wfsql.export.scripts import SUFFIXES, scripts
@@ -17,7 +17,8 @@ from wfsql.publishing.files import file_stem, pending_files, write_rows
 from wfsql.running.run import Run
 from wfsql.sql import Name, Query
 
-FORMATS = ("parquet", "csv", "dta")
+FORMATS = ("parquet", "csv", "dta", "sav", "xlsx")
+_ALIASES = {"stata": "dta", "spss": "sav", "excel": "xlsx"}
 # What would end a string in one of the scripts, or be expanded in it by Stata.
 _CODE_SIGNS = re.compile(r'["\\$`\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]')
 
@@ -31,33 +32,51 @@ class Export:
     rows: int
     replicates: int
     renamed: Mapping[str, str]  # from a column's name in the sample
+    notes: Sequence[str] = ()  # on values that the format could not hold as they were
 
 
-def export(run: Run, path: Path | None, file_format: str | None, columns: Sequence[str] | None) -> Export:
+def export(
+    run: Run, path: Path | None, file_format: str | None, columns: Sequence[str] | None, with_replicates: bool
+) -> Export:
     path, file_format = _destination(run, path, file_format)
     beside = {suffix: path.with_name(f"{path.name}.{suffix}") for suffix in SUFFIXES}
     with pending_files() as pending, run.workspace.temporary(), run.workspace.section("export", "export"):
         # The likeliest such file is the sample itself.
         if path.is_file() and not any(script.exists() for script in beside.values()):
             raise WfsqlError(f"{path} exists, and is not an earlier export. Choose another name, or remove it.")
-        rows = WideRows(run, sample_fields(run.sample, _chosen(run, columns), is_flat=file_format != "parquet"))
-        if file_format != "dta":
-            write_rows(rows.batches(), pending.path_for(path), file_format)
-        elif len(rows.fields) <= dta.MOST_COLUMNS:
-            dta.write_dta(rows.batches(), rows.fields, rows.count, pending.path_for(path))
-        else:
-            raise WfsqlError(
-                f"the export has {len(rows.fields):,} columns, past Stata's limit of {dta.MOST_COLUMNS:,}. "
-                "Use fewer replicates, or another format."
-            )
+        data = sample_fields(run.sample, _chosen(run, columns), file_format)
+        rows = WideRows(run, data, with_replicates=with_replicates)
+        notes = _write(rows, pending.path_for(path), file_format)
         for suffix, text in scripts(rows, path.name, file_format).items():
             pending.path_for(beside[suffix]).write_text(text, encoding="utf-8")
     renamed = {each.title: each.name for each in rows.data if each.name != each.title}
-    return Export(path, beside, rows.count, len(rows.replicates.numbers) if rows.replicates else 0, renamed)
+    notes = [each.note for each in rows.data if each.note] + notes
+    return Export(path, beside, rows.count, len(rows.replicates.numbers) if rows.replicates else 0, renamed, notes)
+
+
+def _write(rows: WideRows, path: Path, file_format: str) -> list[str]:
+    """Returns its notes."""
+    program, most = {"dta": ("Stata", dta.MOST_COLUMNS), "xlsx": ("Excel", workbook.MOST_COLUMNS)}.get(
+        file_format, ("", 0)
+    )
+    if program and len(rows.fields) > most:
+        raise WfsqlError(
+            f"the export has {len(rows.fields):,} columns, past {program}'s limit of {most:,}. "
+            "Leave the replicates out, or use another format."
+        )
+    if file_format == "sav":
+        return sav.write_sav(rows, path)
+    if file_format == "dta":
+        dta.write_dta(rows.batches(), rows.fields, rows.count, path)
+    elif file_format == "xlsx":
+        xlsx.write_xlsx(rows, path)
+    else:
+        write_rows(rows.batches(), path, file_format)
+    return []
 
 
 def _destination(run: Run, path: Path | None, file_format: str | None) -> tuple[Path, str]:
-    file_format = "dta" if file_format == "stata" else file_format
+    file_format = _ALIASES.get(file_format or "", file_format)
     if file_format is not None and file_format not in FORMATS:
         raise WfsqlError(f"format is one of {listing(FORMATS)}, not {file_format!r}.")
     if path is None:

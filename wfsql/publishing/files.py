@@ -12,20 +12,21 @@ from pathlib import Path
 import pyarrow as pa
 
 from wfsql.engines.folders import ScratchFolder, remove_abandoned
-from wfsql.errors import WfsqlError
+from wfsql.errors import WfsqlError, without_passwords
 from wfsql.publishing import relations
 from wfsql.running.run import Run
 
 FORMATS = ("parquet", "csv")
 _BATCH_ROWS = 250_000
-# What a spreadsheet would run as a formula. A plain number is left alone.
-_FORMULA = r"^([=+\-@\t\r])"
+# What a spreadsheet would run as a formula, and such text after apostrophes, so that the guard can be undone.
+# A plain number is left alone.
+FORMULA = r"^('*[=+\-@\t\r])"
 _PLAIN_NUMBER = r"^[-+]?\d+(\.\d+)?$"
 
 
 def file_stem(name: str) -> str:
     """A run's name as part of a file name, which cannot lead into another folder."""
-    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", without_passwords(name))
 
 
 class PendingFiles:
@@ -114,8 +115,8 @@ def _without_formulas(part: pa.Table | pa.RecordBatch) -> pa.Table:
         ):
             return column
         column = column.cast(pa.string())
-        quoted = compute.replace_substring_regex(column, _FORMULA, r"'\1")
+        quoted = compute.replace_substring_regex(column, FORMULA, r"'\1")
         return compute.if_else(compute.match_substring_regex(column, _PLAIN_NUMBER), column, quoted)
 
-    names = [re.sub(_FORMULA, r"'\1", name) for name in part.schema.names]
+    names = [re.sub(FORMULA, r"'\1", name) for name in part.schema.names]
     return pa.Table.from_arrays([neutral(column) for column in part.columns], names)
