@@ -1,6 +1,7 @@
 """Writes the tables of docs/recipe.md from the definitions of the arguments. Run it with `make docs`."""
 
 import re
+import runpy
 from pathlib import Path
 
 from wfsql.estimates.declared import Estimate
@@ -64,3 +65,4 @@ def current_page():
 
 if __name__ == "__main__":
     PAGE.write_text(current_page(), encoding="utf-8")
+    runpy.run_path(str(PAGE.with_name("method_stubs.py")), run_name="__main__")

@@ -27,43 +27,60 @@ LAYERS = [
 LAYER_OF = {part: number for number, layer in enumerate(LAYERS) for part in layer}
 
 
-def imported_parts(source, package):
+def module_of(path):
+    names = path.relative_to(PACKAGE.parent).with_suffix("").parts
+    return ".".join(names).removesuffix(".__init__")
+
+
+MODULES = {module_of(path): path for path in PACKAGE.rglob("*.py")}
+
+
+def part_of(module):
+    return [*module.split("."), "__init__"][1]
+
+
+def imported_modules(source, package):
     """With late imports, and those that only a type checker follows."""
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            modules = [alias.name.split(".") for alias in node.names]
+            names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             start = package[: len(package) - node.level + 1] if node.level else []
-            modules = [[*start, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names]
+            names = [".".join([*start, *filter(None, [node.module]), alias.name]) for alias in node.names]
         else:
             continue
-        for root, *rest in modules:
-            if root == "wfsql":
-                yield rest[0] if rest and rest[0] in LAYER_OF else "__init__"
+        for name in names:
+            if name.split(".")[0] == "wfsql":
+                yield name if name in MODULES else name.rpartition(".")[0]
 
 
 @pytest.fixture(scope="module")
 def imports():
-    """Each file's part, with a part that it imports."""
-    found = set()
-    for path in PACKAGE.rglob("*.py"):
-        names = path.relative_to(PACKAGE).with_suffix("").parts
-        assert names[0] in LAYER_OF, f"give {names[0]} a layer"
-        for part in imported_parts(path.read_text(encoding="utf-8"), ["wfsql", *names[:-1]]):
-            found.add((names[0], part, "/".join(names)))
-    return sorted(each for each in found if each[0] != each[1])
+    return {
+        module: set(imported_modules(path.read_text(encoding="utf-8"), path.relative_to(PACKAGE.parent).parts[:-1]))
+        for module, path in MODULES.items()
+    }
 
 
 def test_every_form_of_import_is_seen():
     source = "import wfsql.api.fit\nfrom wfsql import limits, Fit\ndef late():\n    from ..cli import main"
-    assert list(imported_parts(source, ["wfsql", "core"])) == ["api", "limits", "__init__", "cli"]
+    assert list(imported_modules(source, ["wfsql", "core"])) == ["wfsql.api.fit", "wfsql.limits", "wfsql", "wfsql.cli"]
 
 
 def test_no_part_imports_from_a_later_layer(imports):
-    assert imports
-    assert [(file, part) for own, part, file in imports if LAYER_OF[part] > LAYER_OF[own]] == []
+    pairs = [(module, other) for module, others in imports.items() for other in others]
+    assert pairs
+    assert [pair for pair in pairs if LAYER_OF[part_of(pair[1])] > LAYER_OF[part_of(pair[0])]] == []
 
 
-def test_parts_of_one_layer_form_no_cycle(imports):
-    graph = {part: {other for own, other, _ in imports if own == part} for part in LAYER_OF}
-    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(LAYER_OF)
+@pytest.mark.parametrize("node", [str, part_of], ids=["modules", "parts"])
+def test_imports_form_no_circle(imports, node):
+    graph = graphlib.TopologicalSorter()
+    for module, others in imports.items():
+        graph.add(node(module), *{node(other) for other in others} - {node(module)})
+    assert set(graph.static_order()) == set(map(node, MODULES))
+
+
+def test_only_the_list_of_steps_is_known_outside_them(imports):
+    outside = {module: others for module, others in imports.items() if part_of(module) != "steps"}
+    assert [(module, x) for module, others in outside.items() for x in others if x.startswith("wfsql.steps.")] == []

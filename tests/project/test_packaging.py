@@ -1,6 +1,7 @@
 """Installs wfsql as users do, with none of its extras, and uses it away from the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -79,3 +80,29 @@ def test_an_installed_package_runs_the_example_and_a_new_file(origin, wheel, rep
     call(wfsql, "init", "shops.csv", "--totals", "areas.csv", folder=tmp_path)
     assert "2,734" in call(wfsql, "run", "survey.yml", "--report", "report.html", folder=tmp_path)
     assert "2,734" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+TYPED = """\
+import wfsql
+
+recipe = wfsql.Recipe(id="id", base_weight=1).calibrate(totals=["sex.csv"], by="region").round(digits=1)
+recipe.prep("sample.csv").bootstrap(count=20, strata=["region"]).mean("income", by="sex")
+recipe.calibrat()
+recipe.calibrate(totls=["sex.csv"])
+recipe.trim(max_ratio="3")
+recipe.prep("sample.csv").jackknife(stratum="region")
+recipe.prep("sample.csv").mean("income", wher="age > 17")
+"""
+
+
+def test_mypy_sees_the_methods_of_an_installed_wheel(wheel, tmp_path):
+    call(sys.executable, "-m", "venv", "--without-pip", "venv", folder=tmp_path)
+    python = tmp_path / "venv" / "bin" / "python"
+    call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel, folder=tmp_path)
+    (tmp_path / "use.py").write_text(TYPED)
+    with pytest.raises(AssertionError) as failure:
+        call(sys.executable, "-m", "mypy", "--python-executable", python, "use.py", folder=tmp_path)
+    errors = dict(re.findall(r"use\.py:(\d+): error: (.*)", str(failure.value)))
+    assert list(errors) == ["5", "6", "7", "8", "9"]
+    assert 'no attribute "calibrat"' in errors["5"]
+    assert 'Unexpected keyword argument "totls"' in errors["6"]

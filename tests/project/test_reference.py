@@ -16,6 +16,11 @@ def test_the_recipe_tables_are_current():
     assert (DOCS / "recipe.md").read_text(encoding="utf-8") == current, "run: make docs"
 
 
+def test_the_method_stubs_are_current():
+    script = runpy.run_path(str(DOCS / "method_stubs.py"))
+    assert script["STUB"].read_text(encoding="utf-8") == script["current_stub"](), "run: make docs"
+
+
 def test_every_call_and_flag_is_documented(capsys):
     def usage(*call):
         with pytest.raises(SystemExit, match="0"):

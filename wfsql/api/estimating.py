@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from wfsql.api.connected import Connected
+from wfsql.api.methods import Estimators
 from wfsql.errors import RecipeError, listing
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow
@@ -19,40 +20,9 @@ from wfsql.sql.arrow import from_records, from_rows
 Entry = Mapping[str, Any]
 
 
-class Estimating(Connected):
-    """Every estimate also takes `by`, `where`, `difference`, `level`, `min_n` and `name`."""
-
-    def estimate(self, *entries: Entry, **arguments: Any) -> pa.Table:
-        """It takes the arguments of an entry in a recipe's `estimates`, or several entries, which share their work."""
+class Estimating(Connected, Estimators):
+    def _estimate(self, entries: Sequence[Entry], arguments: Entry) -> pa.Table:
         return from_records(EstimateRow, estimate(self._open_run, self._declared(entries, arguments)))
-
-    def mean(self, value: str, **arguments: Any) -> pa.Table:
-        """The mean of an expression. Takes `by`, `where` and the rest, as `estimate` does."""
-        return self.estimate(mean=value, **arguments)
-
-    def total(self, value: str, **arguments: Any) -> pa.Table:
-        """The total of an expression. Takes `by`, `where` and the rest, as `estimate` does."""
-        return self.estimate(total=value, **arguments)
-
-    def proportion(self, value: str, **arguments: Any) -> pa.Table:
-        """The share of each category of an expression, with a logit interval."""
-        return self.estimate(proportion=value, **arguments)
-
-    def ratio(self, numerator: str | Sequence[str], denominator: str | None = None, **arguments: Any) -> pa.Table:
-        """The ratio of the totals of two expressions, which may also be given as one list."""
-        return self.estimate(ratio=numerator if denominator is None else [numerator, denominator], **arguments)
-
-    def quantile(self, value: str, p: float | Sequence[float] = 0.5, **arguments: Any) -> pa.Table:
-        """Quantiles of an expression, with Woodruff's interval."""
-        return self.estimate(quantile=value, p=p, **arguments)
-
-    def regression(self, formula: str, family: str = "gaussian", **arguments: Any) -> pa.Table:
-        """The coefficients of a formula such as `y ~ age + sex`: linear, or logistic with `family="binomial"`."""
-        return self.estimate(regression=formula, family=family, **arguments)
-
-    def difference(self, column: str, first: Any, second: Any, **arguments: Any) -> pa.Table:
-        """An estimate in one domain minus that in another, as in `difference("sex", "F", "M", mean="income")`."""
-        return self.estimate(difference={column: [first, second]}, **arguments)
 
     def variance_by_step(self, *entries: Entry, **arguments: Any) -> pa.Table:
         """An estimate and its SE after each stage, beside the SE that treats the final weights as fixed.

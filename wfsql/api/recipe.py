@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import keyword
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from wfsql import limits
 from wfsql.api.fit import Fit
+from wfsql.api.methods import RecipeMethods
 from wfsql.api.session import Session
-from wfsql.api.signatures import documented
 from wfsql.engines.base import Settings
 from wfsql.errors import RecipeError
 from wfsql.models.arguments import GivenEstimator
@@ -20,22 +19,13 @@ from wfsql.recipe import yaml_file
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.execution import execute
 from wfsql.running.periods import sources_for
-from wfsql.running.spec import RecipeSpec
-from wfsql.steps import STEPS
 
 
-class Recipe(RecipeSpec):
+class Recipe(RecipeMethods):
     """How a sample is weighted. It is immutable: each step's method returns a new recipe.
 
     It takes the keys of a recipe file, such as `Recipe(id="person_id", base_weight="pw")`.
     """
-
-    def __init__(self, **keys: Any) -> None:
-        super().__init__(keys)
-
-    if TYPE_CHECKING:
-
-        def __getattr__(self, step: str) -> Callable[..., Self]: ...
 
     @classmethod
     def from_yaml(cls, path: str | os.PathLike[str]) -> Self:
@@ -137,16 +127,3 @@ def _storable(value: Any) -> Any:
         else "Save a data frame as a file or a table, and name that."
     )
     raise RecipeError(f"a recipe file cannot hold {value!r}. {remedy}")
-
-
-def _step_method(key: str) -> Callable[..., Recipe]:
-    @documented(STEPS[key], with_method=True)
-    def add_step(self: Recipe, **arguments: Any) -> Recipe:
-        return self.replace(steps=[*self.steps, {key: arguments}])
-
-    add_step.__name__ = f"{key}_" if keyword.iskeyword(key) else key
-    return add_step
-
-
-for _method in map(_step_method, STEPS):
-    setattr(Recipe, _method.__name__, _method)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from wfsql.errors import listing
+from wfsql.errors import counted, listing
 
 SMALL_CELL = 30
 LARGE_FACTOR = 2.5
@@ -116,3 +116,11 @@ def precise(value: float) -> str:
 
 def cell_listing(labels: Iterable[str], most: int = 3) -> str:
     return listing([f"[{label}]" for label in labels], most)
+
+
+def describe_miss(missed: Sequence[Target]) -> str:
+    worst = max(missed, key=lambda target: target.gap)
+    return (
+        f"{counted(len(missed), 'target is', 'targets are')} not met. The furthest off is [{worst.name}]: "
+        f"{figure(worst.achieved)} against {figure(worst.target)}, a relative gap of {worst.gap:.2g}."
+    )

@@ -57,6 +57,26 @@ class Kind(Generic[T]):
     parse: Callable[[Any], T]
     schema: Mapping[str, Any]
 
+    @property
+    def types(self) -> list[str]:
+        """The Python types that it takes, as annotations."""
+        return ["Any"] if "in Python" in self.description else _types(self.schema)
+
+
+_SCALARS = {"string": "str", "integer": "int", "number": "float", "boolean": "bool", "null": "None"}
+
+
+def _types(schema: Mapping[str, Any]) -> list[str]:
+    if "anyOf" in schema and "type" not in schema:
+        return [name for each in schema["anyOf"] for name in _types(each)]
+    if "enum" in schema:
+        return [f"Literal{schema['enum']}"]
+    if schema.get("type") == "array":
+        return [f"Sequence[{' | '.join(dict.fromkeys(_types(schema.get('items', {}))))}]"]
+    names = schema.get("type", "any")
+    # Wherever a file has a mapping, Python may have a frame, a series or a declaration.
+    return [_SCALARS.get(name, "Any") for name in ([names] if isinstance(names, str) else names)]
+
 
 class Argument(Generic[T]):
     def __init__(self, kind: Kind[T], doc: str, default: T = REQUIRED) -> None:

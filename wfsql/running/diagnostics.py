@@ -9,18 +9,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 from wfsql.core.binding import MOST_SPELLINGS, Binder, Value
-from wfsql.core.findings import MOVED, Alert, Stage, Target
+from wfsql.core.findings import MOVED, Alert, Stage, Target, describe_miss
 from wfsql.core.rows import Rows
 from wfsql.core.sources import Sources
 from wfsql.core.step import Outcome, Step
 from wfsql.errors import DataError, counted, listing
 from wfsql.sql import Query
-from wfsql.steps.calibration.verdicts import describe_miss
 
 
 def input_notes(sources: Sources) -> list[Alert]:
-    notes = (note for table in sources.opened.values() if table.file for note in table.file.notes)
-    return [Alert(0, "note", "input_repaired", note) for note in dict.fromkeys(notes)]
+    return sources.alerts()
 
 
 def unmatched_values(binder: Binder, stage: int, tested: Sequence[tuple[Value, str]]) -> list[Alert]:

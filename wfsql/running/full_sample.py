@@ -18,7 +18,6 @@ from wfsql.running import pooling
 from wfsql.running.diagnostics import (
     alert_on_final_targets,
     alert_on_negative_weights,
-    input_notes,
     stage_statistics,
     unmatched_values,
 )
@@ -132,7 +131,7 @@ class Weighting:
         return adjustment, FittedStep(plan, incoming, fitted)
 
     def _findings(self, rows: Rows, steps: Sequence[FittedStep]) -> Findings:
-        findings = Findings(alerts=input_notes(self.sources))
+        findings = Findings(alerts=self.sources.alerts())
         with located(self.recipe.place("steps")):
             findings.stages, negatives = stage_statistics(rows, self.recipe.steps)
         for stage, (step, fitted) in enumerate(zip(self.recipe.steps, steps, strict=True), 1):

@@ -4,20 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from wfsql.core.findings import Target, figure, precise
+from wfsql.core.findings import Target, describe_miss, precise
 from wfsql.core.passage import Account, Passage
-from wfsql.errors import counted
+
+__all__ = ["ROUNDING", "account_of_bounds", "describe_miss", "say_missed"]
 
 # No tolerance can be finer than the rounding error of a long sum.
 ROUNDING = 1e-13
-
-
-def describe_miss(missed: Sequence[Target]) -> str:
-    worst = max(missed, key=lambda target: target.gap)
-    return (
-        f"{counted(len(missed), 'target is', 'targets are')} not met. The furthest off is [{worst.name}]: "
-        f"{figure(worst.achieved)} against {figure(worst.target)}, a relative gap of {worst.gap:.2g}."
-    )
 
 
 def say_missed(account: Account, targets: Sequence[Target]) -> None:
