@@ -37,5 +37,6 @@ FROM (
   SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} AS x
   FROM {{ rows }} CROSS JOIN {{ m.series(coding.terms | length) }}
 ) AS e
+WHERE i IS NOT NULL
 GROUP BY i
 {% endmacro %}

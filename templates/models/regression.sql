@@ -4,8 +4,8 @@
 #}
 {% from "models/moments.sql" import column_of, exponential %}
 
-{% macro cells(source, levels) %}
-SELECT d.*, {{ m.integer("ROW_NUMBER() OVER (ORDER BY one" ~ m.also(levels) ~ ")") }} AS cell
+{% macro cells(source, levels, domain) %}
+SELECT d.*, {{ domain }} AS domain, {{ m.integer("ROW_NUMBER() OVER (ORDER BY one" ~ m.also(levels) ~ ")") }} AS cell
 FROM (SELECT DISTINCT 1 AS one{{ m.also(levels) }} FROM {{ source }}) AS d
 {% endmacro %}
 
@@ -18,7 +18,7 @@ JOIN {{ cells }} AS c ON c.one = 1{% for level in levels %} AND c.{{ level }} = 
 
 {% macro columns(cells, coding, kinds) %}
 SELECT * FROM (
-  SELECT cell, {{ column_of(coding) }} AS i, {{ pick("series.i", kinds) }} AS k
+  SELECT cell, domain * {{ coding.columns | length }} + {{ column_of(coding) }} AS i, {{ pick("series.i", kinds) }} AS k
   FROM {{ cells }} CROSS JOIN {{ m.series(coding.terms | length) }}
 ) AS c
 WHERE i IS NOT NULL
@@ -38,8 +38,11 @@ FROM {{ sums }} AS s
 JOIN {{ patterns }} AS p ON p.link = s.{{ pattern }}
 {% endmacro %}
 
-{% macro sizes(data) %}
-SELECT SUM(ABS(w)) AS mass, SUM(ABS(wy)) AS outcome FROM {{ data }}
+{% macro sizes(data, cells) %}
+SELECT c.domain, SUM(ABS(w)) AS mass, SUM(ABS(wy)) AS outcome
+FROM {{ data }} AS p
+JOIN {{ cells }} AS c ON c.cell = p.cell
+GROUP BY c.domain
 {% endmacro %}
 
 {# What each value is multiplied by, in each cell. #}
@@ -65,10 +68,11 @@ WITH fitted AS (
   FROM {{ data }} AS p
   JOIN ({{ by_cell(coefficients, columns, values) }}) AS b
     ON b.rep = p.rep AND b.cell = p.cell{{ " AND b.part <> p.fold" if crossfit }}
+  {{ dialect.fence }}
 ),
 working AS (
   SELECT p.*, w * mu - wy AS residual, w{{ {"binomial": " * mu * (1 - mu)", "poisson": " * mu", "gaussian": ""}[family] }} AS slope
-  FROM fitted AS p
+  FROM fitted AS p {{ dialect.fence }}
 ),
 {% set count = values | length %}
 {% set slopes = [] %}
@@ -98,7 +102,7 @@ summed AS (
   SELECT rep, part, cell, k, SUM(residual * z) AS score
   {%- for value in values %}{% set _ = slopes.append("s.slope" ~ loop.index0) %}, SUM(slope * z * {{ value }}) AS slope{{ loop.index0 }}{% endfor %}
 
-  FROM (SELECT p.*, series.i AS k, {{ pick("series.i", values) }} AS z FROM working AS p CROSS JOIN {{ m.series(count) }}) AS p
+  FROM (SELECT p.*, series.i AS k, {{ pick("series.i", values) }} AS z FROM working AS p CROSS JOIN {{ m.series(count) }} {{ dialect.fence }}) AS p
   GROUP BY rep, part, cell, k
 )
 SELECT s.rep, s.part, c.i, c.j, SUM(s.score) AS score, SUM({{ pick("c.l", slopes) }}) AS slope

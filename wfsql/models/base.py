@@ -5,20 +5,16 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
 from wfsql.core.binding import Value, labels_of
 from wfsql.core.rows import Rows
 from wfsql.core.step import Fitted, Outcome
 from wfsql.core.weights import Weights
 from wfsql.errors import DataError
-from wfsql.models.arguments import GivenEstimator, is_learner
 from wfsql.models.model_matrix import ModelMatrix
+from wfsql.models.population import Population
 from wfsql.sql import Query, Relation, Sql, Text
 from wfsql.sql.arrow import Array
-
-if TYPE_CHECKING:
-    from wfsql.models.population import Population
 
 
 def stop_if_none_left(rows: Rows) -> None:
@@ -119,23 +115,3 @@ class Model(ABC):
     def report(self, outcome: Outcome) -> None:
         if self.training.folds.count:
             outcome.detail("model", self.name or None, folds=self.training.folds.count)
-
-
-def model_for(
-    matrix: ModelMatrix,
-    family: str,
-    engine: str | GivenEstimator,
-    options: Mapping[str, Any] | None,
-    seed: int,
-    name: str = "",
-    number: int = 0,
-) -> Model:
-    # Late, so that a recipe without models does not wait for them.
-    if not is_learner(engine):
-        from wfsql.models.glm import Glm
-
-        return Glm(matrix, family, name, number)
-    from wfsql.models.estimators import Estimator
-    from wfsql.models.learner import Learner
-
-    return Learner(matrix, family, name, number, estimator=Estimator(engine, family, options or {}, seed))

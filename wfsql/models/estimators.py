@@ -75,6 +75,7 @@ class Estimator:
 
     def __init__(self, engine: str | GivenEstimator, family: str, options: Mapping[str, Any], seed: int) -> None:
         self.title = f"engine: {engine}" if isinstance(engine, str) else engine.description.split("(")[0]
+        self.is_built_in = isinstance(engine, str)
         self.splits_categories = engine == "boost"
         self.seed = seed
         state = int(np.random.SeedSequence(seed).generate_state(1)[0] >> 1)

@@ -27,7 +27,16 @@ class Features:
         ]
         widths = [1 if is_code else count for is_code, count in zip(self._is_code, levels, strict=True)]
         *self._offsets, self.width = np.cumsum([0, *widths]).tolist()
+        self._origins, self._units = np.zeros(self.width), np.ones(self.width)
         self.categorical = [offset for offset, is_code in zip(self._offsets, self._is_code, strict=True) if is_code]
+
+    def centre(self, features: Array) -> None:
+        """Trees split in single precision, so from now on move the columns that it would blur. No split changes."""
+        low, high = features.min(axis=0), features.max(axis=0)
+        origins, spans = np.clip(0, low, high) * (high > low), np.where(high > low, high - low, 1)
+        is_blurred = (np.abs(origins) > 100 * spans) | (spans < 1e-2) | (spans > 1e30)
+        self._origins = np.where(is_blurred, origins, 0)
+        self._units = np.where(is_blurred, np.exp2(np.round(np.log2(spans))), 1)
 
     def of(self, covariates: Mapping[str, Array]) -> Array:
         """`covariates` holds the levels and numbers, by the names of the rows' columns."""
@@ -39,4 +48,6 @@ class Features:
                 features[:, offset] = level
             else:
                 features[np.arange(count), offset + level] = math.prod(covariates[name] for name in term.numbers)
+        features -= self._origins
+        features /= self._units
         return features

@@ -11,22 +11,23 @@ from wfsql.core.step import Incident, Outcome
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import listing
 from wfsql.models.base import Model, ModelFit
-from wfsql.models.regression import MAXIT, Layout, Regression, template
-from wfsql.solvers.linear import dependencies
+from wfsql.models.layout import Layout, centred_layout, template
+from wfsql.models.regression import MAXIT, Regression
+from wfsql.solvers.linear import undecided_directions
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import Array
 
 
 class Glm(Model):
     def lay_out(self, rows: Rows, population: Relation | None) -> None:
-        workspace, folds, coding = self.workspace, self.training.folds, self.matrix.coding
-        columns = {"link": self.pattern, "fold": folds.column} | {name: name for name in self.matrix.covariates}
-        query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{self.pattern} = row_no")
-        self.layout = Layout(workspace, workspace.view("covariates", query), coding, ("link", "fold"))
-        self._pattern_count = workspace.count(workspace.store(self.layout.rows))
+        workspace, folds = self.workspace, self.training.folds
+        self.layout, self.centring = centred_layout(rows, self.matrix, self.pattern, folds.column)
+        self._pattern_count = workspace.count(self.layout.rows)
         self.static = {self.role("patterns"): self.layout.rows, self.role("columns"): self.layout.columns}
         self.regression = Regression(workspace, self.layout, self.family, folds.count, self.matrix.formula.intercept)
-        self.population = Layout(workspace, population, coding, ("n",)) if population else None
+        self.population = (
+            Layout(workspace, self.centring.of(population, "n"), self.centring.coding, ("n",)) if population else None
+        )
         if self.population and self.family == "gaussian":
             query = template("cell_means", rows=self.population.rows, stored=self.population.stored)
             self.population.rows = workspace.table("population_means", query)
@@ -36,8 +37,7 @@ class Glm(Model):
         weights.holds(parts * max(self.layout.width**2, self._pattern_count * (len(self.layout.values) + 2) // 4))
         values = (("w", training.share), ("wy", f"{training.share} * {training.y}"))
         sums = weights.sums(Sums((self.pattern,), values, copies=not training.weighted))
-        query = template("data", sums=sums, patterns=self.layout.rows, pattern=self.pattern, stored=self.layout.stored)
-        data = workspace.table("model_data", query)
+        data = self.regression.data(sums, self.pattern)
         estimates = self.regression.fit(replicates, data)
         workspace.drop(data)
         if 0 in replicates:
@@ -46,12 +46,14 @@ class Glm(Model):
             Incident(replicates[problem // parts], "not_converged", self.number, f"{self.title} did not converge")
             for problem in np.flatnonzero(~estimates.converged)
         ]
-        diverging = estimates.diverging.reshape(len(replicates), parts, -1)
+        diverging = self.centring.moved_by(estimates.diverging[..., None]).reshape(len(replicates), parts, -1)
         for at in np.flatnonzero(diverging.any(axis=(1, 2))):
             reason = f"{self.title} is separated by {self._names(diverging[at])}"
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
-        coefficients = workspace.fitted("model", table, "The model's coefficients. Part k predicts fold k.")
+        coefficients = workspace.fitted(
+            "model", table, "The coefficients of the centred columns. Part k predicts fold k."
+        )
         return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients))
 
     @property
@@ -80,7 +82,8 @@ class Glm(Model):
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
         estimates = self.estimates
-        for column, coefficient in zip(self.matrix.coding.columns, estimates.coefficients[-1], strict=True):
+        coefficients = self.centring.coefficients(estimates.coefficients)[-1]
+        for column, coefficient in zip(self.matrix.coding.columns, coefficients, strict=True):
             outcome.detail("coefficient", self.item(column.name), estimate=coefficient)
         outcome.detail("model", self.name or None, iterations=int(estimates.steps.max()), columns=self.layout.width)
         if not estimates.converged.all():
@@ -90,21 +93,18 @@ class Glm(Model):
                 f"{estimates.gaps.max():.2g}, and the last coefficients were kept. Look for extreme covariates, "
                 "negative weights and nearly collinear columns.",
             )
-        if estimates.diverging.any():
-            where = "" if estimates.diverging[-1].any() else " once a fold is left out"
+        if (diverging := self.centring.moved_by(estimates.diverging[..., None])).any():
+            where = "" if diverging[-1].any() else " once a fold is left out"
             outcome.warn(
                 "separation",
                 f"There is separation in {self.title}{where}: some units' outcomes are predicted perfectly, so these "
-                f"coefficients have no finite value: {self._names(estimates.diverging)}. Those units' "
+                f"coefficients have no finite value: {self._names(diverging)}. Those units' "
                 "fitted values are at their limit. Merge sparse categories, or drop the term.",
             )
         self._note_collinear(outcome)
 
     def _note_collinear(self, outcome: Outcome) -> None:
-        undecided = np.zeros((self.parts, self.layout.width), bool)
-        for part, moments in enumerate(self.regression.moments):
-            undecided[part, dependencies(moments, np.zeros(len(moments)))[0]] = True
-            undecided[part] |= ~moments.any(axis=0)
+        undecided = self.centring.moved_by(undecided_directions(self.regression.moments))
         if undecided.any():
             where = "" if undecided[-1].any() else " once a fold is left out"
             outcome.note(
@@ -124,7 +124,7 @@ class Glm(Model):
         if not self.population:
             return False
         best = self.estimates.coefficients[-1]
-        size = self.regression.scale if self.family == "gaussian" else 1
+        size = self.regression.scale[-1] if self.family == "gaussian" else 1
         trials = np.array([best, best + size * self.regression.undecided_change()])
         table = self.regression.table(range(2), np.array([1, 2]) * self.parts - 1, trials)
         with self.workspace.temporary():

@@ -98,6 +98,8 @@ class Learner(Model):
         self._covariates = {name: found[name][order[first]] for name in self.matrix.covariates}
         self.features = Features(self.matrix, native=self.estimator.splits_categories)
         self.estimator.use_categories(self.features.categorical)
+        if self.estimator.is_built_in:
+            self.features.centre(self.features.of(self._covariates))
         features, folds = self.features.of(self._covariates), found["fold"][order[first]]
         self._data = _Observations(pattern, found["y"][order], features, folds, training.folds.count)
 

@@ -29,6 +29,7 @@ class CodedFactor:
     column: str  # of the rows, with the level's number
     first: int  # 1 under treatment contrasts, which leave out level 0
     stride: int
+    size: int  # its levels, with the first
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,12 @@ class ModelMatrix:
                     "Use coarser categories or fewer interactions."
                 )
             coded = [
-                CodedFactor(self.levels[variable].column, firsts[i], math.prod(map(len, levels[i + 1 :])))
+                CodedFactor(
+                    self.levels[variable].column,
+                    firsts[i],
+                    math.prod(map(len, levels[i + 1 :])),
+                    len(self.levels[variable].texts),
+                )
                 for i, variable in enumerate(factors)
             ]
             numbers = tuple(self.numbers[variable] for variable in term if variable in self.numbers)

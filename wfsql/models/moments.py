@@ -12,8 +12,9 @@ import numpy as np
 
 from wfsql import limits
 from wfsql.core.rows import Cells, Rows
-from wfsql.core.weights import Sums, Weights
+from wfsql.core.weights import FullSample, Sums, Weights
 from wfsql.errors import DataError
+from wfsql.models.centring import Centring
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.solvers.newton import Evaluate
 from wfsql.sql import Query, Relation, Sql
@@ -32,27 +33,36 @@ class Link:
     high: Sql | float | None = None
 
 
+def check_size(domains: int, width: int) -> None:
+    if domains * width**2 > limits.MATRIX_COLUMNS**2 * 10:
+        raise DataError(f"{domains:,} domains of {width:,} columns are past the limit. Use fewer.")
+
+
 class Design:
-    """The distinct rows of x among the active rows. With `cluster`, x is its mean over each cluster."""
+    """The distinct rows of x, centred, among the active rows. With `cluster`, x is its mean over each cluster."""
 
     def __init__(
-        self, rows: Rows, matrix: ModelMatrix, domains: Cells, q: str | None = None, cluster: str | None = None
+        self,
+        rows: Rows,
+        matrix: ModelMatrix,
+        domains: Cells,
+        centring: Centring | None = None,
+        q: str | None = None,
+        cluster: str | None = None,
     ) -> None:
         workspace = self.workspace = rows.workspace
+        centring = centring or Centring(workspace, rows.relation, matrix.coding, applies=False)
         self.width = len(matrix.coding.columns)
         self.domains = len(domains.texts)
         self.size = self.width * self.domains
-        if self.size * self.width > limits.MATRIX_COLUMNS**2 * 10:
-            raise DataError(f"{self.domains:,} domains of {self.width:,} columns are past the limit. Use fewer.")
         self._first_row_is_totals = matrix.formula.intercept and q is None
-        variables = [*(cells.column for cells in matrix.levels.values()), *matrix.numbers.values()]
-        self.pattern = cluster or rows.group("pattern", [domains.column, *variables, *([q] if q else [])])
+        self.pattern = cluster or rows.group("pattern", [domains.column, *matrix.covariates, *filter(None, [q])])
         query = Query(
             "models/moments:entries",
-            rows=rows.relation,
+            rows=centring.of(rows.relation, "row_no", self.pattern, domains.column, *filter(None, [q])),
             pattern=self.pattern,
             domain=domains.column,
-            coding=matrix.coding,
+            coding=centring.coding,
             q=q,
             is_mean=cluster is not None,
             drops_zeros=matrix.formula.intercept,
@@ -74,6 +84,11 @@ class Design:
         """Σ w x."""
         found = self.workspace.arrays(weights.sums(Sums(("i",), (("total", "x"),), self.entries, self.pattern)))
         return self._vectors(weights.replicates, found, "total")
+
+    def magnitudes(self, rows: Rows) -> Array:
+        """Σ |w x| of the full sample."""
+        request = Sums(("i",), (("size", f"SIGN({rows.weight}) * ABS(x)"),), self.entries, self.pattern)
+        return self._vectors(range(1), self.workspace.arrays(FullSample.of(rows).sums(request)), "size")
 
     def moments(self, weights: Weights) -> tuple[Array, Array]:
         """Σ w x, and Σ w q x x'."""

@@ -10,6 +10,7 @@ from wfsql.core.sources import Table
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, counted, listing
 from wfsql.inputs import match_categories
+from wfsql.models.centring import Centring
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.recipe.formulas import Variable
 from wfsql.sql import Query, Relation
@@ -83,6 +84,12 @@ class Population:
         """The matrix's covariates, under their names in the sample's rows, and the count `n` of each combination."""
         query = Query("models/population:distinct", rows=self._coded(matrix, user), columns=matrix.covariates)
         return self.workspace.table("population_rows", query)
+
+    def centred_totals(self, matrix: ModelMatrix, centring: Centring) -> Relation:
+        """Rows of i and total."""
+        rows = centring.of(self._coded(matrix, "the calibration"))
+        query = Query("models/population:totals", rows=rows, coding=centring.coding)
+        return self.workspace.view("population_totals", query, "The population's total of each column.")
 
     def totals(self, matrix: ModelMatrix) -> Array:
         """Of each column of the full coding."""

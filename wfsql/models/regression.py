@@ -1,19 +1,18 @@
 """Iteratively reweighted least squares. SQL sums each step's moments for a whole batch of replicates; numpy solves.
 
-A problem is one part (see `Folds`) of one replicate. Arrays have a row for each problem, replicate by replicate.
+A problem is one part (see `Folds`) or one domain, of one replicate.
+Arrays have a row for each problem, replicate by replicate.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from wfsql.core.workspace import Workspace
-from wfsql.models.model_matrix import Coding
+from wfsql.models.layout import Layout, template
 from wfsql.solvers import newton
 from wfsql.solvers.linear import column_scales, least_norm
 from wfsql.sql import Query, Relation
@@ -22,36 +21,12 @@ from wfsql.sql.arrow import Array, from_arrays
 MAXIT = 100
 # Of the score equations, relative to the weights, so that their scale does not matter.
 TOLERANCE = 1e-10
-# Separation is judged here, since nearer the solution it is lost in rounding.
+# Separation is judged from here on, for as long as the slopes are regular enough to show it.
 _NEARLY_SOLVED = 1e-8
+_REGULAR = 1e-9
 _FLAT = 1e-4
 _SEPARATED_SHARE = 1e-9
 _NULL_EIGENVALUE = 1e-13
-
-
-def template(macro: str, **context: Any) -> Query:
-    return Query(f"models/regression:{macro}", **context)
-
-
-class Layout:
-    """Rows of a model matrix in a compact form.
-
-    A `cell` is a combination of levels. It decides which columns a row has, and each of those holds one of a few
-    `values`: 1, or a product of numeric covariates. So x'b takes one join, however many terms there are.
-    """
-
-    def __init__(self, workspace: Workspace, source: Relation, coding: Coding, carried: tuple[str, ...]) -> None:
-        """`source` has the columns that `coding` names, and the `carried` ones."""
-        self.width = len(coding.columns)
-        levels = list(dict.fromkeys(factor.column for term in coding.terms for factor in term.factors))
-        products = list(dict.fromkeys(term.numbers for term in coding.terms))
-        self.stored = {f"z{k}": " * ".join(numbers) for k, numbers in enumerate(products) if numbers}
-        self.values = [f"p.z{k}" if numbers else "1" for k, numbers in enumerate(products)]
-        cells = workspace.table("levels", template("cells", source=source, levels=levels), "Each set of levels.")
-        query = template("coded", source=source, cells=cells, levels=levels, stored=self.stored, carried=carried)
-        self.rows = workspace.view("patterns", query, "The distinct rows of the model matrix.")
-        query = template("columns", cells=cells, coding=coding, kinds=[products.index(t.numbers) for t in coding.terms])
-        self.columns = workspace.table("columns", query, "The columns that each set of levels has.")
 
 
 @dataclass(frozen=True)
@@ -59,32 +34,43 @@ class Estimates:
     coefficients: Array
     steps: Array
     gaps: Array  # the largest of each problem
-    diverging: Array  # whether each coefficient is on its way to infinity
+    diverging: Array  # under separation, the direction in which the coefficients go to infinity
 
     @property
     def converged(self) -> Array:
         return np.asarray(self.gaps <= TOLERANCE)
 
 
-def solve_scores(evaluate: newton.Evaluate, moments: Array, mass: float, scale: float, start: Array) -> Estimates:
-    """Find the roots of Σ w (μ - y) x. `moments` is Σ w x x', `mass` is Σ w, and `scale` is the size of y."""
-    scales = column_scales(moments)
-    sizes = scales * math.sqrt(mass) * scale
-    diverging, judged = np.zeros(start.shape, bool), np.zeros(len(start), bool)
+def solve_scores(evaluate: newton.Evaluate, moments: Array, mass: Array, scale: Array, start: Array) -> Estimates:
+    """Find the roots of Σ w (μ - y) x. `moments` is Σ w x x', `mass` is Σ |w|, and `scale` is the size of y."""
+    sizes = column_scales(moments) * (np.sqrt(mass) * scale)[:, None]
+    diverging, judged = np.zeros(start.shape), np.zeros(len(start), bool)
 
     def watching(problems: Array, coefficients: Array) -> tuple[Array, Array]:
         scores, slopes = evaluate(problems, coefficients)
-        is_near = (np.abs(scores / sizes[problems]).max(axis=1) < _NEARLY_SOLVED) & ~judged[problems]
-        if len(near := problems[is_near]):
+        is_near = np.abs(scores / sizes[problems]).max(axis=1) < _NEARLY_SOLVED
+        # A far case looks separated until the others outweigh it, so a verdict may be taken back.
+        is_doubted = is_near & diverging[problems].any(axis=1)
+        is_doubted[is_doubted] = _is_regular(slopes[is_doubted])
+        chosen = is_doubted | (is_near & ~judged[problems])
+        if len(near := problems[chosen]):
             judged[near] = True
-            diverging[near] = _diverging(scores[is_near] / scale, slopes[is_near] / scale, moments[near], mass)
+            unit = scale[near, None]
+            diverging[near] = _diverging(
+                scores[chosen] / unit, slopes[chosen] / unit[..., None], moments[near], mass[near]
+            )
         return scores, slopes
 
     solution = newton.solve(watching, np.zeros_like(start), sizes, moments, start, MAXIT, TOLERANCE)
     return Estimates(solution.coefficients, solution.steps, solution.gaps.max(axis=1), diverging)
 
 
-def _diverging(scores: Array, slopes: Array, moments: Array, mass: float) -> Array:
+def _is_regular(slopes: Array) -> Array:
+    scales = column_scales(slopes)
+    return np.asarray(np.linalg.eigvalsh(slopes / scales[:, :, None] / scales[:, None, :])[:, 0] > _REGULAR)
+
+
+def _diverging(scores: Array, slopes: Array, moments: Array, mass: Array) -> Array:
     """Near a finite optimum the next step moves nobody.
 
     Under separation it moves some units' predictors by about 1, in a direction in which the likelihood is flat.
@@ -93,7 +79,7 @@ def _diverging(scores: Array, slopes: Array, moments: Array, mass: float) -> Arr
     moved, curvature = (np.einsum("bi,bij,bj->b", step, each, step) for each in (moments, slopes))
     is_separated = (moved > _SEPARATED_SHARE * mass) & (curvature < _FLAT * moved)
     moves = np.abs(step) * column_scales(moments)
-    return np.asarray(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)))
+    return np.where(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)), -step, 0)
 
 
 def _across_dependencies(moments: Array) -> Array:
@@ -108,21 +94,28 @@ def _across_dependencies(moments: Array) -> Array:
 
 
 class Regression:
-    # Measured on the full sample.
+    # Measured on the full sample, for each of its problems.
     moments: Array
+    scale: Array
     _start: Array
     _stiffness: Array
-    _mass: float
-    scale: float
+    _mass: Array
 
     def __init__(self, workspace: Workspace, layout: Layout, family: str, folds: int, has_intercept: bool) -> None:
+        """A layout with several domains has no folds."""
         self.workspace = workspace
         self.layout = layout
         self.family = family
         self.folds = folds
         self.parts = folds + 1
+        self.pairs = workspace.table("pairs", template("pairs", columns=layout.columns), "The pairs of those columns.")
+        self._problems = self.parts * layout.domains
         self._has_intercept = has_intercept
-        self._pairs = workspace.table("pairs", template("pairs", columns=layout.columns))
+
+    def data(self, sums: Relation, pattern: str) -> Relation:
+        """What `fit` reads, from each pattern's sums `w` and `wy`."""
+        query = template("data", sums=sums, patterns=self.layout.rows, pattern=pattern, stored=self.layout.stored)
+        return self.workspace.table("model_data", query, "Each distinct row's weight, and its weighted outcome.")
 
     def fit(self, replicates: range, data: Relation) -> Estimates:
         """`data` has `rep`, `fold`, the layout's `cell` and values, and the sums `w` and `wy`.
@@ -131,58 +124,78 @@ class Regression:
         """
         if 0 in replicates:
             self._measure(data)
-        count = len(replicates)
 
         def evaluate(problems: Array, coefficients: Array) -> tuple[Array, Array]:
             scores, slopes = self._sums(replicates, data, self.family, problems, coefficients)
-            return scores, slopes + self._stiffness[problems % self.parts]
+            return scores, slopes + self._stiffness[problems % self._problems]
 
-        moments, start = np.tile(self.moments, (count, 1, 1)), np.tile(self._start, (count, 1))
-        estimates = solve_scores(evaluate, moments, self._mass, self.scale, start)
+        own = np.tile(np.arange(self._problems), len(replicates))
+        estimates = solve_scores(evaluate, self.moments[own], self._mass[own], self.scale[own], self._start[own])
         if self.family == "gaussian":
-            estimates.diverging[:] = False
-        if 0 in replicates and estimates.converged.all():
-            self._start = estimates.coefficients
+            estimates.diverging[:] = 0
+        if 0 in replicates:
+            self._start = np.where(estimates.converged[:, None], estimates.coefficients, self._start)
         return estimates
 
     def _measure(self, data: Relation) -> None:
-        self._start = np.zeros((self.parts, self.layout.width))
-        self.moments = self._sums(range(1), data, "gaussian", np.arange(self.parts), self._start)[1]
-        found = self.workspace.records(template("sizes", data=data))[0]
-        self._mass = found["mass"]
-        self.scale = 1.0 if self.family == "binomial" else found["outcome"] / found["mass"] or 1.0
-        self._stiffness = _across_dependencies(self.moments) * (self.scale if self.family == "poisson" else 1)
-        if self.family == "poisson" and self._has_intercept:
-            self._start[:, 0] = math.log(self.scale)
+        self._start = np.zeros((self._problems, self.layout.width))
+        self.moments = self._sums(range(1), data, "gaussian", np.arange(self._problems), self._start)[1]
+        found = self.workspace.arrays(template("sizes", data=data, cells=self.layout.cells))
+        sizes = np.zeros((2, self.parts, self.layout.domains))
+        sizes[:, :, found["domain"]] = np.array([found["mass"], found["outcome"]])[:, None]
+        mass, outcome = sizes.reshape(2, -1)
+        self._mass = np.where(mass > 0, mass, 1)
+        self.scale = np.where((outcome > 0) & (self.family != "binomial"), outcome / self._mass, 1)
+        self._stiffness = _across_dependencies(self.moments)
+        if self.family == "poisson":
+            self._stiffness *= self.scale[:, None, None]
+            self._start[:, 0] = np.log(self.scale) * self._has_intercept
+
+    def matrices(self, replicates: range, data: Relation, coefficients: Array) -> tuple[Array, Array]:
+        """Σ w x x' and Σ w V(μ) x x' of every problem."""
+        problems = np.arange(len(coefficients))
+        moments, slopes = (
+            self._sums(replicates, data, each, problems, coefficients)[1] for each in ("gaussian", self.family)
+        )
+        return moments, slopes
 
     def undecided_change(self) -> Array:
         """A change of the last part's coefficients that moves no fitted value: 0, unless columns are collinear."""
         scales = column_scales(self.moments[-1])
         mix = np.sqrt(np.arange(2, self.layout.width + 2))
-        return np.asarray(
-            _across_dependencies(self.moments[-1:])[0] @ (mix / scales) / scales**2 * math.sqrt(self._mass)
+        change = _across_dependencies(self.moments[-1:])[0] @ (mix / scales) / scales**2
+        return np.asarray(change * np.sqrt(self._mass[-1]))
+
+    def equations(self, data: Relation, coefficients: Relation, family: str | None = None) -> Query:
+        """Rows of rep, part, i, j and slope, for i ≤ j. Those on the diagonal have the `score`."""
+        context = {"columns": self.layout.columns, "values": self.layout.values, "pairs": self.pairs}
+        family = family or self.family
+        return template(
+            "newton", data=data, coefficients=coefficients, family=family, crossfit=self.folds > 0, **context
         )
 
     def _sums(
         self, replicates: range, data: Relation, family: str, problems: Array, coefficients: Array
     ) -> tuple[Array, Array]:
         trial = self.workspace.upload("trial", self.table(replicates, problems, coefficients))
-        context = {"columns": self.layout.columns, "values": self.layout.values, "pairs": self._pairs}
-        query = template("newton", data=data, coefficients=trial, family=family, crossfit=self.folds > 0, **context)
-        found = self.workspace.arrays(query)
+        found = self.workspace.arrays(self.equations(data, trial, family))
         self.workspace.drop(trial)
-        at = np.searchsorted(problems, (found["rep"] - replicates.start) * self.parts + found["part"])
-        i, j = found["i"], found["j"]
-        scores, slopes = np.zeros_like(coefficients), np.zeros((*coefficients.shape, self.layout.width))
+        return self.unpacked(found, replicates, problems)
+
+    def unpacked(self, found: dict[str, Array], replicates: range, problems: Array) -> tuple[Array, Array]:
+        """The scores and slopes of these problems, from the rows of `equations`."""
+        width = self.layout.width
+        (domain, i), j = np.divmod(found["i"], width), found["j"] % width
+        at = np.searchsorted(problems, (found["rep"] - replicates.start) * self._problems + found["part"] + domain)
+        scores, slopes = np.zeros((len(problems), width)), np.zeros((len(problems), width, width))
         scores[at[i == j], i[i == j]] = found["score"][i == j]
         slopes[at, i, j] = slopes[at, j, i] = found["slope"]
         return scores, slopes
 
     def table(self, replicates: range, problems: Array, coefficients: Array) -> pa.Table:
-        replicate, part = np.divmod(problems.repeat(self.layout.width), self.parts)
-        keys = {
-            "rep": replicate + replicates.start,
-            "part": part,
-            "i": np.tile(np.arange(self.layout.width), len(problems)),
-        }
+        width = self.layout.width
+        replicate, problem = np.divmod(problems.repeat(width), self._problems)
+        part, domain = np.divmod(problem, self.layout.domains)
+        i = domain * width + np.tile(np.arange(width), len(problems))
+        keys = {"rep": replicate + replicates.start, "part": part, "i": i}
         return from_arrays({k: v.astype(np.int32) for k, v in keys.items()} | {"coefficient": coefficients.ravel()})

@@ -12,6 +12,8 @@ Array: TypeAlias = NDArray[Any]
 # On scaled columns, an eigenvalue this far below the largest is the rounding error of the sums.
 _NULL_EIGENVALUE = 1e-13
 _SAFE_PIVOT = 1e-7
+# Along a direction in which p (1 − p) averages less than this, a separated fit is on its way to infinity.
+_FLAT = 1e-7
 
 
 def column_scales(matrices: Array) -> Array:
@@ -59,6 +61,23 @@ def _is_well_conditioned(scaled: Array) -> bool:
 
 def _is_null(values: Array) -> Array:
     return np.asarray(np.abs(values) <= _NULL_EIGENVALUE * np.abs(values).max(axis=-1, keepdims=True))
+
+
+def undecided_directions(moments: Array, slopes: Array | None = None, is_separated: Array | None = None) -> Array:
+    """As columns, the directions in which each problem's columns are collinear, or its separated likelihood is flat."""
+    scales = column_scales(moments)
+    scaling = 1 / scales[:, :, None] / scales[:, None, :]
+    values, vectors = np.linalg.eigh(moments * scaling)
+    is_null = _is_null(values)[:, None, :]
+    directions = np.where(is_null & (np.abs(vectors) > 1e-6), vectors, 0)
+    if slopes is not None and is_separated is not None and is_separated.any():
+        # In this basis the moments are the identity, so the eigenvalues of the slopes are averages of p (1 − p).
+        basis = vectors / np.sqrt(np.where(is_null, np.inf, np.abs(values)[:, None, :]))
+        whitened = basis.swapaxes(1, 2) @ (slopes * scaling) @ basis + is_null * np.eye(moments.shape[-1])
+        averages, turned = np.linalg.eigh(whitened)
+        flat = basis @ turned * ((averages < _FLAT) & is_separated[:, None])[:, None, :]
+        directions = np.concatenate([directions, np.where(np.abs(flat) > 1e-4, flat, 0)], axis=2)
+    return np.asarray(directions / scales[:, :, None])
 
 
 def dependencies(matrix: Array, residual: Array) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 {# Linear calibration on x and on each working model's prediction: g = 1 + x'λ + Σ λₖ predictionₖ. #}
 {% import "models/moments.sql" as moments %}
+{% from "models/centring.sql" import origin %}
 
 {# The members of each cluster, by their covariates, and the share of the cluster that they make. #}
 {% macro members(rows, cluster, patterns) %}
@@ -24,8 +25,17 @@ FROM {{ source }} AS s
 ) AS c ON c.rep = s.rep AND c.link = s.{{ cluster }}
 {% endmacro %}
 
-{% macro listed(predicted) %}
-SELECT * FROM {{ predicted }} AS s
+{% macro origins(rows, outcomes, applies) %}
+SELECT {% for y in outcomes %}{{ m.double(origin("MIN(" ~ y ~ ")", "MAX(" ~ y ~ ")") if applies else 0) }} AS origin{{ loop.index0 }}{{ ", " if not loop.last }}{% endfor %}
+
+{% if applies %}FROM {{ rows }}{% endif %}
+{% endmacro %}
+
+{% macro centred(predicted, kept, columns, origins) %}
+SELECT {{ kept | join(", ") }}{% for column in columns %}, s.{{ column }} - o.origin{{ loop.index0 }} AS {{ column }}{% endfor %}
+
+FROM {{ predicted }} AS s
+CROSS JOIN {{ origins }} AS o
 {% endmacro %}
 
 {% macro moments_with_x(predicted, entries, pattern, columns) %}
@@ -59,10 +69,11 @@ FROM ({{ moments.with_predictor(predicted, u, join, slots, coefficients, pattern
 {{ join }} {{ multipliers }} AS l ON l.rep = s.rep
 {% endmacro %}
 
-{% macro achieved(rows, before, after, final, own, y) %}
+{% macro achieved(rows, before, after, final, own, y, origin) %}
 SELECT COUNT(*) AS n, SUM({{ before }} * {{ own }}) AS total_in, SUM({{ after }} * {{ own }}) AS total_out,
   SUM({{ final }} * {{ own }}) AS total_final, SUM({{ before }} * ({{ y }} - {{ own }}) * ({{ y }} - {{ own }})) AS residual,
-  SUM({{ before }} * {{ y }} * {{ y }}) AS squares, SUM({{ before }} * {{ y }}) AS outcome, SUM({{ before }}) AS weight
+  SUM({{ before }} * ({{ y }} - {{ origin }}) * ({{ y }} - {{ origin }})) AS squares,
+  SUM({{ before }} * ({{ y }} - {{ origin }})) AS outcome, SUM({{ before }}) AS weight
 FROM {{ rows }} AS s
 WHERE {{ before }} <> 0
 {% endmacro %}

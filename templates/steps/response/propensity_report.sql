@@ -1,5 +1,7 @@
 {# A propensity `p` against the response `y`, on the full sample. With `share`, a cluster counts once. #}
 {% from "models/moments.sql" import column_of, value_of %}
+{% from "models/centring.sql" import origin %}
+{% from "models/regression.sql" import pick %}
 
 {# Tenths of the weight, with ties kept together. `concordant` sums to the AUC's numerator. #}
 {% macro deciles(rows, before, after, final, p, y, share) %}
@@ -34,10 +36,22 @@ FROM {{ rows }}
 WHERE {{ p }} IS NOT NULL
 {% endmacro %}
 
-{% macro balance(rows, before, after, final, p, y, share, coding) %}
+{% macro origins(rows, before, after, final, p, y, share, coding) %}
+SELECT
+{% for term in coding.terms %}
+  {% set x = term.numbers | join(" * ") %}
+  {{ m.double(origin("MIN(" ~ x ~ ")", "MAX(" ~ x ~ ")") if x and not term.factors else 0) }} AS t{{ loop.index0 }}{{ "," if not loop.last }}
+{% endfor %}
+  , COUNT(*) AS n
+FROM {{ rows }}
+WHERE {{ p }} IS NOT NULL
+{% endmacro %}
+
+{# A number is measured from its origin, or its variance would be lost in rounding. #}
+{% macro balance(rows, before, after, final, p, y, share, coding, origins) %}
 SELECT i, SUM(w * x) AS everyone, SUM(w * x * x) AS squares, SUM(w * y * x) AS kept, SUM(w_out * x) AS adjusted
 FROM (
-  SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} AS x, {{ y }} AS y,
+  SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} - {{ pick("series.i", origins) }} AS x, {{ y }} AS y,
     {{ before }} * {{ share }} AS w, {{ after }} * {{ share }} AS w_out
   FROM {{ rows }} CROSS JOIN {{ m.series(coding.terms | length) }}
   WHERE {{ p }} IS NOT NULL

@@ -1,4 +1,5 @@
 {# The R-indicator works on the sums of the incoming weights in the cells of the step's columns. #}
+{% from "models/centring.sql" import origin %}
 
 {% macro unknown(rows, before, after, final, covariates, responded) %}
 SELECT {% for each in covariates %}{{ m.count_if(missing(each)) }} AS {{ each.level }}{{ ", " if not loop.last }}{% endfor %}
@@ -17,7 +18,8 @@ SELECT 0 AS rep, 0 AS fold, n, w, wy
 {% for each in covariates %}
   {% set key = "k" ~ loop.index0 %}
   {% if each.number %}
-  , CASE WHEN {{ key }} IS NULL THEN 1 ELSE 0 END AS {{ each.level }}, COALESCE({{ key }}, 0) AS {{ each.number }}
+  , CASE WHEN {{ key }} IS NULL THEN 1 ELSE 0 END AS {{ each.level }}, 
+    COALESCE({{ key }} - {{ origin("MIN(" ~ key ~ ") OVER ()", "MAX(" ~ key ~ ") OVER ()") }}, 0) AS {{ each.number }}
   {% else %}
   , {{ m.integer("DENSE_RANK() OVER (ORDER BY " ~ m.ordered(key, each.value.kind) ~ ") - 1") }} AS {{ each.level }}
   {% endif %}

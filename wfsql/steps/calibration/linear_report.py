@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,19 +13,17 @@ from wfsql.core.step import Outcome
 from wfsql.errors import listing
 from wfsql.models.model_matrix import INTERCEPT
 from wfsql.solvers.bounds import narrowest_bounds
-from wfsql.solvers.linear import dependencies
+from wfsql.solvers.linear import dependencies, undecided_directions
 from wfsql.solvers.newton import Solution, target_sizes
 from wfsql.sql import Query
 from wfsql.sql.arrow import Array
+from wfsql.steps.calibration.linear_equations import Equations
 from wfsql.steps.calibration.verdicts import describe_miss
-
-if TYPE_CHECKING:
-    from wfsql.steps.calibration.linear_plan import Calibration
 
 
 @dataclass(frozen=True)
 class Solved:
-    """The full sample's problems, one for each domain."""
+    """The full sample's problems, one for each domain, in centred columns."""
 
     solution: Solution
     moments: Array
@@ -34,13 +32,12 @@ class Solved:
 
 
 class CalibrationReport:
-    def __init__(self, plan: Calibration, outcome: Outcome) -> None:
-        assert plan.full_sample
+    def __init__(self, plan: Equations, solved: Solved, outcome: Outcome) -> None:
         self.plan = plan
-        self.solved = plan.full_sample
+        self.solved = solved
         self.outcome = outcome
 
-    def write(self) -> None:
+    def write(self, advise_on_bounds: Callable[[CalibrationReport], str]) -> None:
         plan, outcome = self.plan, self.outcome
         targets = self._targets()
         outcome.findings.targets += targets
@@ -54,7 +51,7 @@ class CalibrationReport:
             if missed:
                 outcome.note("targets_missed", f"Ridge relaxes the targets, so {describe_miss(missed)}")
         elif missed:
-            outcome.warn("not_converged", f"{describe_miss(missed)} {self._cause(conflicting)}")
+            outcome.warn("not_converged", f"{describe_miss(missed)} {self._cause(conflicting, advise_on_bounds)}")
         if collinear and not plan.has_emptied:
             outcome.note(
                 "collinear",
@@ -73,6 +70,11 @@ class CalibrationReport:
         sums = plan.column_sums(**self.outcome.columns)
         wanted = sums["total_in"] if plan.targets is None else plan.targets
         gaps = np.abs(sums["total_out"] - wanted) / target_sizes(wanted, sums["magnitude"], plan.cancels)
+        if plan.centring.ranges:
+            # Far from its origin, a number's total is nearly met by any weights of the right sum.
+            centred = self.solved.solution.gaps
+            gaps[:, plan.solved_columns] = np.fmax(gaps[:, plan.solved_columns], centred * (centred > plan.tol))
+        multipliers = plan.centring.coefficients(self.solved.solution.coefficients)
         solved = {full: i for i, full in enumerate(plan.solved_columns)}
         targets: list[Target] = []
         for domain, i in np.argwhere(~np.isnan(wanted)):
@@ -87,7 +89,7 @@ class CalibrationReport:
                         *(wanted[at], sums["total_in"][at], sums["total_out"][at], sums["total_final"][at]),
                         gap=gaps[at],
                         met=bool(gaps[at] <= plan.tol),
-                        multiplier=self.solved.solution.coefficients[domain, solved[i]] if i in solved else None,
+                        multiplier=multipliers[domain, solved[i]] if i in solved else None,
                         target_id=len(targets),
                     )
                 )
@@ -95,22 +97,24 @@ class CalibrationReport:
 
     def _dependent_columns(self) -> tuple[list[str], list[str]]:
         columns = self.plan.matrix.coding.columns
-        collinear, conflicting = [], []
+        # A column that no row has is no dependency.
+        is_filled = self.solved.moments.any(axis=2)
+        dependent = self.plan.centring.moved_by(undecided_directions(self.solved.moments) * is_filled[..., None])
+        collinear, conflicting = [columns[i].name for i in np.nonzero(dependent)[1]], []
         for domain, moments in enumerate(self.solved.moments):
-            dependent, unreachable = dependencies(moments, (self.solved.targets - self.solved.totals)[domain])
-            collinear += [columns[i].name for i in dependent]
             if self.solved.solution.gaps[domain].max() > self.plan.tol:
+                unreachable = dependencies(moments, (self.solved.targets - self.solved.totals)[domain])[1]
                 conflicting += [self.plan.label(domain, columns[i]) for i in unreachable]
         return list(dict.fromkeys(collinear)), conflicting
 
-    def _cause(self, conflicting: list[str]) -> str:
+    def _cause(self, conflicting: list[str], advise_on_bounds: Callable[[CalibrationReport], str]) -> str:
         if conflicting:
             return (
                 "These targets conflict: their columns are collinear in the sample, but their totals are not: "
                 f"{cell_listing(conflicting, 12)}. Drop one, or correct the totals."
             )
         if self.plan.link.low is not None:
-            return self.plan.advise_on_bounds(self)
+            return advise_on_bounds(self)
         if self.plan.link.name == "raking":
             return (
                 "Positive weights may be unable to reach these targets. Check them, raise maxit, or use calfun: linear."

@@ -13,7 +13,8 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import Problems, listing
 from wfsql.models.arguments import FoldArguments, WorkingModel
-from wfsql.models.base import Folds, Model, Training, model_for, stop_if_none_left
+from wfsql.models.base import Folds, Model, Training, stop_if_none_left
+from wfsql.models.choice import model_for
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import Link
 from wfsql.models.population import Population
@@ -88,7 +89,9 @@ class WuSitter(Plan):
         self.x.read_auxiliaries(rows)
         stop_if_none_left(rows)
         self.static |= self.x.lay_out(rows).static
-        self.x_targets = self.x.targets = self._x_targets(rows)
+        if not self.x.given:
+            self._take_population_totals(rows)
+        self._find_origins(rows, outcomes)
         self.columns = [rows.name(f"model{model.number}") for model in self.models]
         pattern, patterns = self.x.design.pattern, [model.pattern for model in self.models]
         self.keys = (pattern,) if self.is_integrative else (pattern, *patterns)
@@ -106,15 +109,24 @@ class WuSitter(Plan):
             rows.require(condition.format(y), what, "Recode it, or change family.", [Value(response.label, y, "float")])
         return y
 
-    def _x_targets(self, rows: Rows) -> Array:
-        if self.x.targets is not None:
-            return self.x.targets
+    def _find_origins(self, rows: Rows, outcomes: Sequence[str]) -> None:
+        """Where x has an intercept, a prediction enters the moments less the origin of its study variable."""
+        intercept = self.x.centring.intercept
+        self.intercept = np.zeros(self.x.design.width) if intercept is None else intercept
+        query = _template("origins", rows=rows.relation, outcomes=outcomes, applies=intercept is not None)
+        self.origin_row = rows.workspace.table("origins", query, "The origin of each study variable.")
+        self.origins = np.array(list(rows.workspace.records(self.origin_row)[0].values()))
+
+    def _take_population_totals(self, rows: Rows) -> None:
         targets = self.population.totals(self.x.matrix)
         support = self.x.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)["support"][0]
         if len(unfilled := np.flatnonzero((support == 0) & (targets != 0))):
             columns = self.x.matrix.full_coding.columns
             raise unfilled_error(self.population.title, [self.x.label(0, columns[i]) for i in unfilled])
-        return targets[None]
+        self.x.targets, self.x.centred_targets = targets[None], targets[None, self.x.solved_columns]
+        if self.x.centring.ranges:
+            found = rows.workspace.arrays(self.population.centred_totals(self.x.matrix, self.x.centring))
+            self.x.centred_targets[0, found["i"]] = found["total"]
 
     def _predict(self, source: Sql, join: str, tables: Mapping[str, Sql]) -> Sql:
         """The source with a column for each model: its prediction, or the cluster's mean prediction."""
@@ -139,10 +151,13 @@ class WuSitter(Plan):
         fits = [model.fit(weights) for model in self.models]
         tables = {role: table for fit in fits for role, table in fit.tables.items()}
         totals, moments = self._moments(weights, self.static | tables)
-        x_targets = np.tile(self.x_targets[:, self.x.solved_columns], (len(replicates), 1))
-        targets = np.column_stack([x_targets, *(np.asarray(fit.population_totals) for fit in fits)])
+        x_targets = np.tile(np.asarray(self.x.centred_targets), (len(replicates), 1))
+        predicted = np.column_stack([np.asarray(fit.population_totals) for fit in fits])
+        targets = np.column_stack([x_targets, predicted - np.outer(x_targets @ self.intercept, self.origins)])
         multipliers = least_norm(moments, targets - totals)
+        of_x = multipliers[:, :width] - np.outer(multipliers[:, width:] @ self.origins, self.intercept)
         if 0 in replicates:
+            self._predicted = predicted[0]
             spread = np.sqrt(np.abs(moments[0].diagonal()[width:]) * self.population.size)
             self._magnitudes = np.concatenate([self.x.magnitudes[0], spread])
         residuals = targets - totals - np.einsum("bij,bj->bi", moments, multipliers)
@@ -150,8 +165,8 @@ class WuSitter(Plan):
         if 0 in replicates:
             steps = np.ones(1, np.int64)
             self.solved = Solved(Solution(multipliers, gaps, steps), moments, totals, targets)
-            of_x = Solution(multipliers[:, :width], gaps[:, :width], steps)
-            self.x.full_sample = Solved(of_x, moments[:, :width, :width], totals[:, :width], x_targets)
+            solution = Solution(of_x, gaps[:, :width], steps)
+            self.x.full_sample = Solved(solution, moments[:, :width, :width], totals[:, :width], x_targets)
         incidents = [incident for fit in fits for incident in fit.incidents]
         for at in np.flatnonzero(~(gaps.max(axis=1) <= _TOLERANCE)):
             worst = int(gaps[at].argmax())
@@ -160,18 +175,19 @@ class WuSitter(Plan):
         columns = dict(zip(self.columns, multipliers[:, width:].T, strict=True))
         table = from_arrays({"rep": np.array(replicates, np.int32), **columns})
         tables["multipliers"] = weights.workspace.fitted("multipliers", table, "The coefficient of each prediction.")
-        tables["coefficients"] = self.x.design.coefficients(replicates, multipliers[:, :width])
+        tables["coefficients"] = self.x.design.coefficients(replicates, of_x)
         return Fitted(tables, incidents)
 
     def _moments(self, weights: Weights, tables: Mapping[str, Sql]) -> tuple[Array, Array]:
-        """Σ w z and Σ w z z', where z is x followed by the predictions."""
+        """Σ w z and Σ w z z', where z is x followed by the predictions, all centred."""
         workspace, design, first = weights.workspace, self.x.design, weights.replicates.start
         width, more = design.width, len(self.columns)
         weights.holds(max((width + more) ** 2, self._member_count if self.is_integrative else 0))
         totals, moments = design.moments(weights)
         totals, moments = np.pad(totals, ((0, 0), (0, more))), np.pad(moments, ((0, 0), (0, more), (0, more)))
         source = self._predict(weights.sums(Sums(self.keys, (("w", "1"),))), "JOIN", tables)
-        predicted = workspace.table("predicted", _template("listed", predicted=source))
+        query = _template("centred", predicted=source, kept=("rep", "w", design.pattern), **self._centring)
+        predicted = workspace.table("predicted", query)
         context = {"predicted": predicted, "columns": self.columns}
         with_x = workspace.arrays(
             _template("moments_with_x", entries=design.entries, pattern=design.pattern, **context)
@@ -186,6 +202,10 @@ class WuSitter(Plan):
             for j, right in enumerate(self.columns[k - width :], k):
                 moments[at, j, k] = moments[at, k, j] = own[f"{left}_{right}"]
         return totals, moments
+
+    @property
+    def _centring(self) -> dict[str, object]:
+        return {"columns": self.columns, "origins": self.origin_row}
 
     def _label(self, column: int) -> str:
         of_x = self.x.matrix.coding.columns
@@ -211,7 +231,7 @@ class WuSitter(Plan):
                 "collinear",
                 f"In the sample these depend on the other columns, and add nothing to them: {listing(redundant)}.",
             )
-        size = self.x_targets[0, 0]
+        size = self.solved.targets[0, 0]
         if self.x.matrix.formula.intercept and abs(size - self.population.size) > _TOLERANCE * size:
             outcome.warn(
                 "inconsistent_totals",
@@ -225,13 +245,20 @@ class WuSitter(Plan):
         # The rows hold a cluster's mean prediction, so each member's own is found again.
         own = f"{column}_own"
         rows = _nested(model.predict(outcome.rows, own, "JOIN", self.static | outcome.fitted.tables))
-        query = _template("achieved", **outcome.columns | {"rows": rows}, own=own, y=model.training.y)
+        query = _template(
+            "achieved",
+            **outcome.columns | {"rows": rows},
+            own=own,
+            y=model.training.y,
+            origin=float(self.origins[model.number]),
+        )
         sums = outcome.workspace.records(query)[0]
         spread = sums["squares"] - sums["outcome"] ** 2 / (sums["weight"] or np.nan)
         explained = 1 - sums["residual"] / spread if spread > 1e-12 * sums["squares"] else None
         outcome.detail("model", model.name, r_squared=explained)
-        wanted = solved.targets[0, k]
-        gap = abs(sums["total_out"] - wanted) / target_sizes(solved.targets[0], self._magnitudes)[k]
+        wanted = self._predicted[model.number]
+        size = target_sizes(solved.targets[0], self._magnitudes)[k] + abs(wanted - solved.targets[0, k])
+        gap = max(abs(sums["total_out"] - wanted) / size, solved.solution.gaps[0, k])
         target = Target(
             *(outcome.stage, self._label(k), None, sums["n"], wanted),
             *(sums["total_in"], sums["total_out"], sums["total_final"]),

@@ -27,7 +27,7 @@ class RespondentCalibration(Calibration):
             raise DataError(f"no active row has {self.respondent.label} true, so there is nobody to calibrate.")
         if not self.given:
             self.read_auxiliaries(rows)
-            self.everyone = Design(rows, self.matrix, self.domains)
+            self.everyone = Design(rows, self.matrix, self.domains, self.centring)
         with rows.only(is_respondent):
             if self.given:
                 self.read_auxiliaries(rows)

@@ -11,7 +11,8 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError
 from wfsql.models.arguments import OPTIONS, OPTIONS_DOC, FoldArguments, engine_kind, is_learner
-from wfsql.models.base import Folds, Training, model_for, stop_if_none_left
+from wfsql.models.base import Folds, Training, stop_if_none_left
+from wfsql.models.choice import model_for
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument

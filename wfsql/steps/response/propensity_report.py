@@ -70,7 +70,9 @@ class PropensityReport:
     def _balance(self) -> None:
         """Each column's mean among respondents, against its mean in all units, in standard deviations."""
         coding, unanswered = self.matrix.full_coding, []
-        sums = {row["i"]: row for row in self._records("balance", coding=coding)}
+        found = self._records("origins", coding=coding)[0]
+        origins = {term: found[f"t{k}"] for k, term in enumerate(self.matrix.terms)}
+        sums = {row["i"]: row for row in self._records("balance", coding=coding, origins=list(origins.values()))}
         totals = self._records("balance_totals")[0]
         for i, row in sorted(sums.items()):
             column = coding.columns[i]
@@ -83,9 +85,9 @@ class PropensityReport:
             self.outcome.detail(
                 "balance",
                 column.name,
-                target=means["everyone"],
-                before=means["kept"],
-                after=means["adjusted"],
+                target=origins[column.term] + means["everyone"],
+                before=origins[column.term] + means["kept"],
+                after=origins[column.term] + means["adjusted"],
                 smd_before=gaps["kept"],
                 smd_after=gaps["adjusted"],
             )

@@ -13,9 +13,10 @@ from wfsql.core.binding import Binder, Value, labels_of
 from wfsql.core.findings import Indicator
 from wfsql.core.step import Outcome
 from wfsql.core.workspace import Workspace
+from wfsql.models.layout import Layout
+from wfsql.models.layout import template as regression_template
 from wfsql.models.model_matrix import CodedFactor, CodedTerm, Coding, MatrixColumn, is_categorical
-from wfsql.models.regression import Layout, Regression, solve_scores
-from wfsql.models.regression import template as regression_template
+from wfsql.models.regression import Regression, solve_scores
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
 
@@ -36,7 +37,7 @@ def _template(macro: str, **context: Any) -> Query:
 
 @dataclass(frozen=True)
 class _Covariate:
-    """Among the cell sums, `level` numbers a column's categories. A number is in `number`, and NULL is its level 1."""
+    """Among the cell sums, `level` numbers a column's categories. `number` holds a number, centred; NULL is level 1."""
 
     value: Value
     level: str
@@ -105,7 +106,7 @@ def _indicators(outcome: Outcome, responded: str, covariates: Sequence[_Covariat
 def _coding(covariates: Sequence[_Covariate], levels: Sequence[int]) -> Coding:
     terms, width = [CodedTerm(0, (), ())], 1
     for each, count in zip(covariates, levels, strict=True):
-        terms.append(CodedTerm(width, (CodedFactor(each.level, 1, 1),), ()))
+        terms.append(CodedTerm(width, (CodedFactor(each.level, 1, 1, count),), ()))
         width += count - 1
         if each.number:
             terms.append(CodedTerm(width, (), (each.number,)))
@@ -167,7 +168,9 @@ def _propensities(cells: dict[str, Array], covariates: Sequence[_Covariate]) -> 
         p = mean(coefficients)
         return ((w * p - wy) @ x)[None], ((x.T * (w * p * (1 - p))) @ x)[None]
 
-    estimates = solve_scores(evaluate, ((x.T * w) @ x)[None], np.abs(w).sum(), 1.0, np.zeros((1, x.shape[1])))
+    estimates = solve_scores(
+        evaluate, ((x.T * w) @ x)[None], np.abs(w).sum(keepdims=True), np.ones(1), np.zeros((1, x.shape[1]))
+    )
     _require_converged(estimates.converged)
     return mean(estimates.coefficients)
 

@@ -1,0 +1,77 @@
+"""The coefficients of a regression in each domain, on the user's scale, and each row's influence on them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from wfsql.core.rows import Cells, Rows
+from wfsql.core.weights import Sums, Weights
+from wfsql.models.layout import centred_layout
+from wfsql.models.model_matrix import ModelMatrix
+from wfsql.models.moments import check_size
+from wfsql.models.regression import Regression
+from wfsql.solvers.linear import generalised_inverse, least_norm, undecided_directions
+from wfsql.sql import Query, Sql
+from wfsql.sql.arrow import Array, from_arrays
+
+
+def _template(macro: str, **context: object) -> Query:
+    return Query(f"models/coefficients:{macro}", **context)
+
+
+class Coefficients:
+    def __init__(self, rows: Rows, matrix: ModelMatrix, domains: Cells, y: str, family: str) -> None:
+        """Of the active rows, of which there must be some. `matrix` has been prepared, and has columns."""
+        workspace = self.workspace = rows.workspace
+        check_size(len(domains.texts), len(matrix.coding.columns))
+        self.family = family
+        pattern = rows.group("pattern", [domains.column, *matrix.covariates])
+        self.layout, self.centring = centred_layout(rows, matrix, pattern, domains=domains)
+        self.regression = Regression(workspace, self.layout, family, 0, matrix.formula.intercept)
+        columns = {"link": "row_no", "pattern": pattern, "y": y}
+        query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} IS NOT NULL")
+        self._members = workspace.table("members", query)
+        if family == "gaussian":
+            # These equations are linear in the weights, so a replicate needs only its PSUs' sums of them.
+            query = _template("terms", members=self._members, layout=self.layout, pairs=self.regression.pairs)
+            values = (("moment", "xx"), ("outcome", "xy"))
+            self.request = Sums(("i", "j"), values, workspace.view("terms", query), "row_no")
+        else:
+            self.request = Sums(("pattern",), (("w", "1"), ("wy", "y")), self._members, "row_no")
+
+    def fit(self, weights: Weights) -> Array:
+        """Replicates × domains × columns, and NaN where the cases determine no value. The full sample comes first."""
+        replicates, sums = weights.replicates, weights.sums(self.request)
+        if self.family == "gaussian":
+            problems = np.arange(len(replicates) * self.layout.domains)
+            found = weights.workspace.arrays(_template("as_equations", sums=sums))
+            outcomes, slopes = self.regression.unpacked(found, replicates, problems)
+            solution, free = least_norm(slopes, outcomes), self.centring.moved_by(undecided_directions(slopes))
+        else:
+            data = self.regression.data(sums, "pattern")
+            estimates = self.regression.fit(replicates, data)
+            moments, slopes = self.regression.matrices(replicates, data, estimates.coefficients)
+            weights.workspace.drop(data)
+            directions = undecided_directions(moments, slopes, estimates.diverging.any(axis=1))
+            solution, free = estimates.coefficients, self.centring.moved_by(directions) | ~estimates.converged[:, None]
+        if 0 in replicates:
+            self._solution, self._slopes, self._free = solution, slopes, free
+        values = np.where(free, np.nan, self.centring.coefficients(solution))
+        return values.reshape(len(replicates), self.layout.domains, self.layout.width)
+
+    def influence(self, weighted: Sql) -> Sql:
+        """Rows of link, i, z: w × ∂β/∂w on the full sample, for each coefficient i that is determined.
+
+        `weighted` has `link`, which is a row's number, and `w`. i is domain × width + column.
+        """
+        workspace, width = self.workspace, self.layout.width
+        table = self.regression.table(range(1), np.arange(self.layout.domains), self._solution)
+        coefficients = workspace.fitted("regression", table, "The regression's coefficients, on centred columns.")
+        inverses = self.centring.coefficients(np.array([generalised_inverse(each) for each in self._slopes]))
+        domain, i, j = np.nonzero(inverses * ~self._free[:, :, None])
+        table = from_arrays(
+            {"target": domain * width + i, "source": domain * width + j, "value": inverses[domain, i, j]}
+        )
+        inverse = workspace.fitted("inverse", table, "From a row's score to its influence on each coefficient.")
+        context = {"members": self._members, "layout": self.layout, "family": self.family}
+        return _template("influence", weighted=weighted, coefficients=coefficients, inverse=inverse, **context)
