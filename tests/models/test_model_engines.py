@@ -7,7 +7,8 @@ import pytest
 from model_reference import BOOTSTRAP, every_weight, propensity, sample
 from servers import postgres_database
 from surveys import prep, recipe, weights
-from wfsql.methods import representativity
+
+from wfsql.steps.response import representativity
 
 DATA = sample(households=150)
 PEOPLE = pa.table({name: sample(5, 900)[name] for name in ("region", "sex", "age", "rooms")})

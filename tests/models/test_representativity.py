@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from model_reference import matrix, predictions, propensity, sample, with_nulls
 from surveys import alerts, counts, prep
-from wfsql.methods import representativity
+
+from wfsql.steps.response import representativity
 
 DATA = sample()
 Y, W = DATA["responded"], DATA["pw"]
