@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
 
 from wfsql.api.connected import Connected, checked
+from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
+from wfsql.running.spec import RecipeSpec
 
 if TYPE_CHECKING:
     from wfsql.export.writing import Export
 
 
 class Exporting(Connected):
+    estimate: Callable[..., pa.Table]
+
     def export(
         self,
         path: str | os.PathLike[str] | None = None,
@@ -34,3 +40,23 @@ class Exporting(Connected):
         wanted = None if columns is None else checked("columns", kinds.COLUMNS, columns)
         with_replicates = checked("replicates", kinds.BOOLEAN, replicates)
         return export(self._open_run, None if path is None else Path(path), format, wanted, with_replicates)
+
+    def export_tables(
+        self, path: str | os.PathLike[str], *entries: Mapping[str, Any], banner: str | Sequence[str] = ()
+    ) -> pa.Table:
+        """Write estimates as an Excel workbook, with questions down and groups across, and return their rows.
+
+        Each entry is one of a recipe's `estimates`; default: the recipe's own. `banner` adds each of its columns'
+        groups to every estimate, side by side.
+        """
+        from wfsql.export.questions import questions, with_banner
+        from wfsql.export.tables import write_tables
+        from wfsql.report.summary import variance_note
+
+        run = self._open_run
+        if not (asked := RecipeSpec.estimates.parse(entries) if entries else run.recipe.estimates):
+            raise RecipeError("the recipe declares no estimates. Say what to estimate, such as a proportion.")
+        declared = with_banner(asked, checked("banner", kinds.COLUMNS, banner))
+        rows = self.estimate(*declared)
+        write_tables(Path(path), run.recipe.title, questions(run, declared), {"Estimates": rows}, variance_note(run))
+        return rows
