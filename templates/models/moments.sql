@@ -19,6 +19,9 @@ CASE series.i{% for term in coding.terms %}{% if term.numbers %} WHEN {{ loop.in
 {%- else %}{{ 1.0 }}{% endif %}
 {% endmacro %}
 
+{# The domain of a column. #}
+{% macro block(i, width) %}{{ m.integer("FLOOR(" ~ i ~ " / " ~ width ~ ")") }}{% endmacro %}
+
 {% macro entries(rows, pattern, domain, coding, q, is_mean, drops_zeros) %}
 SELECT link, i, SUM(x) / MIN(members) AS x, MIN(q) AS q
 FROM (

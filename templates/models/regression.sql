@@ -61,6 +61,9 @@ GROUP BY e.rep, e.part, c.cell
 {%- else %}{{ u }}{% endif %}
 {% endmacro %}
 
+{# The factor V(μ), which is also the slope of μ. #}
+{% macro variance(family) %}{{ {"binomial": " * mu * (1 - mu)", "poisson": " * mu", "gaussian": ""}[family] }}{% endmacro %}
+
 {# One IRLS step: the score Σ w (μ - y) x, on the diagonal, and its slope Σ w V(μ) x x'. #}
 {% macro newton(data, coefficients, columns, values, pairs, family, crossfit) %}
 WITH fitted AS (
@@ -71,7 +74,7 @@ WITH fitted AS (
   {{ dialect.fence }}
 ),
 working AS (
-  SELECT p.*, w * mu - wy AS residual, w{{ {"binomial": " * mu * (1 - mu)", "poisson": " * mu", "gaussian": ""}[family] }} AS slope
+  SELECT p.*, w * mu - wy AS residual, w{{ variance(family) }} AS slope
   FROM fitted AS p {{ dialect.fence }}
 ),
 {% set count = values | length %}

@@ -19,9 +19,10 @@ from typing import Literal
 
 import numpy as np
 
+from wfsql.core.elimination import elimination, too_wide
 from wfsql.core.workspace import Workspace
 from wfsql.solvers.linear import generalised_inverse
-from wfsql.sql import Relation, Sql
+from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_arrays
 
 Held = Literal["thresholds", "bounds", "classes", "merges", "rounding", "predictions"]
@@ -41,18 +42,33 @@ class Derivative:
     held: tuple[Held, ...] = ()
 
 
-def inverse(workspace: Workspace, matrix: Sql) -> Relation:
+def stacked(workspace: Workspace, parts: Sequence[Sql]) -> Sql:
+    """The rows of several relations or queries that have the same columns."""
+    if len(parts) == 1:
+        return parts[0]
+    sources = [part if isinstance(part, Relation) else workspace.view("part", part) for part in parts]
+    return Query("core/relations:union", sources=sources)
+
+
+def inverse(workspace: Workspace, matrix: Sql, size: int = 0) -> Relation:
     """Links that solve symmetric systems. `matrix` has block, i, j, value, once for each i ≤ j; no i is in two blocks.
 
     Of a singular block, they give one of the solutions.
+    `size` is the most nodes that a block can have on other data, if that is more than it has now.
     """
     found = workspace.arrays(matrix)
     order = found["block"].argsort()
     parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
     for block in np.split(order, np.flatnonzero(np.diff(found["block"][order])) + 1) if len(order) else ():
         nodes, at = np.unique([found["i"][block], found["j"][block]], return_inverse=True)
+        size = max(size, len(nodes))
         (i, j), dense = at.reshape(2, -1), np.zeros((len(nodes), len(nodes)))
         dense[i, j] = dense[j, i] = found["value"][block]
         parts.append((nodes.repeat(len(nodes)), np.tile(nodes, len(nodes)), generalised_inverse(dense).ravel()))
     columns = dict(zip(("source", "target", "value"), map(np.concatenate, zip(*parts, strict=True)), strict=True))
-    return workspace.fitted("inverse", from_arrays(columns), "The inverse of the step's matrix of slopes.")
+    query, obstacle = None, too_wide(size)
+    if workspace.target and not obstacle:
+        system = matrix if isinstance(matrix, Relation) else workspace.view("slopes", matrix)
+        swept = workspace.view("elimination", elimination(system, max(size, 1), solves=False))
+        query = Query("core/elimination:inverse", swept=swept)
+    return workspace.fitted("inverse", from_arrays(columns), "The inverse of the matrix of slopes.", query, obstacle)

@@ -69,6 +69,17 @@ class ModelFit(Fitted):
     population_totals: Array | None = None
 
 
+@dataclass(frozen=True)
+class Moving:
+    """How a model's predictions move with the weights, for a `Derivative`. Its nodes are its coefficients."""
+
+    nodes: int
+    scores: Sql  # entries, from each row to the coefficients
+    inverse: Relation  # links
+    gradients: Relation  # link, node, gradient: of each pattern's prediction
+    population: Relation | None  # node, gradient: of the sum of the population's predictions
+
+
 @dataclass(eq=False)
 class Model(ABC):
     matrix: ModelMatrix
@@ -111,6 +122,10 @@ class Model(ABC):
     @abstractmethod
     def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:
         """The rows of `source`, which has `rep` and the pattern, with their prediction on the response's scale."""
+
+    def backward(self, outcome: Outcome, first: int = 0) -> Moving | None:
+        """With nodes from `first`. None if the predictions are held."""
+        return None
 
     def report(self, outcome: Outcome) -> None:
         if self.training.folds.count:

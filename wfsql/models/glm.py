@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
+from wfsql.core.derivative import inverse
 from wfsql.core.rows import Rows
 from wfsql.core.step import Incident, Outcome
-from wfsql.core.weights import Sums, Weights
+from wfsql.core.weights import FullSample, Sums, Weights
 from wfsql.errors import listing
-from wfsql.models.base import Model, ModelFit
+from wfsql.models.base import Model, ModelFit, Moving
 from wfsql.models.layout import Layout, centred_layout, template
 from wfsql.models.regression import MAXIT, Regression
 from wfsql.solvers.linear import undecided_directions
@@ -33,11 +35,9 @@ class Glm(Model):
             self.population.rows = workspace.table("population_means", query)
 
     def fit(self, weights: Weights) -> ModelFit:
-        workspace, replicates, training, parts = weights.workspace, weights.replicates, self.training, self.parts
+        workspace, replicates, parts = weights.workspace, weights.replicates, self.parts
         weights.holds(parts * max(self.layout.width**2, self._pattern_count * (len(self.layout.values) + 2) // 4))
-        values = (("w", training.share), ("wy", f"{training.share} * {training.y}"))
-        sums = weights.sums(Sums((self.pattern,), values, copies=not training.weighted))
-        data = self.regression.data(sums, self.pattern)
+        data = self._data(weights)
         estimates = self.regression.fit(replicates, data)
         workspace.drop(data)
         if 0 in replicates:
@@ -55,6 +55,31 @@ class Glm(Model):
             "model", table, "The coefficients of the centred columns. Part k predicts fold k."
         )
         return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients))
+
+    def _data(self, weights: Weights) -> Relation:
+        training = self.training
+        values = (("w", training.share), ("wy", f"{training.share} * {training.y}"))
+        sums = weights.sums(Sums((self.pattern,), values, copies=not training.weighted))
+        return self.regression.data(sums, self.pattern)
+
+    def backward(self, outcome: Outcome, first: int = 0) -> Moving:
+        workspace, width, before = outcome.workspace, self.layout.width, outcome.columns["before"]
+        coefficients = outcome.fitted.tables[self.fitted_role]
+        equations = self.regression.equations(self._data(FullSample(workspace, outcome.rows, before)), coefficients)
+        slopes = Query("models/backward:slopes", equations=equations, width=width, first=first)
+        entries_of = partial(
+            Query, "models/backward:entries", coefficients=coefficients, family=self.family, first=first
+        )
+        entries = workspace.view("model_entries", entries_of(layout=self.layout, kept=("link", "fold")))
+        context = {"entries": entries, "pattern": self.pattern, "training": self.training}
+        scores = Query("models/backward:scores", rows=outcome.rows, before=before, **context)
+        gradients = workspace.view("gradients", Query("models/backward:gradients", entries=entries, family=self.family))
+        population = None
+        if self.population:
+            context = {"entries": entries_of(layout=self.population, kept=("n",)), "part": self.parts - 1}
+            query = Query("models/backward:population_gradient", family=self.family, **context)
+            population = workspace.view("population_gradient", query)
+        return Moving(self.parts * width, scores, inverse(workspace, slopes, width), gradients, population)
 
     @property
     def parts(self) -> int:

@@ -1,6 +1,7 @@
 {# Linear calibration on x and on each working model's prediction: g = 1 + x'λ + Σ λₖ predictionₖ. #}
 {% import "models/moments.sql" as moments %}
 {% from "models/centring.sql" import origin %}
+{% from "models/regression.sql" import pick %}
 
 {# The members of each cluster, by their covariates, and the share of the cluster that they make. #}
 {% macro members(rows, cluster, patterns) %}
@@ -76,4 +77,62 @@ SELECT COUNT(*) AS n, SUM({{ before }} * {{ own }}) AS total_in, SUM({{ after }}
   SUM({{ before }} * ({{ y }} - {{ origin }})) AS outcome, SUM({{ before }}) AS weight
 FROM {{ rows }} AS s
 WHERE {{ before }} <> 0
+{% endmacro %}
+
+{# Each row's z: its x, followed by its predictions. `predicted` has them centred. #}
+{% macro entries(predicted, design, columns) %}
+SELECT s.row_no AS link, e.i, e.x, {{ 1.0 }} AS q
+FROM {{ predicted }} AS s
+JOIN {{ design.entries }} AS e ON e.link = s.{{ design.pattern }}
+UNION ALL
+SELECT row_no AS link, {{ design.width }} + series.i AS i, {{ pick("series.i", columns) }} AS x, {{ 1.0 }} AS q
+FROM {{ predicted }} CROSS JOIN {{ m.series(columns | length) }}
+WHERE {{ design.pattern }} IS NOT NULL
+{% endmacro %}
+
+{# Backwards. The nodes are the multipliers λ, and then each model's coefficients. #}
+{% macro ratios(rows, before, after, pattern) %}
+SELECT row_no, row_no AS link, {{ before }} AS w, {{ after }} AS w_out, 1 AS slope, 0 AS held
+FROM {{ rows }}
+WHERE {{ pattern }} IS NOT NULL
+{% endmacro %}
+
+{# A model's coefficients move a row's g through its prediction, or its cluster's mean prediction. #}
+{% macro through_predictions(rows, before, after, gradients, pattern, members, cluster, multipliers, column) %}
+SELECT s.row_no, g.node, l.{{ column }} * g.gradient * s.{{ before }} / s.{{ after }} AS gather, 0 AS to_weight, 0 AS to_factor
+FROM {{ rows }} AS s
+{% if members %}
+JOIN (
+  SELECT c.link, g.node, SUM(c.share * g.gradient) AS gradient
+  FROM {{ members }} AS c JOIN {{ gradients }} AS g ON g.link = c.{{ pattern }}
+  GROUP BY c.link, g.node
+) AS g ON g.link = s.{{ cluster }}
+{% else %}
+JOIN {{ gradients }} AS g ON g.link = s.{{ pattern }}
+{% endif %}
+CROSS JOIN {{ multipliers }} AS l
+WHERE s.{{ after }} <> 0
+{% endmacro %}
+
+{# They also move λ: through every g, through the prediction's own total, and through its target. #}
+{% macro through_multipliers(rows, before, after, gradients, pattern, entries, population, multipliers, column, k) %}
+SELECT source, target, SUM(value) AS value
+FROM (
+  SELECT e.i AS source, g.node AS target,
+    -g.gradient * (l.{{ column }} * e.mass + CASE WHEN e.i = {{ k }} THEN e.w_out ELSE 0 END) AS value
+  FROM (
+    SELECT s.{{ pattern }} AS link, z.i, SUM(s.{{ before }} * z.x) AS mass, SUM(s.{{ after }}) AS w_out
+    FROM {{ rows }} AS s JOIN {{ entries }} AS z ON z.link = s.row_no
+    GROUP BY s.{{ pattern }}, z.i
+  ) AS e
+  JOIN {{ gradients }} AS g ON g.link = e.link
+  CROSS JOIN {{ multipliers }} AS l
+  UNION ALL
+  SELECT {{ k }} AS source, node AS target, gradient AS value FROM {{ population }}
+) AS paths
+GROUP BY source, target
+{% endmacro %}
+
+{% macro unchanged(links) %}
+SELECT DISTINCT source, source AS target, {{ 1.0 }} AS value FROM {{ links }}
 {% endmacro %}

@@ -25,3 +25,9 @@ FROM {{ rows }} AS s
 JOIN {{ bounds }} AS b ON b.cell = s.{{ cell }}
 GROUP BY b.cell
 {% endmacro %}
+
+{% macro with_bounds(rows, before, bounds, cell) %}
+SELECT s.*, LEAST(b.low / {{ before }}, b.high / {{ before }}) AS low, GREATEST(b.low / {{ before }}, b.high / {{ before }}) AS high
+FROM {{ rows }} AS s
+JOIN {{ bounds }} AS b ON b.cell = s.{{ cell }}
+{% endmacro %}

@@ -40,3 +40,11 @@ GROUP BY c.rep, c.cell, c.low, c.high
 {% macro at_floor(predicted, propensity, floor) %}
 SELECT DISTINCT rep FROM ({{ predicted }}) AS s WHERE respondents > 0 AND {{ propensity }} <= {{ floor }}
 {% endmacro %}
+
+{# A propensity at the floor does not move. #}
+{% macro backward(rows, gradients, pattern, propensity, kept, floor) %}
+SELECT s.row_no, g.node, -g.gradient / s.{{ propensity }} AS gather, 0 AS to_weight, 0 AS to_factor
+FROM {{ rows }} AS s
+JOIN {{ gradients }} AS g ON g.link = s.{{ pattern }}
+WHERE s.{{ kept }} = 1 AND s.{{ propensity }} > {{ floor }}
+{% endmacro %}

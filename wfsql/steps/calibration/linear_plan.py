@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from wfsql.core.derivative import Derivative, inverse, stacked
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Weights
 from wfsql.models.moments import Link
 from wfsql.solvers import newton
 from wfsql.solvers.linear import least_norm
-from wfsql.sql import Relation
+from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_equations import Equations
 from wfsql.steps.calibration.linear_report import CalibrationReport, Solved
+
+
+def _template(macro: str, **context: object) -> Query:
+    return Query(f"steps/calibration/linear:{macro}", **context)
 
 
 class Calibration(Equations, Plan):
@@ -63,6 +68,33 @@ class Calibration(Equations, Plan):
         coefficients = least_norm(moments, residuals)
         gaps = np.abs(residuals - np.einsum("bij,bj->bi", moments, coefficients)) / sizes
         return newton.Solution(coefficients, gaps, np.ones(len(moments), dtype=np.int64))
+
+    def with_bounds(self, outcome: Outcome) -> Relation:
+        """The rows, with any columns that the link names."""
+        return outcome.rows
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        workspace, design, before = outcome.workspace, self.design, outcome.columns["before"]
+        context = {"before": before, "after": outcome.columns["after"], "pattern": design.pattern, "link": self.link}
+        ratios = workspace.view("ratios", _template("ratios", rows=self.with_bounds(outcome), **context))
+        slopes = _template("slopes", ratios=ratios, products=design.products, width=design.width)
+        keeps_totals = not self.given and not self.everyone
+        entries = [_template("backward", ratios=ratios, entries=design.entries, keeps_totals=keeps_totals)]
+        if self.everyone:
+            entries.append(_template("targets_backward", rows=outcome.rows, before=before, design=self.everyone))
+        links = []
+        if self.costs is not None:
+            costs, coefficients = self.costs.tolist(), outcome.fitted.tables["coefficients"]
+            slopes = _template("ridged", slopes=workspace.view("moments", slopes), costs=costs)
+            links.append(_template("ridge_links", coefficients=coefficients, design=design, costs=costs))
+            entries.append(_template("ridge_backward", ratios=ratios, design=design))
+        is_clamped = self.link.low is not None and self.link.name != "logit"
+        return Derivative(
+            stacked(workspace, entries),
+            [inverse(workspace, slopes, design.width), *links],
+            _template("held", ratios=ratios) if isinstance(self.link.low, str) else None,
+            ("bounds",) if is_clamped else (),
+        )
 
     def report(self, outcome: Outcome) -> None:
         if self.given:

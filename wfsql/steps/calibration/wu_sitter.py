@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from wfsql.core.binding import Value
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Target, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
@@ -22,7 +23,7 @@ from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import Source
 from wfsql.solvers.linear import dependencies, least_norm
 from wfsql.solvers.newton import Solution, target_sizes
-from wfsql.sql import Query, Raw, Sql
+from wfsql.sql import Query, Raw, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_plan import Calibration
@@ -30,6 +31,7 @@ from wfsql.steps.calibration.linear_report import Solved
 from wfsql.steps.calibration.linear_targets import LinearTargets
 from wfsql.steps.calibration.margins import unfilled_error
 from wfsql.steps.calibration.verdicts import describe_miss
+from wfsql.steps.calibration.wu_sitter_backward import derivative
 
 _TOLERANCE = 1e-6
 _OUTSIDE = {"binomial": ("{0} < 0 OR {0} > 1", "outside 0 to 1"), "poisson": ("{0} < 0", "below 0")}
@@ -186,8 +188,7 @@ class WuSitter(Plan):
         totals, moments = design.moments(weights)
         totals, moments = np.pad(totals, ((0, 0), (0, more))), np.pad(moments, ((0, 0), (0, more), (0, more)))
         source = self._predict(weights.sums(Sums(self.keys, (("w", "1"),))), "JOIN", tables)
-        query = _template("centred", predicted=source, kept=("rep", "w", design.pattern), **self._centring)
-        predicted = workspace.table("predicted", query)
+        predicted = workspace.table("predicted", self._centred(source, "rep", "w"))
         context = {"predicted": predicted, "columns": self.columns}
         with_x = workspace.arrays(
             _template("moments_with_x", entries=design.entries, pattern=design.pattern, **context)
@@ -203,9 +204,23 @@ class WuSitter(Plan):
                 moments[at, j, k] = moments[at, k, j] = own[f"{left}_{right}"]
         return totals, moments
 
-    @property
-    def _centring(self) -> dict[str, object]:
-        return {"columns": self.columns, "origins": self.origin_row}
+    def _centred(self, predicted: Sql, *kept: str) -> Query:
+        context = {"kept": (*kept, self.x.design.pattern), "columns": self.columns, "origins": self.origin_row}
+        return _template("centred", predicted=predicted, **context)
+
+    def _entries(self, predicted: Sql) -> Relation:
+        """Each row's z, from rows that have their predictions."""
+        workspace = self.x.design.workspace
+        centred = workspace.view("predicted", self._centred(predicted, "row_no"))
+        query = _template("entries", predicted=centred, design=self.x.design, columns=self.columns)
+        return workspace.view("auxiliaries", query, "Each row's x, followed by its predictions.")
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        entries, models = (
+            outcome.workspace.store(self._entries(outcome.rows)),
+            dict(zip(self.columns, self.models, strict=True)),
+        )
+        return derivative(outcome, self.x.design, entries, models, self.static.get("members"))
 
     def _label(self, column: int) -> str:
         of_x = self.x.matrix.coding.columns

@@ -72,6 +72,11 @@ class BoundedCalibration(Calibration):
         )
         return weights.workspace.table("cells", query)
 
+    def with_bounds(self, outcome: Outcome) -> Relation:
+        context = {"before": outcome.columns["before"], "bounds": self.limits, "cell": self.groups.column}
+        query = Query("steps/finishing/trim_calibrated:with_bounds", rows=outcome.rows, **context)
+        return outcome.workspace.view("bounded", query)
+
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
         query = Query(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from wfsql import limits
 from wfsql.core.binding import labels_of
+from wfsql.core.derivative import Derivative, Held, stacked
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
@@ -20,6 +21,7 @@ from wfsql.sql import Query, Sql
 from wfsql.steps.response.dispositions import decide, report_partial_clusters
 from wfsql.steps.response.propensity_classes import PropensityClasses
 from wfsql.steps.response.propensity_report import FLOOR, PropensityReport
+from wfsql.steps.response.redistribution import class_entries
 from wfsql.steps.response.representativity import Representativity
 
 
@@ -100,6 +102,23 @@ class PropensityPlan(Plan):
         reason = f"a respondent's propensity is at the floor, so its weight is multiplied by {1 / FLOOR:,.0f}"
         found = weights.workspace.records(Query("steps/response/nonresponse_propensity:at_floor", **context))
         return [Incident(row["rep"], "small_propensity", 0, reason, fatal=False) for row in found]
+
+    def backward(self, outcome: Outcome) -> Derivative:
+        held: tuple[Held, ...] = ("predictions",) if is_learner(self.step.engine) else ()
+        if self.classes:
+            entries = class_entries(outcome, outcome.fitted.tables["classes"], self.classes.column, self.disposition)
+            return Derivative(entries, held=("classes", *held))
+        if not (moving := self.model.backward(outcome)):
+            return Derivative(held=held)
+        context = {"pattern": self.model.pattern, "propensity": self.propensity, "kept": self.disposition.kept}
+        gathers = Query(
+            "steps/response/nonresponse_propensity:backward",
+            rows=outcome.rows,
+            gradients=moving.gradients,
+            floor=FLOOR,
+            **context,
+        )
+        return Derivative(stacked(outcome.workspace, [gathers, moving.scores]), [moving.inverse])
 
     def report(self, outcome: Outcome) -> None:
         self.model.report(outcome)

@@ -1,0 +1,26 @@
+"""Solves symmetric systems inside one statement. A run solves them in numpy; compiled SQL has no numpy."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from wfsql.sql import Loop, Query, Sql
+
+LIVE_COLUMNS = 200
+
+
+def elimination(system: Sql, columns: int, *, solves: bool) -> Loop:
+    """`system` is a relation as templates/core/elimination.sql describes it, with at most `columns` in a block."""
+    start = Query("core/elimination:start", system=system, solves=solves)
+    return Loop(start, partial(_sweep, solves=solves), passes=columns)
+
+
+def _sweep(previous: Sql, *, solves: bool) -> Query:
+    return Query("core/elimination:sweep", previous=previous, solves=solves)
+
+
+def too_wide(columns: int) -> str:
+    """Why compiled SQL cannot solve for this many columns, if it cannot."""
+    if columns <= LIVE_COLUMNS:
+        return ""
+    return f"its solve has {columns:,} columns, past the limit of {LIVE_COLUMNS}"
