@@ -38,8 +38,8 @@ def test_parquet_passes_through(read: Read, tmp_path: Path) -> None:
     with pytest.raises(DataError, match="takes no `decimal`"):
         read(folder / "a1.parquet", decimal=",")
     pq.write_table(pa.table({"a": [1], "A": [2]}), folder / "clash.pq")
-    with pytest.raises(DataError, match="columns 1 and 2"):
-        read(folder / "clash.pq")
+    columns, opened = read(folder / "clash.pq")
+    assert columns == {"a": [1], "A_2": [2]} and "columns 1 and 2" in opened.faults["a"]
 
 
 def test_excel_titles_and_types(read: Read, tmp_path: Path) -> None:

@@ -142,7 +142,6 @@ def test_one_column_and_header_only(read: Read) -> None:
         (CLEAN + "West\n", {}, "line 4 has 1 field"),
         ("weight\n1,5\n2,5\n", {}, "`delimiter`"),
         (CLEAN + '"West,1\nEast,2\n', {}, "line 4: the quote"),
-        ("sex, SEX\nF,M\n", {}, "columns 1 and 2"),
         ("1,2\n3,4\n", {}, "Add a header"),
         ("a,b;c\n1,2;3\n", {}, "`delimiter`"),
         ("", {}, "is empty"),

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
+from wfsql.core import doubts
+from wfsql.core.doubts import Doubts
 from wfsql.core.findings import Alert
 from wfsql.core.table import Column, Table
 from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value, cell_label, labels_of
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, listing, nearest
+from wfsql.inputs.cells import CODE, MISSING
+from wfsql.inputs.flags import as_flags, truth_of
 from wfsql.recipe.kinds import Numeral
-from wfsql.sql import Name, Query, Relation, Sql
+from wfsql.sql import Name, Query, Relation, Sql, Text
 
 __all__ = ["MOST_SPELLINGS", "NUMBER", "NUMERIC_KINDS", "Binder", "Value", "cell_label", "doubt_alerts", "labels_of"]
 
@@ -24,6 +30,11 @@ def doubt_alerts(doubts: Iterable[str], stage: int | None = 0) -> list[Alert]:
     return [Alert(stage, "warning", "input_doubt", doubt) for doubt in dict.fromkeys(doubts)]
 
 
+def _sides(truths: Mapping[Any, bool | None]) -> tuple[tuple[Any, ...], tuple[Any, ...]] | None:
+    yes, no = (tuple(sorted(key for key, truth in truths.items() if truth is side)) for side in (True, False))
+    return (yes, no) if yes and no else None
+
+
 class Binder:
     def __init__(self, workspace: Workspace, table: Table, prefix: str = "x") -> None:
         self.workspace = workspace
@@ -33,15 +44,53 @@ class Binder:
         self._keys: set[str] = set()
         # Each text that an expression tests a column for, by the column.
         self.tested: list[tuple[Value, str]] = []
-        self.doubts: list[str] = []
+        self._doubts = Doubts()
+
+    @property
+    def doubts(self) -> list[str]:
+        """The messages of `input_doubt` for what was bound here. A run gets them through the table."""
+        return self._doubts.messages()
 
     def doubt(self, message: str) -> None:
-        """Raise `input_doubt`, for a run through the table, and for a later estimate through `doubts`."""
-        self.doubts.append(message)
-        self.table.doubts[message] = None
+        self._doubts.add(message)
+        self.table.doubts.add(message)
+
+    def _ask(self, rule: Callable[..., str | None], value: Value, *given: Any) -> None:
+        """Have a rule judge the distinct values of a column, when alerts are wanted."""
+        if self.table.is_totals or not isinstance(value.sql, str):
+            return
+        name = value.columns[0]
+
+        def question() -> str | None:
+            found = self.spellings(value)
+            return rule(name, *given, found) if len(found) < MOST_SPELLINGS else None
+
+        key = (rule, self.table.relation, name, repr(given))
+        self._doubts.ask(key, self.table.doubts.ask(key, question))
+
+    def _ask_about_codes(self, value: Value) -> None:
+        if not value.labels or value.kind not in NUMERIC_KINDS or not isinstance(value.sql, str):
+            return
+        if self.bound[value.sql].is_declared:
+            return
+
+        def question() -> str | None:
+            context = {"source": self.inputs(), "value": value, "codes": list(map(Text, value.labels))}
+            found = [row["code"] for row in self.workspace.records(Query("core/binding:codes_and_ends", **context))]
+            return doubts.codes_among_amounts(value.columns[0], value.labels, list(filter(None, found)))
+
+        key = ("codes", self.table.relation, value.columns)
+        self._doubts.ask(key, self.table.doubts.ask(key, question))
 
     def column(self, name: str) -> Value:
-        """A column that identifies or classifies rows."""
+        """A column that classifies rows."""
+        value = self.key(name)
+        if value.kind == "text":
+            self._ask(doubts.two_spellings, value)
+        return value
+
+    def key(self, name: str) -> Value:
+        """A column that identifies rows."""
         value = self.bind(name)
         self._keys.add(str(value.sql))
         if self.table.file and (codes := self.table.file.merged_codes.get(value.columns[0])):
@@ -59,11 +108,11 @@ class Binder:
             self.doubt(column.doubt)
         return Value(name, self._internal_name(column), column.kind, column.labels, (column.name,))
 
-    def columns(self, names: Iterable[str]) -> list[Value]:
+    def columns(self, names: Iterable[str], *, are_ids: bool = False) -> list[Value]:
         problems, values = Problems(), []
         for name in names:
             with problems.gather():
-                values.append(self.column(name))
+                values.append(self.key(name) if are_ids else self.column(name))
         problems.raise_any()
         return values
 
@@ -74,13 +123,53 @@ class Binder:
                     f"{text} could be a number or the column of that name in {self.table.title}. "
                     f"Write {text}.0 for the number, or '{text}' in quotes for the column."
                 )
-            return self.bind(text)
+            return self.with_flags(self.bind(text))
         from wfsql.core.expression_binding import bind_expression  # late, since it loads sqlglot
 
-        return bind_expression(self, text)
+        known = len(self.tested)
+        value = bind_expression(self, text)
+        for column in dict.fromkeys(column for column, _ in self.tested[known:]):
+            self._ask(doubts.untested_spelling, column, [text for each, text in self.tested[known:] if each == column])
+        return value
+
+    def with_flags(self, value: Value) -> Value:
+        """The column, knowing its yes and no if it has them: as words in any language, or as value labels."""
+        if value.kind == "text" and not value.labels:
+            found = self.spellings(value)
+            words = as_flags(text for text in found if not re.fullmatch(MISSING, text))
+            if not words or "true" in words:
+                return value
+            spelt = {text: words.get(text.strip().lower()) for text in found}
+            spelt |= {form(word): words[word] for word in words for form in (str, str.title, str.upper)}
+            return replace(value, flags=_sides({**spelt, "1": True, "0": False}))
+        truths = {code: truth_of(label) for code, label in value.labels.items()}
+        if value.kind == "text":
+            return replace(value, flags=_sides(truths))
+        flags = _sides({int(code): truth for code, truth in truths.items() if re.fullmatch(CODE, code)})
+        if flags == ((0,), (1,)):
+            self.doubt(
+                f"{value.label} is labelled 0 = {value.labels['0']} and 1 = {value.labels['1']}, but its codes were "
+                f"read, so 1 is true. Write {value.label} = 0 or {value.label} = 1 to say which is meant."
+            )
+        return value if flags in (((0,), (1,)), ((1,), (0,))) else replace(value, flags=flags)
+
+    def is_categorical(self, value: Value) -> bool:
+        """For a term of a formula that lacks factor(). A number is, too, if each of its values has a label."""
+        if value.kind == "text":
+            self._ask(doubts.two_spellings, value)
+            self._ask(doubts.numbers_as_categories, value)
+        if value.kind not in NUMERIC_KINDS or not value.labels:
+            return value.kind not in NUMERIC_KINDS
+        if value.labels.keys() >= set(self.spellings(replace(value, sql=value.text), len(value.labels) + 2)):
+            return True
+        self._ask_about_codes(value)
+        return False
 
     def spellings(self, value: Value, most: int | None = MOST_SPELLINGS) -> list[str]:
         """The distinct values of a text column, or the first ten thousand."""
+        key = (self.table.relation, value.columns[0]) if value.sql in self.bound and most == MOST_SPELLINGS else None
+        if key in self.table.spellings:
+            return self.table.spellings[key]
         query = Query(
             "core/relations:select",
             source=self.inputs(),
@@ -88,12 +177,17 @@ class Binder:
             distinct=True,
             limit=most,
         )
-        return [row["spelling"] for row in self.workspace.records(query) if row["spelling"] is not None]
+        rows = self.workspace.fetch(query)
+        found: list[str] = [text for text in rows.column(0).to_pylist() if text is not None]
+        if key:
+            self.table.spellings[key] = found
+        return found
 
     def number(self, text: str) -> Value:
         """An expression whose value is a number. A boolean or a column of yes and no counts as 0/1."""
         value = self.expression(text)
-        if value.kind in (*NUMERIC_KINDS, "bool"):
+        self._ask_about_codes(value)
+        if value.kind in (*NUMERIC_KINDS, "bool") or value.flags:
             return value
         if value.kind != "text":
             raise DataError(f"{text} must be a number, but it is a date or another type. Convert it.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Protocol
 
 from sqlglot import exp
@@ -26,6 +27,7 @@ class Names(Protocol):
     tested: list[tuple[Value, str]]
 
     def bind(self, name: str) -> Value: ...
+    def with_flags(self, value: Value) -> Value: ...
     def spellings(self, value: Value) -> list[str]: ...
     def inputs(self) -> Relation: ...
 
@@ -44,10 +46,13 @@ def bind_expression(binder: Names, text: str) -> Value:
             bound.append(_operand(binder, node))
     problems.raise_any()
     if isinstance(tree, exp.Column):
-        return Value(text, bound[0].sql, bound[0].kind, bound[0].labels, bound[0].columns)
+        return binder.with_flags(replace(bound[0], label=text))
+    # A date takes only a 4-byte integer as a count of days.
+    widens = not any(value.kind in ("date", "other") for value in bound)
+    widens &= not any(cast.is_type(*exp.DataType.TEMPORAL_TYPES) for cast in tree.find_all(exp.Cast))
     labels = _labels(tree, {id(node): value.labels for node, value in zip(nodes, bound, strict=True)})
     for node, value in zip(nodes, bound, strict=True):
-        node.replace(_in_context(node, exp.column(str(value.sql)), binder.bound[str(value.sql)]))
+        node.replace(_in_context(binder, node, value, widens))
     sql = Parsed(tree)
     try:
         probe = Query("core/relations:select", source=binder.inputs(), columns={"probe": sql})
@@ -106,9 +111,10 @@ def _operand(binder: Names, node: exp.Column) -> Value:
     return value
 
 
-def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
+def _in_context(binder: Names, node: exp.Column, value: Value, widens: bool) -> exp.Expr:
     """Spell out the conversions that DuckDB makes, or that a file's flags and codes need, so every engine agrees."""
-    parent = node.parent
+    name: exp.Expr = exp.column(str(value.sql))
+    column, parent = binder.bound[str(value.sql)], node.parent
     while isinstance(parent, exp.Paren):
         parent = parent.parent
     is_condition = isinstance(parent, exp.Connector | exp.Not) or (isinstance(parent, exp.If) and parent.this is node)
@@ -117,6 +123,9 @@ def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
     is_number = isinstance(parent, exp.Add | exp.Sub | exp.Mul | exp.Div | exp.IntDiv | exp.Mod | exp.Neg) or (
         isinstance(parent, exp.Predicate | exp.Coalesce) and any(each.is_number for each in operands)
     )
+    if (is_condition or (is_number and value.kind == "text")) and (flags := binder.with_flags(value).flags):
+        name = exp.case().when(name.isin(*flags[0]), exp.true()).when(name.isin(*flags[1]), exp.false())
+        return exp.cast(name, "int") if is_number else name
     if column.holds == "flag" and (is_condition or is_number):
         name = exp.paren(exp.Lower(this=exp.Trim(this=name)).isin("true", "yes"))
         return exp.cast(name, "int") if is_number else name
@@ -124,6 +133,8 @@ def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
         return exp.cast(name, "decimal(38, 0)")
     if column.kind == "bool" and is_number:
         return exp.cast(name, "int")
+    if column.kind == "int" and widens and not is_condition and _is_in_arithmetic(node):
+        return exp.cast(name, "bigint")
     # SQL holds NaN to be above every number, so it would decide a comparison that it should leave open.
     test = node.find_ancestor(exp.Predicate, exp.IsNan, exp.IsInf, exp.Anonymous)
     if column.kind == "float" and (is_condition or (isinstance(test, exp.Predicate) and not _names_nan(test))):
@@ -131,6 +142,18 @@ def _in_context(node: exp.Column, name: exp.Expr, column: Column) -> exp.Expr:
     if column.kind in NUMERIC_KINDS and is_condition:
         return exp.paren(name.neq(0))
     return name
+
+
+def _is_in_arithmetic(node: exp.Column) -> bool:
+    """Whether a small type could overflow. A function's later arguments are positions and digits, which stay small."""
+    is_within, part = False, node.parent
+    while part is not None and not isinstance(part, exp.Predicate):
+        is_within |= isinstance(part, exp.Add | exp.Sub | exp.Mul | exp.Neg | exp.Abs)
+        is_later = isinstance(part.parent, exp.Func) and part.arg_key != "this"
+        if is_later and not isinstance(part.parent, exp.If | exp.Case | exp.Coalesce | exp.Greatest | exp.Least):
+            return False
+        part = part.parent
+    return is_within
 
 
 def _names_nan(test: exp.Expr) -> bool:

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from wfsql.core.binding import MOST_SPELLINGS, Binder
+from wfsql.core.doubts import Doubts
 from wfsql.core.table import ROW_NUMBER, Column, Recoded, Table
 from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, listing, located, nearest
 from wfsql.inputs.categories import folded
-from wfsql.inputs.cells import CODE, FLAG, MISSING
+from wfsql.inputs.cells import CODE, MISSING
+from wfsql.inputs.flags import are_surely_flags
 from wfsql.recipe.declaration import place_in
 from wfsql.recipe.recoding import Bands, Recoding
 from wfsql.sql import Name, Query, Sql, Text
@@ -93,7 +95,7 @@ class _Recoder:
         return query, list(needed)
 
     def blank(self, column: Column, codes: Sequence[str], is_sample: bool) -> None:
-        binder = Binder(self._workspace, replace(self._source, used={}, doubts={}))
+        binder = Binder(self._workspace, replace(self._source, used={}, doubts=Doubts()))
         wanted = set(map(_key, codes))
         wanted |= {_key(code) for code, label in column.labels.items() if _key(label) in wanted - _numbers(wanted)}
         sql: Sql = Name(column.name)
@@ -119,7 +121,9 @@ class _Recoder:
             if column.kind == "text" and not column.holds and len(kept) < len(found):
                 column, marks = self._retyped(column, kept)
                 tests += map(Text, marks)
-        self._columns[column.name] = replace(column, missing=[*(column.missing or ()), *([m, m] for m in missing)])
+        self._columns[column.name] = replace(
+            column, is_declared=True, missing=[*(column.missing or ()), *([m, m] for m in missing)]
+        )
         if tests:
             was = self._source.column(column.name).kind
             self._blanked[column.name] = Query(
@@ -131,7 +135,7 @@ class _Recoder:
         for code in codes if len(kept) < MOST_SPELLINGS else ():
             if _key(code) not in known and not NUMBER.fullmatch(code) and (close := nearest(code, kept, 0.85)):
                 message = f"missing_values names {code!r} for {column.name}, which no row has. Did you mean {close!r}?"
-                self._source.doubts[message] = None
+                self._source.doubts.add(message)
 
     def _retyped(self, column: Column, kept: Sequence[str]) -> tuple[Column, list[str]]:
         """Without its words for a missing answer, a column of text may be one of flags or numbers."""
@@ -139,7 +143,7 @@ class _Recoder:
         values = [text for text in kept if text not in marks]
         if not values or column.labels:
             return column, []
-        if all(re.fullmatch(FLAG, text) for text in values):
+        if are_surely_flags(values):
             return replace(column, holds="flag"), marks
         if all(map(_WHOLE.fullmatch, values)):
             return replace(column, kind="int"), marks

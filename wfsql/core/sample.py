@@ -32,7 +32,7 @@ class Sample:
 
     def rows(self, binder: Binder, problems: Problems) -> Rows:
         """Every row, active, with the columns that have been bound."""
-        ids = binder.columns(self.ids)
+        ids = binder.columns(self.ids, are_ids=True)
         inputs = binder.inputs(row_no=ROW_NUMBER, rep="0", f=Query("macros:double", value="1"))
         rows = Rows(self.workspace, inputs, ids, problems)
         rows.is_large = self.workspace.engine.reads_files and self.workspace.count(self.table.relation) > _LARGE_ROWS
@@ -47,7 +47,7 @@ def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> 
 
 def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
     workspace, table = sources.workspace, open_sample_source(sources, source, ids)
-    bound = Binder(workspace, table).columns(ids or [ROW_ID])
+    bound = Binder(workspace, table).columns(ids or [ROW_ID], are_ids=True)
     names = tuple(value.columns[0] for value in bound)
     if reserved := [name for name in names if name.lower() in _RESERVED]:
         raise DataError(f"an id column cannot be named {reserved[0]}: published tables use that name. Rename it.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import numpy as np
@@ -12,6 +11,7 @@ import pyarrow as pa
 
 from wfsql.core.binding import doubt_alerts
 from wfsql.core.findings import Alert
+from wfsql.core.frames import read_frame
 from wfsql.core.recoding import recode
 from wfsql.core.table import Column, Table
 from wfsql.core.workspace import Workspace
@@ -42,7 +42,7 @@ class Sources:
         """What was repaired in the sources, and what is in doubt about the columns that have been bound so far."""
         tables = self.opened.values()
         notes = dict.fromkeys(note for table in tables if table.file for note in table.file.notes)
-        doubts = doubt_alerts(doubt for table in tables for doubt in table.doubts)
+        doubts = doubt_alerts(doubt for table in tables for doubt in table.doubts.messages())
         return [*doubts, *(Alert(0, "note", "input_repaired", note) for note in notes)]
 
     def open(self, source: Source, *, totals: bool = False, numbered: bool = False) -> Table:
@@ -51,7 +51,7 @@ class Sources:
             raise DataError("across would be ignored: it is for tables of totals. Remove it.")
         if source not in self.opened:
             if isinstance(source, FrameSource):
-                table = self._frame(source, numbered)
+                table = self._frame(source, totals, numbered)
             else:
                 table = self._file(source, totals, numbered) if source.file else self._in_database(source)
             table.is_totals = totals
@@ -114,30 +114,14 @@ class Sources:
         ]
         return table
 
-    def _frame(self, source: FrameSource, numbered: bool) -> Table:
-        try:
-            rows = _as_arrow(source.frame)
-        except (pa.ArrowException, ValueError, TypeError) as error:
-            raise DataError(f"cannot read the data frame: {error}. Give each column one type.") from error
-        folded = [name.casefold() for name in rows.column_names]
-        if len(set(folded)) < len(folded):
-            repeated = next(name for name in folded if folded.count(name) > 1)
-            raise DataError(f"the data frame has two columns named {repeated!r}, but for case. Rename one.")
-        if numbered and ROW_ID not in folded:
+    def _frame(self, source: FrameSource, totals: bool, numbered: bool) -> Table:
+        rows, faults = read_frame(source.frame, totals=totals)
+        if numbered and ROW_ID not in map(str.casefold, rows.column_names):
             rows = rows.add_column(0, ROW_ID, from_arrays({ROW_ID: np.arange(1, len(rows) + 1)})[0])
-        return self._described(source, self.workspace.upload("source", rows, lasting=True))
+        table = self._described(source, self.workspace.upload("source", rows, lasting=True))
+        table.columns = [replace(column, fault=faults.get(column.name, "")) for column in table.columns]
+        return table
 
 
 def with_row_ids(scan: str) -> str:
     return f"SELECT ROW_NUMBER() OVER () AS {ROW_ID}, * FROM ({scan}) AS scanned"
-
-
-def _as_arrow(frame: Any) -> pa.Table:
-    if isinstance(frame, pa.Table):
-        return frame
-    if type(frame).__module__.startswith("pandas"):
-        named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-        return pa.Table.from_pandas(frame.reset_index(named) if named else frame, preserve_index=False)
-    if type(frame).__name__ == "LazyFrame":
-        frame = frame.collect()
-    return pa.RecordBatchReader.from_stream(frame).read_all()

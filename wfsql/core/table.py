@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from wfsql.core.doubts import Doubts
 from wfsql.engines.base import ColumnKind
 from wfsql.errors import DataError, suggestion
 from wfsql.inputs import OpenedFile
@@ -25,6 +26,7 @@ class Column:
     title: str = ""  # SPSS, Stata or SAS: the variable's label
     # The lowest and highest of each range of codes that is read as NULL. None if neither file nor recipe says.
     missing: Sequence[Sequence[Any]] | None = field(default=None, hash=False)
+    is_declared: bool = False  # the recipe's `missing_values` names it
     fault: str = ""  # why a recipe cannot use it
     doubt: str = ""  # the other way in which it could be read
 
@@ -56,7 +58,9 @@ class Table:
     whole: Table | None = None
     recoded: Recoded | None = None
     # What the recipe's use of it has raised: the messages of `input_doubt`.
-    doubts: dict[str, None] = field(default_factory=dict)
+    doubts: Doubts = field(default_factory=Doubts)
+    # The distinct values of each column that was asked for, by the relation that they were read from.
+    spellings: dict[tuple[Relation, str], list[str]] = field(default_factory=dict)
 
     def find(self, name: str) -> Column | None:
         matches = [column for column in self.columns if column.name == name] or [

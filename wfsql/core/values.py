@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wfsql.engines.base import ColumnKind
-from wfsql.sql import Query, Sql
+from wfsql.sql import Query, Sql, Text
 
 NUMERIC_KINDS = ("int", "float", "decimal")
 NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
@@ -23,6 +23,8 @@ class Value:
     labels: Mapping[str, str] = field(default_factory=dict, hash=False)
     # The table's columns that it reads.
     columns: tuple[str, ...] = ()
+    # The values that mean yes and those that mean no, if they are other than 1 and 0 or the English words.
+    flags: tuple[tuple[str | int, ...], tuple[str | int, ...]] | None = None
 
     @property
     def text(self) -> Query:
@@ -30,7 +32,17 @@ class Value:
 
     @property
     def number(self) -> Query:
+        if self.flags and self.kind == "text":
+            return self.truth
         return Query("macros:number", value=self.sql, kind=self.kind)
+
+    @property
+    def truth(self) -> Query:
+        """As a condition, which is 1 or 0. A labelled code counts by its label."""
+        if not self.flags:
+            return self.number
+        yes, no = ([Text(each) if isinstance(each, str) else each for each in side] for side in self.flags)
+        return Query("core/binding:flag", value=self.sql, yes=yes, no=no)
 
     def shown(self, text: str | None) -> str:
         return "NULL" if text is None else self.labels.get(text, text)

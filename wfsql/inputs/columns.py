@@ -48,7 +48,17 @@ class ColumnTyper:
         ]
         scan = f"SELECT\n{selected}\nFROM {source}"
         flags, codes = frozenset(self._flags), frozenset(self._codes)
-        return OpenedFile(scan, live, (*notes, *repairs), {}, flags, codes, self._merged_codes, self._with_decimals)
+        return OpenedFile(
+            scan,
+            live,
+            (*notes, *repairs),
+            {},
+            flags,
+            codes,
+            self._merged_codes,
+            self._with_decimals,
+            faults=table.faults,
+        )
 
     def _name(self, column: ColumnProfile) -> str:
         return self._table.names[column.position]

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from wfsql.errors import DataError
 from wfsql.inputs.cells import as_text
 
 
-def column_names(headers: Iterable[str], file_name: str) -> list[str]:
-    """Trimmed names, which must differ by more than case. A column without one is named after its position."""
-    names: list[str] = []
-    seen: dict[str, tuple[int, str]] = {}
+def column_names(headers: Iterable[str], file_name: str) -> tuple[list[str], dict[str, str]]:
+    """Trimmed names, with their faults. A column without one is named after its position."""
+    return distinct_names([as_text(header).replace("\u00a0", " ") for header in headers], file_name)
+
+
+def distinct_names(headers: Sequence[str], title: str) -> tuple[list[str], dict[str, str]]:
+    """A repeated name gains its column's position, and the error for a recipe that names it is returned by name."""
+    taken = {header.lower() for header in headers}
+    names, faults = list[str](), dict[str, str]()
+    first: dict[str, int] = {}
     for position, header in enumerate(headers, 1):
-        name = as_text(header).replace("\u00a0", " ") or f"column{position}"
-        first_position, first_header = seen.setdefault(name.lower(), (position, header))
-        if first_position != position:
-            raise DataError(
-                f"{file_name}: columns {first_position} and {position} are headed {first_header!r} and {header!r}, "
-                "which are one name when case and outer spaces are ignored. Rename one."
+        earlier = first.setdefault(header.lower(), position)
+        name = header
+        if not header or earlier != position:
+            name = f"{header}_{position}" if header else f"column{position}"
+            while name.lower() in taken:
+                name += "_"
+            taken.add(name.lower())
+        if header and earlier != position:
+            faults.setdefault(
+                names[earlier - 1],
+                f"{title}: columns {earlier} and {position} are headed {headers[earlier - 1]!r} and {header!r}, "
+                "which are one name when case and outer spaces are ignored. Rename one.",
             )
         names.append(name)
-    return names
+    return names, faults

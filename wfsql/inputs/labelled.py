@@ -30,7 +30,7 @@ def open_labelled(path: Path, workdir: Path, *, encoding: str | None) -> OpenedF
 
     data, stored_labels, with_user_missing, titles = _read(path, encoding)
     arrays, labels, flags, codes = {}, {}, set(), set()
-    for name, stored_name in zip(column_names(data, path.name), list(data), strict=True):
+    for name, stored_name in zip(column_names(data, path.name)[0], list(data), strict=True):
         values = data.pop(stored_name)
         first = next((value for value in values if value is not None), None)
         if isinstance(first, str | datetime.time):

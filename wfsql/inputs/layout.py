@@ -45,7 +45,7 @@ class Table:
                 f"{self.place(self.header)} holds numbers ({_shown(self.header)}) where the names of the columns "
                 "should be. Add a header, or set `delimiter`."
             )
-        self.names = column_names(self.header.cells[: self.width], name)
+        self.names, self.faults = column_names(self.header.cells[: self.width], name)
         self._first_named = named[0]
         self._has_numeric_start = bool(below) and all(is_value(_filled(row)[0]) for row in below[: len(below) // 2 + 1])
         # Some programs end every data row with a delimiter. One longer row among others has shifted cells.

@@ -17,12 +17,12 @@ def read_parquet(path: Path) -> str:
 
 def open_parquet(path: Path, con: duckdb.DuckDBPyConnection) -> OpenedFile:
     stored = _stored_names(path, con)
-    names = column_names(stored, path.name)
+    names, faults = column_names(stored, path.name)
     selected = "*"
     if names != stored:
         bound = [row[0] for row in con.execute(f"DESCRIBE SELECT * FROM {read_parquet(path)}").fetchall()]
         selected = ", ".join(f"{identifier(old)} AS {identifier(new)}" for old, new in zip(bound, names, strict=True))
-    return OpenedFile(f"SELECT {selected} FROM {read_parquet(path)}", live=True)
+    return OpenedFile(f"SELECT {selected} FROM {read_parquet(path)}", live=True, faults=faults)
 
 
 def _stored_names(path: Path, con: duckdb.DuckDBPyConnection) -> list[str]:

@@ -86,7 +86,7 @@ def _source(value: Any) -> Source:
     if isinstance(value, Mapping) and value.keys() & {"file", "table", "query"}:
         path = value.get("file")
         return StoredSource({**value, "file": os.fspath(path)} if isinstance(path, os.PathLike) else value)
-    if hasattr(value, "__arrow_c_stream__") or type(value).__name__ in ("DataFrame", "LazyFrame"):
+    if hasattr(value, "__arrow_c_stream__") or type(value).__name__ in ("DataFrame", "LazyFrame", "Series"):
         return FrameSource(value)
     raise ValueError
 
