@@ -1,8 +1,8 @@
 """Runs the code of README.md and the pages under docs/.
 
 A page's `python`, `sh` and `sql` blocks run in order, in a copy of warehouse_examples/household/ after
-`wfsql run survey.yml`. Its `yaml` blocks are checked as recipes, as far as they are recipes. A block that cannot run
-there has `<!-- not run: why -->` on the line before it.
+`wfsql run survey.yml`, or of the example that has the page's name. Its `yaml` blocks are checked as recipes, as far
+as they are recipes. A block that cannot run there has `<!-- not run: why -->` on the line before it.
 """
 
 import gc
@@ -110,7 +110,9 @@ def in_a_copy(published, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs(page):
+def test_a_page_runs(page, tmp_path, monkeypatch):
+    if (example := ROOT / "warehouse_examples" / page.stem).is_dir():
+        monkeypatch.chdir(shutil.copytree(example, tmp_path / "own", ignore=shutil.ignore_patterns("*.duckdb*")))
     text = page.read_text(encoding="utf-8")
     assert len(re.findall(r"^ *```", text, re.M)) == 2 * len(list(blocks(text))), "a fence is not closed"
     run_page(text, page.name)
