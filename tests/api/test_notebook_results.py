@@ -27,9 +27,11 @@ def frame():
 
 
 @pytest.mark.parametrize("convert", [lambda frame: frame, pl.from_pandas, pa.Table.from_pandas])
-@pytest.mark.parametrize("ids", ["id", "name", ["household", "name"], None])
+@pytest.mark.parametrize("ids", ["id", "name", ["household", "name"], "day", None])
 def test_weights_keep_the_order_of_a_frame(frame, convert, ids):
     frame["name"] = pd.Categorical("p" + frame["id"].astype(str))
+    days = pd.Timestamp("2024-01-01") + pd.to_timedelta(frame["id"], "D")
+    frame["day"] = days if convert in (pl.from_pandas, pa.Table.from_pandas) else days.dt.to_period("D")
     given = convert(frame)
     fit = (DOUBLED.replace(id=ids) if ids else WITHOUT_ID).prep(given)
     assert fit.weights()["weight"].to_pylist() == list(2 * frame["pw"])

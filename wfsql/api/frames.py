@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from wfsql.core.frames import as_arrow
 from wfsql.core.sources import ROW_ID
 from wfsql.errors import DataError, WfsqlError, counted, listing
 from wfsql.recipe.sources import FrameSource, Source
@@ -40,18 +41,12 @@ class Frame:
         return name if name in self._labels else next(alike, None)
 
     def column(self, name: str) -> pa.ChunkedArray:
+        """As it would be read in a sample."""
         label, frame = self.find(name), self._frame
-        if self._is_pandas:
-            series = frame[label] if label in frame.columns else frame.index.get_level_values(label).to_series()
-            values = None
-            with suppress(pa.ArrowException):
-                values = pa.array(series, from_pandas=True)
-            if values is None or isinstance(values.type, pa.ExtensionType):  # periods, intervals, mixed types
-                values = pa.array(series.astype(str), from_pandas=True)
-        else:
-            values = frame[label].to_arrow() if self._is_polars else frame[label]
-        values = pa.table({"values": values})[0]
-        return values.cast(values.type.value_type) if pa.types.is_dictionary(values.type) else values
+        if not self._is_pandas:
+            return as_arrow(frame.select([label]))[0]
+        values = frame[label] if label in frame.columns else frame.index.get_level_values(label).to_series()
+        return as_arrow(values.reset_index(drop=True))[0]
 
     def with_column(self, name: str, values: Array) -> Any:
         """A new frame of the same kind, in which any column of this name is replaced."""
