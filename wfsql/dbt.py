@@ -11,7 +11,7 @@ from duckdb import DuckDBPyRelation
 
 from wfsql.api import jobs
 from wfsql.api.recipe import Recipe
-from wfsql.compiler.dbt_model import with_tables_replaced
+from wfsql.compiler.dbt_project import with_tables_replaced
 from wfsql.core.findings import Alert
 from wfsql.errors import RecipeError, WfsqlError, listing, suggestion
 from wfsql.recipe.expressions import parse_query, parse_table_name

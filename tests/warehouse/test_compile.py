@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 import sqlglot
 from cases import DATA, RUNNING, expected, recipe_path
-from compiled import CASCADE, FAULTS, KEPT, LINEAR, LIVE, RAKING, loaded, quietly, weights_of_run
+from compiled import CASCADE, FAULTS, FINISH, KEPT, LINEAR, LIVE, RAKING, loaded, quietly, weights_of_run
 from surveys import recipe
 
 import wfsql
@@ -132,7 +132,7 @@ def test_frozen_sql_notices_an_edited_factor():
 def test_the_statement_is_laid_out_for_an_auditor(live):
     assert len(sqlglot.parse(live, "duckdb")) == 1
     assert LIVE.digest() in live
-    stages = re.findall(r"^-- Stage (\d+): .+\n(?:-- .*\n)*stage_\1_(\w+) AS ", live, flags=re.M)
+    stages = re.findall(r"^stage_(\d+)_(\w+) AS ", live, flags=re.M)
     assert [key for _, key in stages] == ["base", *(step.key for step in LIVE.steps)]
     assert [line for line in live.splitlines() if len(line) > 120 and "'" not in line] == []
     assert live == LIVE.to_sql(con=loaded())
@@ -213,8 +213,8 @@ def test_one_period_is_compiled_live():
     con.execute("ALTER TABLE people ADD wave INT; UPDATE people SET wave = household % 2")
     con.execute("CREATE TABLE by_wave AS SELECT sex, wave, total * (1 + wave) AS total FROM pop_sex, range(2) r (wave)")
     declared = recipe({"calibrate": {"totals": "by_wave"}}, sample="people", partition_by="wave")
-    with pytest.raises(wfsql.WfsqlError, match="name one with partition"):
-        declared.to_sql(con=con)
+    with pytest.raises(wfsql.WfsqlError, match="Name a period with partition"):
+        declared.to_sql(con=con, freeze=True)
     sql = declared.to_sql(con=con, partition=1)
     con.execute("UPDATE by_wave SET total = 50 + wave")
     assert weights(con, sql) == weights_of_run(declared, con, partition=1)
@@ -222,6 +222,25 @@ def test_one_period_is_compiled_live():
     con.execute(f"UPDATE people SET wave = NULL WHERE id = {KEPT}")
     with pytest.raises(duckdb.Error, match="Give every row its period"):
         weights(con, sql)
+
+
+def test_one_statement_weights_every_period_alone():
+    con = loaded()
+    con.execute("CREATE TABLE waves AS SELECT *, 'a' AS wave FROM people")
+    con.execute("CREATE TABLE by_wave AS SELECT *, 'A' AS wave FROM pop_sex")
+    raking = {"calibrate": {"totals": ["pop_region", "by_wave"]}}
+    declared = recipe(*CASCADE, raking, *FINISH, sample="waves", partition_by="wave")
+    sql = declared.to_sql(con=con)
+    con.execute("INSERT INTO waves SELECT * REPLACE (pw * (1 + id % 3) AS pw), 'b' FROM people WHERE household % 5 > 0")
+    with pytest.raises(duckdb.Error, match=r"by_wave has no total for.* This is for wave = b"):
+        con.execute(sql).fetchall()
+    con.execute("INSERT INTO by_wave SELECT sex, total * (1 + (sex = 'F')::INT / 5), 'b' FROM pop_sex")
+    found = con.execute(sql).fetchall()
+    for wave in "ab":
+        assert {i: w for each, i, w in found if each == wave} == weights_of_run(declared, con, partition=wave)
+    con.execute("DELETE FROM waves")
+    with pytest.raises(duckdb.Error, match="waves, is empty"):
+        con.execute(sql).fetchall()
 
 
 def test_wrong_calls_are_refused(capsys):

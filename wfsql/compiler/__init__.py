@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from wfsql.compiler.header import header
-from wfsql.compiler.inputs import Referrer, inputs_of
+from wfsql.compiler.header import header, notices_of
+from wfsql.compiler.inputs import Inputs, Referrer
+from wfsql.compiler.results import RESULTS
 from wfsql.compiler.statement import Statement
 from wfsql.core.findings import Alert
 from wfsql.core.sources import Sources
 from wfsql.errors import WfsqlError, listing
 from wfsql.running.execution import execute
-from wfsql.running.periods import sources_for
+from wfsql.running.periods import Periods, sources_for
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import DIALECTS
 
@@ -22,35 +24,53 @@ from wfsql.sql import DIALECTS
 class Compiled:
     sql: str
     dialect: str
+    # The columns that identify a row of the weights.
     ids: Sequence[str]
     # What is less live than was asked for.
     notices: Sequence[str]
     alerts: Sequence[Alert]
 
 
-def compile_recipe(
-    recipe: RecipeSpec,
-    sources: Sources,
-    *,
-    dialect: str | None = None,
-    freeze: bool = False,
-    partition: Any = None,
-    referrer: Referrer | None = None,
-) -> Compiled:
-    if dialect is not None and dialect not in DIALECTS:
-        raise WfsqlError(f"there is no dialect {dialect!r}. Choose from: {listing(DIALECTS)}.")
-    workspace = sources.workspace
-    target = DIALECTS[dialect or workspace.engine.dialect.name]
-    sources = sources_for(recipe, sources, partition)
-    workspace.may_pool, workspace.target = False, None if freeze else target
-    run = execute(recipe.replace(replicates=None, estimates=[]), sources)
-    inputs = inputs_of(run, target, referrer)
-    statement = Statement(run, inputs, target, freeze)
-    notices = [notice for each in inputs if (notice := each.notice())]
-    if statement.forced:
-        notices.append(
-            f"SQL for {target.name} {statement.forced}, so every factor is written in, as with --freeze. "
-            "For new data, compile again or use wfsql run."
+class Compiler:
+    """One run of a recipe, from which each of its relations can be compiled."""
+
+    def __init__(
+        self,
+        recipe: RecipeSpec,
+        sources: Sources,
+        *,
+        dialect: str | None = None,
+        freeze: bool = False,
+        partition: Any = None,
+    ) -> None:
+        if dialect is not None and dialect not in DIALECTS:
+            raise WfsqlError(f"there is no dialect {dialect!r}. Choose from: {listing(DIALECTS)}.")
+        workspace = sources.workspace
+        self.recipe, self.freeze = recipe, freeze
+        self.dialect = DIALECTS[dialect or workspace.engine.dialect.name]
+        self.periods = Periods(recipe, sources) if recipe.partition_by and partition is None else None
+        # The latest period settles the columns and spellings for all.
+        sources = (
+            self.periods.sources(self.periods.labels[-1]) if self.periods else sources_for(recipe, sources, partition)
         )
-    sql = header(recipe, statement, notices) + statement.text()
-    return Compiled(sql, target.name, run.sample.ids, notices, run.alerts)
+        workspace.may_pool, workspace.target = False, None if freeze else self.dialect
+        self.run = execute(recipe.replace(replicates=None, estimates=[]), sources)
+
+    def selections(self) -> list[str]:
+        """What this recipe has to return."""
+        return list(RESULTS)
+
+    def compile(self, select: str = "weights", referrer: Referrer | None = None, switch: str | None = None) -> Compiled:
+        if select not in RESULTS:
+            raise WfsqlError(f"select cannot be {select!r}. Choose from: {listing(RESULTS)}.")
+        run = self.run
+        inputs = Inputs(run, self.dialect, referrer, self.periods)
+        statement = Statement(run, inputs, partial(RESULTS[select], run), self.freeze, switch)
+        notices = notices_of(statement, self.freeze)
+        sql = header(self.recipe, select, statement, notices) + statement.text()
+        ids = [*([self.periods.column.name] if self.periods else []), *run.sample.ids]
+        return Compiled(sql, self.dialect.name, ids, notices, run.alerts)
+
+
+def compile_recipe(recipe: RecipeSpec, sources: Sources, *, select: str = "weights", **options: Any) -> Compiled:
+    return Compiler(recipe, sources, **options).compile(select)

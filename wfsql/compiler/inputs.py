@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import re
+import secrets
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import sqlglot
-from sqlglot import ErrorLevel
-from sqlglot.errors import SqlglotError
+from sqlglot import exp
 
 from wfsql import limits
 from wfsql.compiler.layout import flat, pieces_of, split
 from wfsql.compiler.literals import WrittenRows
+from wfsql.compiler.printing import printed
+from wfsql.compiler.program import parsed
 from wfsql.core.fingerprints import rows_fingerprint
-from wfsql.core.sources import Table, with_row_ids
+from wfsql.core.sources import Column, Table, with_row_ids
 from wfsql.core.workspace import Workspace
-from wfsql.errors import DataError, RecipeError, counted
+from wfsql.errors import DataError, RecipeError, WfsqlError, counted
 from wfsql.inputs import file_fingerprint
 from wfsql.inputs.quoting import identifier, path_literal
 from wfsql.recipe.expressions import parse_query, parse_table_name
 from wfsql.recipe.sources import StoredSource
+from wfsql.running.periods import Periods
 from wfsql.running.run import Run
-from wfsql.sql import DUCKDB, POSTGRES, Dialect, Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql import DUCKDB, POSTGRES, Dialect, Guard, Name, Query, Raw, Relation, Sql, Text
 
 # Rewrites the tables of a FROM clause, as dbt needs.
 Referrer = Callable[[str, Dialect], str]
@@ -29,51 +32,35 @@ Referrer = Callable[[str, Dialect], str]
 
 @dataclass
 class Input:
-    """One source. The methods that give SQL give a query that finds a problem, if there is one."""
+    """One source."""
 
     workspace: Workspace
     table: Table
     dialect: Dialect
     # Columns that serve only as numbers, so that new data may have decimals where these had none.
-    amounts: Collection[str] = ()
-    definitions: dict[Relation, Sql | WrittenRows] = field(default_factory=dict)
+    amounts: Collection[str]
+    # The rows that the SQL reads or holds. Unless they are written in, those of every period.
+    stored: Relation = field(init=False)
 
     @property
     def is_live(self) -> bool:
         table = self.table
         return table.file.live and self.dialect is DUCKDB if table.file else isinstance(table.source, StoredSource)
 
-    def define(self, referrer: Referrer | None) -> None:
-        """Only the columns that the weights depend on."""
-        table, used = self.table, list(self.table.used)
-        if not self.is_live:
-            if (count := self.workspace.count(table.relation)) > limits.WRITTEN_ROWS:
-                raise DataError(
-                    f"{self._why_written()}, and its {count:,} rows are past the {limits.WRITTEN_ROWS:,} that can be "
-                    "written into SQL. Load it into a table and name that, or for DuckDB save it as Parquet."
-                )
-            self.definitions[table.relation] = WrittenRows(self.workspace.fetch(_columns_of(table.relation, used)))
-            table.relation.comment = f"The rows of {table.title}, written in."
-            return
-        whole, period = table.whole or table, table.relation.query
-        if whole.relation is not table.relation:
-            assert isinstance(period, Query)
-            columns = list(map(Name, used or [period.context["column"].name]))
-            self.definitions[table.relation] = Query(period.macro_path, **{**period.context, "columns": columns})
-            used = list(dict.fromkeys([*used, period.context["column"].name]))
-        stored = whole.relation
-        if whole.recoded:
-            self.definitions[whole.relation], used = whole.recoded.narrowed(used)
-            stored = whole.recoded.source
-        stored.comment = f"The rows of {table.title}."
-        self.definitions[stored] = _columns_of(Raw(self._origin(used, referrer)), used)
+    def written(self, columns: Sequence[str]) -> WrittenRows:
+        if (count := self.workspace.count(self.stored)) > limits.WRITTEN_ROWS:
+            raise DataError(
+                f"{self._why_written()}, and its {count:,} rows are past the {limits.WRITTEN_ROWS:,} that can be "
+                "written into SQL. Load it into a table and name that, or for DuckDB save it as Parquet."
+            )
+        return WrittenRows(self.workspace.fetch(_columns_of(self.stored, columns)))
 
-    def _origin(self, used: Sequence[str], referrer: Referrer | None) -> str:
+    def origin(self, columns: Sequence[str], referrer: Referrer | None) -> str:
         """What follows FROM."""
         table, dialect, written_for = self.table, self.dialect, self.workspace.engine.dialect
         if table.file:
             widened = {name: sql for name, sql in table.file.with_decimals.items() if name in self.amounts}
-            scan = _narrowed(table.file.scan, used, widened)
+            scan = _narrowed(table.file.scan, columns, widened)
             return f"({with_row_ids(scan) if table.is_numbered else scan}) AS from_file"
         assert isinstance(table.source, StoredSource)
         if table.source.query:
@@ -81,8 +68,8 @@ class Input:
             origin = f"({_translated(query, written_for, dialect)}) AS from_query"
         else:
             parts = parse_table_name(str(table.source.table), written_for.name)
-            folds = dialect is POSTGRES
-            origin = ".".join(dialect.quote(part.lower() if folds and not quoted else part) for part, quoted in parts)
+            folded = [part.lower() if dialect is POSTGRES and not quoted else part for part, quoted in parts]
+            origin = ".".join(printed(exp.to_identifier(part, quoted=True), dialect) for part in folded)
         return referrer(origin, dialect) if referrer else origin
 
     def _why_written(self) -> str:
@@ -95,29 +82,28 @@ class Input:
         if self.is_live:
             return None
         change = "The SQL fails if the file changes." if self.file_check() else "Compile again when the data change."
-        rows = counted(self.workspace.count(self.table.relation), "row")
+        rows = counted(self.workspace.count(self.stored), "row")
         return f"{self._why_written()}, so the SQL holds its {rows}, with the columns that the recipe reads. {change}"
 
-    def file_check(self) -> Sql | None:
+    def file_check(self) -> Guard | None:
         """Rows that are written in must not outlive their file unnoticed."""
         path = self.table.path
         if self.is_live or not path or self.dialect is not DUCKDB:
             return None
-        message = f"wfsql: {self.table.title} has changed or gone since its rows were written in. Compile again."
         digest = Text(file_fingerprint(path).removeprefix("sha256:"))
-        return Query("compiler/statement:other_file", path=path_literal(path), digest=digest, message=Text(message))
+        query = Query("compiler/statement:other_file", path=path_literal(path), digest=digest)
+        message = f"file is stale: {self.table.title} has changed or gone since its rows were written in."
+        return Guard(Relation("other_file", query), f"{message} Compile again.")
 
-    def period_check(self) -> Sql | None:
+    def period_check(self, column: Column | None) -> Guard | None:
         """A row without a period would otherwise just be left out."""
-        whole, period = self.table.whole, self.table.relation.query
-        if not self.is_live or not whole or not isinstance(period, Query):
+        if not self.is_live or not column:
             return None
-        column = period.context["column"]
-        offenders = Query("core/relations:where", source=whole.relation, condition=Raw("${c} IS NULL", c=column))
-        message = Text(f" rows of {whole.title} have no value (NULL) for {column.name}. Give every row its period.")
-        return Query("compiler/statement:counted", offenders=offenders, message=message)
+        offenders = self.workspace.where(self.stored, Raw("${c} IS NULL", c=Name(column.name)))
+        message = f"rows of {self.table.title} have no value (NULL) for {column.name}. Give every row its period."
+        return Guard(offenders, message)
 
-    def fingerprint_check(self) -> Sql | None:
+    def fingerprint_check(self) -> Guard | None:
         if not self.is_live:
             return None
         # An amount has one fingerprint, whether it is read as a whole number or not.
@@ -126,33 +112,96 @@ class Input:
         ]
         found = rows_fingerprint(self.table.relation, columns)
         fingerprint = Text(self.workspace.records(found)[0]["fingerprint"])
-        message = Text(
-            f"wfsql: {self.table.title} no longer matches the fingerprint of the data that the numbers in this SQL "
-            "were fitted on. Compile the recipe again."
+        return Guard(
+            Relation("other_rows", Query("compiler/statement:other_rows", found=found, fingerprint=fingerprint)),
+            f"source has changed: {self.table.title} no longer matches the fingerprint of the data that the numbers "
+            "in this SQL were fitted on. Compile the recipe again.",
         )
-        return Query("compiler/statement:other_rows", found=found, fingerprint=fingerprint, message=message)
 
 
-def inputs_of(run: Run, dialect: Dialect, referrer: Referrer | None) -> list[Input]:
-    assert run.sources
-    tables, sample = list(run.sources.opened.values()), run.sample.table
-    categories = {name.casefold() for table in tables if table.is_totals for name in table.used}
-    base = run.recipe.base_weight.casefold()
-    # Any other mention of the base weight's column might need it whole, as a category or in //.
-    is_alone = base not in categories and base not in run.recipe.replace(base_weight="1").record().casefold()
-    inputs = []
-    for table in tables:
-        if table.is_totals:
-            amounts = [name for name in table.used if not sample.find(name)]
+class Inputs:
+    """Every source, with only the columns that the run has read. With `periods`, the SQL weights all of those."""
+
+    def __init__(self, run: Run, dialect: Dialect, referrer: Referrer | None, periods: Periods | None) -> None:
+        assert run.sources
+        self.dialect, self.periods = dialect, periods
+        self._partition_by, self._referrer = run.recipe.partition_by, referrer
+        self.each = [
+            Input(run.workspace, table, dialect, _amounts(run, table)) for table in run.sources.opened.values()
+        ]
+        self.definitions: dict[Relation, Sql] = {}
+        self.cut: list[Relation] = []  # those that have the period's column
+        self.listed: Relation | None = None
+        if periods:
+            context = {"column": Name(periods.column.name), "kind": periods.column.kind}
+            query = Query("compiler/statement:periods_of", source=periods.sample.relation, **context)
+            self.listed = Relation("wfsql_periods", query, comment="Each period is weighted alone.")
+        self._marker = f"origin_{secrets.token_hex(8)}_"
+        self._origins: list[str] = []
+        for each in self.each:
+            self._define(each)
+
+    def _period_column(self, each: Input) -> Column | None:
+        return each.table.whole.find(self._partition_by) if each.table.whole and self._partition_by else None
+
+    def _define(self, each: Input) -> None:
+        table, used, column = each.table, list(each.table.used), self._period_column(each)
+        each.stored = table.relation
+        if column and table.whole and (each.is_live or self.periods):
+            each.stored = table.whole.relation
+            self.definitions[table.relation] = self._cut(table, column, used)
+            used = list(dict.fromkeys([*used, column.name]))
+        stored = each.stored
+        if each.is_live and (recoded := (table.whole or table).recoded):
+            self.definitions[each.stored], used = recoded.narrowed(used)
+            stored = recoded.source
+        stored.comment = f"The rows of {table.title}{'' if each.is_live else ', written in'}."
+        if each.is_live:
+            # The user's own SQL is put in last, so that no pass rewrites it.
+            self.definitions[stored] = _columns_of(f"{self._marker}{len(self._origins)}", used)
+            self._origins.append(each.origin(used, self._referrer))
         else:
-            amounts = [
-                name for name in table.used if table.used is sample.used and is_alone and name.casefold() == base
-            ]
-        inputs.append(
-            Input(run.workspace, table, dialect, [name for name in amounts if table.used[name].kind == "int"])
+            self.definitions[each.stored] = each.written(used)
+
+    def _cut(self, table: Table, column: Column, used: Sequence[str]) -> Query:
+        one, columns = table.relation.query, list(map(Name, used or [column.name]))
+        assert isinstance(one, Query) and table.whole
+        if not self.periods:
+            return Query(one.macro_path, **{**one.context, "columns": columns})
+        spelt = {label: self.periods.spelling(table.whole, column, label) for label in self.periods.labels}
+        spellings = [(Text(theirs), Text(ours)) for ours, theirs in spelt.items() if theirs != ours]
+        self.cut.append(table.relation)
+        table.relation.comment = ""
+        context = {"source": table.whole.relation, "column": Name(column.name), "kind": column.kind}
+        return Query(
+            "compiler/statement:with_period", columns=columns, listed=self.listed, spellings=spellings, **context
         )
-        inputs[-1].define(referrer)
-    return inputs
+
+    def with_origins(self, sql: str) -> str:
+        return re.sub(rf"{self._marker}(\d+)", lambda found: self._origins[int(found[1])], sql)
+
+    def guards(self, is_fixed: bool) -> list[Guard]:
+        """Checks of the sources as wholes."""
+        found = [each.file_check() for each in self.each]
+        found += [each.period_check(self._period_column(each)) for each in self.each]
+        found += [each.fingerprint_check() for each in self.each if is_fixed]
+        if self.periods:
+            empty = Relation("empty", Query("core/rows:if_empty", rows=self.periods.sample.relation))
+            found.append(Guard(empty, f"source, {self.periods.sample.title}, is empty."))
+        return list(filter(None, found))
+
+
+def _amounts(run: Run, table: Table) -> list[str]:
+    assert run.sources
+    sample, base = run.sample.table, run.recipe.base_weight.casefold()
+    if table.is_totals:
+        names = [name for name in table.used if not sample.find(name)]
+    else:
+        categories = {name.casefold() for each in run.sources.opened.values() if each.is_totals for name in each.used}
+        # Any other mention of the base weight's column might need it whole, as a category or in //.
+        is_alone = base not in categories and base not in run.recipe.replace(base_weight="1").record().casefold()
+        names = [name for name in table.used if table.used is sample.used and is_alone and name.casefold() == base]
+    return [name for name in names if table.used[name].kind == "int"]
 
 
 def _columns_of(source: Sql, names: Sequence[str]) -> Query:
@@ -179,8 +228,6 @@ def _translated(query: str, written_for: Dialect, dialect: Dialect) -> str:
     if dialect is written_for:
         return query
     try:
-        return sqlglot.transpile(query, written_for.name, dialect.name, unsupported_level=ErrorLevel.RAISE)[0]
-    except SqlglotError as error:
-        raise RecipeError(
-            f"{dialect.name} cannot express the query {query[:200]!r}: {error}. Compile with that database as --db."
-        ) from error
+        return printed(parsed(query, written_for), dialect)
+    except WfsqlError as error:
+        raise RecipeError(f"{error}, in {query[:200]!r}. Make it a table or a view, and name that.") from error

@@ -16,7 +16,7 @@ _STEP = "  "
 _OPENERS = {TokenType.L_PAREN, TokenType.L_BRACKET, TokenType.L_BRACE, TokenType.CASE}
 _CLOSERS = {TokenType.R_PAREN, TokenType.R_BRACKET, TokenType.R_BRACE, TokenType.END}
 _JOIN_STARTS = {"LEFT", "RIGHT", "FULL", "INNER", "CROSS", "OUTER"}
-_CLAUSES = {"SELECT", "WHERE", "GROUP BY", "HAVING", "WINDOW", "PARTITION BY", "ORDER BY", "LIMIT", "UNION"}
+_CLAUSES = {"SELECT", "WHERE", "GROUP BY", "HAVING", "WINDOW", "PARTITION BY", "ORDER BY", "LIMIT"}
 
 
 @dataclass
@@ -66,6 +66,8 @@ def flat(pieces: Sequence[Piece]) -> str:
 
 
 def _starts_clause(before: Piece, piece: Piece) -> bool:
+    if piece.word == "SELECT" and before.word in ("UNION", "ALL"):
+        return False
     if piece.word in _JOIN_STARTS | {"JOIN"}:
         return before.word not in _JOIN_STARTS
     return piece.word in _CLAUSES or (piece.word == "FROM" and before.word != "DISTINCT")
@@ -74,6 +76,7 @@ def _starts_clause(before: Piece, piece: Piece) -> bool:
 # Where to break, from the best place to the worst: the test, whether the later parts are indented, and whether
 # short parts share a line.
 _BREAKS: list[tuple[Callable[[Piece, Piece], bool], bool, bool]] = [
+    (lambda before, piece: piece.word == "UNION", False, False),
     (_starts_clause, False, False),
     (lambda before, piece: before.text == ",", True, True),
     (lambda before, piece: piece.word in ("WHEN", "ELSE"), False, False),
@@ -93,15 +96,15 @@ def split(pieces: Sequence[Piece], breaks: Callable[[Piece, Piece], bool]) -> li
     return parts
 
 
-def _lines(pieces: Sequence[Piece], indent: str, *, by_clause: bool = False) -> list[str]:
-    if not pieces or (not by_clause and len(indent + flat(pieces)) <= WIDTH):
+def _lines(pieces: Sequence[Piece], indent: str) -> list[str]:
+    if not pieces or len(indent + flat(pieces)) <= WIDTH:
         return [indent + flat(pieces)]
     for breaks, hangs, fills in _BREAKS:
         first, *rest = split(pieces, breaks)
         if not rest:
             continue
         # A function's arguments and a query's CTEs line up with the first.
-        is_list = first[-1].text == "," and first[0].word not in _CLAUSES
+        is_list = first[-1].text == "," and first[0].word not in {*_CLAUSES, "UNION"}
         lines = _lines(first, indent)
         if len(lines) > 1 and first[0].word == "SELECT" and first[-1].text == ",":
             lines = [indent + first[0].text, *_lines(first[1:], indent + _STEP)]
@@ -124,7 +127,7 @@ def _opened(pieces: Sequence[Piece], indent: str) -> list[str]:
         start = 0 if lines[-1].strip() else len(piece.gap)
         if piece.close and piece.inner and (piece is longest or len(lines[-1] + piece.whole) > WIDTH):
             lines[-1] += (piece.gap + piece.text)[start:]
-            lines += _lines(piece.inner, indent + _STEP, by_clause=piece.inner[0].word in ("SELECT", "WITH"))
+            lines += _lines(piece.inner, indent + _STEP)
             lines.append(indent + piece.close.text)
         else:
             lines[-1] += piece.whole[start:]
@@ -133,7 +136,7 @@ def _opened(pieces: Sequence[Piece], indent: str) -> list[str]:
 
 def laid_out(sql: str, dialect: str, indent: str = _STEP) -> str:
     pieces = pieces_of(sql, dialect)
-    return "\n".join(_lines(pieces, indent, by_clause=True)) if pieces else indent + sql
+    return "\n".join(_lines(pieces, indent)) if pieces else indent + sql
 
 
 def comment(text: str, indent: str = "", hanging: str = "") -> str:

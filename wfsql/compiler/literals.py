@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from wfsql.errors import DataError
 from wfsql.sql import Dialect
-from wfsql.sql.fragments import RENDERING
+from wfsql.sql.fragments import RENDERING, Fragment
 
 
 @dataclass(frozen=True)
-class WrittenRows:
+class WrittenRows(Fragment):
     """A SELECT that is already laid out, with a line for each row."""
 
     rows: pa.Table

@@ -1,197 +1,243 @@
-"""The relations of a finished run as one statement, with its checks between the stages."""
+"""The relations of a finished run as one statement, with its checks at the end."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
-from wfsql.compiler.inputs import Input
+from sqlglot import exp
+
+from wfsql.compiler.inputs import Inputs
 from wfsql.compiler.layout import comment, laid_out
 from wfsql.compiler.literals import WrittenRows
+from wfsql.compiler.periods import split_by_period
+from wfsql.compiler.printing import printed
+from wfsql.compiler.program import Part, Program, parsed
+from wfsql.compiler.results import Result
+from wfsql.compiler.tidying import tidy
+from wfsql.errors import WfsqlError
 from wfsql.running.run import Run
-from wfsql.sql import Chain, Dialect, Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql import Chain, Guard, Name, Query, Raw, Relation, Sql, Text
 
-# An engine that copies a CTE into each place that reads it takes minutes to plan more reads of the sample than this.
-_MOST_COPIES = 100
-_MOST_ROWS_OF_A_SIDE_TABLE = 10_000
-
-
-class _Graph(Chain):
-    """Knows what each relation reads, and can send later readers of a relation to another."""
-
-    def __init__(self, dialect: Dialect, definition: Callable[[Relation], Sql | None]) -> None:
-        super().__init__(dialect, definition)
-        self.reads: dict[Relation | None, list[Relation]] = defaultdict(list)
-        self.stand_ins: dict[Relation, Relation] = {}
-        self._reader: Relation | None = None
-
-    def reference(self, relation: Relation) -> str:
-        reader, relation = self._reader, self.stand_ins.get(relation, relation)
-        self.reads[reader].append(relation)
-        self._reader = relation
-        try:
-            return super().reference(relation)
-        finally:
-            self._reader = reader
-
-    def copies(self, source: Relation) -> int:
-        """How often `source` would be read if every CTE were copied into its readers."""
-
-        @cache
-        def within(reader: Relation | None) -> int:
-            return 1 if reader is source else sum(map(within, self.reads[reader]))
-
-        return within(None)
-
-
-def stage_of(relation: Relation, last: int) -> int:
-    found = re.match(r"step(\d+)_", relation.name)
-    return int(found[1]) if found else last
+# An engine that copies a CTE into each of its readers takes minutes to plan more SELECTs than this.
+_MOST_UNFOLDED = 3_000
+# Past this size the sum of squares overflows, which stops a run too.
+_TOO_LARGE = 1e154
 
 
 class Statement:
-    def __init__(self, run: Run, inputs: Sequence[Input], dialect: Dialect, freeze: bool) -> None:
-        self.run, self.inputs, self.dialect = run, inputs, dialect
-        self._sources = {relation: sql for each in inputs for relation, sql in each.definitions.items()}
+    def __init__(
+        self,
+        run: Run,
+        inputs: Inputs,
+        select: Callable[[bool], Result],
+        freeze: bool,
+        switch: str | None = None,
+    ) -> None:
+        """`select` is told whether the SQL is fixed. No check runs unless `switch` is true."""
+        self.run, self.inputs, self.dialect, self._switch = run, inputs, inputs.dialect, switch
+        self._rows = run.rows.lineage()
+        self._stages = [rows for rows in self._rows if rows.stage is not None]
         self._frozen: set[Relation] = set()
-        graph = self._survey([run.rows])
-        self._stages = self._named_stages(graph)
+        self._in_one_pass: dict[Relation, Sql] = {}
+        self._guards = list(run.workspace.guards)
         # Why it is frozen though that was not asked for.
-        self.forced = None if freeze else self._obstacle(graph)
-        self.is_frozen = freeze or self.forced is not None
-        if self.is_frozen:
+        self.forced: str | None = None
+        if not freeze:
+            if not self.dialect.iterates:
+                self._unroll()
+            self._build(select)
+            if not self.dialect.materialized and self.program.unfolded_size() > _MOST_UNFOLDED:
+                self.forced = "copies each CTE into all its readers, and could not plan this recipe live"
+        if freeze or self.forced:
+            self._in_one_pass = {}
             self._frozen = {table for step in run.steps for table in step.fitted.tables.values()}
-            if not dialect.materialized:
-                self._frozen |= set(filter(self._is_side_table, graph.ctes))
-            graph = self._survey([run.rows])
-        self.fitted_stages = {stage_of(each, run.last_stage) for each in graph.ctes if self._is_fitted(each)}
-        self.is_fixed = self.is_frozen or bool(self.fitted_stages)
+            self._build(select, is_frozen=True)
 
-    def _is_fitted(self, relation: Relation) -> bool:
-        is_from_python = relation.is_uploaded and relation.query is None
-        return relation in self._frozen or (is_from_python and relation not in self._sources)
+    def _unroll(self) -> None:
+        """Take each step's form that neither loops nor reads the rows twice, with its checks for those of the loop."""
+        checks = []
+        for rows, step in zip(self._stages[1:], self.run.steps, strict=True):
+            assert rows.extends and rows.stage
+            for table in step.fitted.tables.values():
+                if table.in_one_pass:
+                    found = table.in_one_pass(rows.extends, rows.stage)
+                    self._in_one_pass[rows] = found.query
+                    if found.table:
+                        self._in_one_pass[table] = found.table(rows)
+                    checks += [Guard(rows, message, condition, rows) for condition, message in found.checks]
+        self._guards = [
+            guard
+            for guard in self._guards
+            if guard.rows in self._rows or not any(map(self._is_written, self._reached(guard.offenders)))
+        ]
+        for check in checks:
+            place = next(place for place, guard in enumerate(self._guards) if guard.rows is check.rows)
+            self._guards.insert(place, check)
 
-    def _is_side_table(self, relation: Relation) -> bool:
-        """A small table that is joined back to the rows, so that they are read twice."""
-        workspace = self.run.workspace
-        if not relation.table or relation in self._sources or relation is self.run.sample.table.relation:
+    def _is_written(self, relation: Relation) -> bool:
+        if relation in self.inputs.definitions or relation in self._in_one_pass:
             return False
-        has_rows = "row_no" in dict(workspace.describe(relation))
-        return not has_rows and workspace.count(relation) <= _MOST_ROWS_OF_A_SIDE_TABLE
+        cannot_loop = relation.iterative and not self.dialect.iterates
+        return relation in self._frozen or cannot_loop or (relation.is_uploaded and relation.query is None)
 
-    def _definition(self, relation: Relation) -> Sql | WrittenRows | None:
-        if relation in self._sources:
-            return self._sources[relation]
-        if self._is_fitted(relation):
-            return WrittenRows(self.run.workspace.fetch(relation) if relation.data is None else relation.data)
-        return relation.query
+    def _definition(self, relation: Relation) -> Sql | None:
+        sql = self.inputs.definitions.get(relation)
+        if isinstance(sql, WrittenRows) or self._is_written(relation):
+            return Raw("")
+        return sql or self._in_one_pass.get(relation) or relation.windowed or relation.query
 
-    def _survey(self, relations: Sequence[Relation]) -> _Graph:
-        def without_rows(relation: Relation) -> Sql | None:
-            sql = Raw("") if self._is_fitted(relation) else self._definition(relation)
-            return Raw("") if isinstance(sql, WrittenRows) else sql
+    def _reached(self, query: Sql) -> list[Relation]:
+        chain = Chain(self.dialect, self._definition)
+        chain.body(query)
+        return list(chain.ctes)
 
-        graph = _Graph(self.dialect, without_rows)
-        for relation in relations:
-            graph.body(relation)
-        return graph
+    def _build(self, select: Callable[[bool], Result], is_frozen: bool = False) -> None:
+        inputs = self.inputs
+        chain = Chain(self.dialect, self._definition)
+        stage_of: dict[Relation, int] = {}
+        for stage, rows in enumerate(self._stages):
+            chain.body(rows)
+            stage_of = dict.fromkeys(chain.ctes, stage) | stage_of
+        self.written = {relation: stage for relation, stage in stage_of.items() if self._is_written(relation)}
+        self.result = select(is_frozen or bool(self.written))
+        result = Relation("result", self.result.query)
+        chain.body(result)
+        self.written = {each: stage_of.get(each, len(self._stages)) for each in chain.ctes if self._is_written(each)}
+        self.is_fixed = is_frozen or bool(self.written)
+        if self.is_fixed and inputs.periods:
+            raise WfsqlError(
+                f"numbers that were fitted on one period must be written into this SQL{self._reasons()}, so it cannot "
+                "weight the others. Name a period with partition."
+            )
+        checks = self._checks(is_frozen)
+        period = Name(inputs.periods.column.name) if inputs.periods else None
+        last = Relation(
+            "checked",
+            Query("compiler/statement:checked", result=self.result, rows=result, checks=checks, period=period),
+        )
+        chain.body(last)
+        parts = [
+            Part(
+                cte.name,
+                each,
+                stage_of.get(each, len(self._stages)),
+                parsed(cte.sql, self.dialect) if cte.sql else None,
+                each.comment,
+            )
+            for each, cte in chain.ctes.items()
+        ]
+        self.program = Program(parts)
+        for part in parts:
+            if part.relation in self._stages and part.relation.stage in self._capped_stages():
+                self._cap(part)
+        if inputs.listed:
+            split_by_period(self.program, inputs.listed, inputs.cut, [inputs.listed, checks, last])
+        tidy(self.program, set(self._rows))
 
-    def _named_stages(self, graph: _Graph) -> list[Relation]:
-        by_name = {relation.name: relation for relation in graph.ctes}
-        stages = [by_name[f"step{stage}_weights"] for stage in range(self.run.last_stage + 1)]
-        for number, key in enumerate(["base", *(step.key for step in self.run.recipe.steps)]):
-            stages[number].name = f"stage_{number}_{key}"
-            stages[number].comment += f" The weight is w{number}."
-        return stages
+    def _reasons(self) -> str:
+        reasons = dict.fromkeys(filter(None, (each.fixed_because for each in self.written)))
+        return f" ({'; '.join(reasons)})" if reasons else ""
 
-    def _obstacle(self, graph: _Graph) -> str | None:
-        if not self.dialect.iterates and any(relation.iterative for relation in graph.ctes):
-            return "cannot iterate within one statement, as calibration and trimming do"
-        if not self.dialect.materialized:
-            checked = self._survey([self.run.rows, *(guard.offenders for guard in self.run.workspace.guards)])
-            if checked.copies(self.run.sample.table.relation) > _MOST_COPIES:
-                return "copies each CTE into all its readers, and could not plan this many steps live"
-        return None
+    def _capped_stages(self) -> list[int]:
+        """The checks come last, so a step that sorts or rounds weights must not trip over unusable ones first."""
+        return [0, *(stage for stage, each in enumerate(self.run.adjustments) if stage and not each.proportional)]
 
-    def _problems(self, stage: int) -> list[Sql]:
-        """Queries that each give a message if a check of this stage fails."""
-        run, problems = self.run, list[Sql]()
-        rows, weight = self._stages[stage], f"w{stage}"
-        if stage == 0:
-            problems += filter(None, (each.file_check() for each in self.inputs))
-            problems += filter(None, (each.period_check() for each in self.inputs))
-            problems += filter(None, (each.fingerprint_check() for each in self.inputs if self.is_fixed))
+    def _cap(self, part: Part) -> None:
+        for item in part.tree.selects if isinstance(part.tree, exp.Select) else ():
+            if item.alias == f"w{part.relation.stage}":
+                limit = parsed(self.dialect.real(_TOO_LARGE), self.dialect)
+                least = parsed("LEAST(0, 0)", self.dialect)
+                least.set("this", item.this)
+                least.set("expressions", [limit])
+                item.set("this", exp.Nullif(this=least, expression=limit.copy()))
+
+    def _with_weight_checks(self, guards: Iterable[Guard]) -> list[Guard]:
+        """A check of the weights' size comes first among those of the rows that end a stage."""
+        stages = {*self._capped_stages(), self.run.last_stage}
+        found = []
+        for guard in guards:
+            if guard.rows in self._stages and (stage := guard.rows.stage) in stages:
+                stages.remove(stage)
+                condition = f"w{stage} IS NULL OR NOT ABS(w{stage}) < {self.dialect.real(_TOO_LARGE)}"
+                message = f"weights of stage {stage} are missing or too large. Check its inputs' scale."
+                found.append(replace(guard, condition=condition, message=message))
+            found.append(guard)
+        return found
+
+    def _checks(self, is_frozen: bool) -> Relation:
+        run, inputs = self.run, self.inputs
+        of_all = inputs.guards(self.is_fixed)
         # Data that match their fingerprint have passed the other checks.
-        if not self.is_frozen:
-            found = [
-                (guard.offenders, guard.message)
-                for guard in run.workspace.guards
-                if stage_of(guard.offenders, run.last_stage) == stage
-            ]
-            unusable = Relation("unusable", Query("compiler/statement:unusable", rows=rows, weight=weight))
-            found.append((unusable, f"weights of stage {stage} are missing or too large. Check its inputs' scale."))
-            problems += [
-                Query("compiler/statement:counted", offenders=self._definition(offenders), message=Text(f" {message}"))
-                for offenders, message in found
-            ]
-        if self.is_fixed and stage == run.last_stage:
-            wanted = run.workspace.records(Query("compiler/statement:sizes", rows=run.rows, weight=weight))[0]
-            message = Text("wfsql: the weights do not add up as they did when this SQL was compiled. Compile it again.")
-            context = {"rows": rows, "weight": weight, "wanted": wanted, "message": message}
-            problems.append(Query("compiler/statement:other_weights", **context))
-        return problems
+        guards = [guard for guard in self._guards if not is_frozen or guard.rows is run.rows]
+        guards = self._with_weight_checks(guards) + ([] if is_frozen else list(self.result.guards))
+        if self.is_fixed:
+            context = {"rows": run.rows, "weight": f"w{run.last_stage}"}
+            wanted = run.workspace.records(Query("compiler/statement:sizes", **context))[0]
+            other = Relation("other_weights", Query("compiler/statement:other_weights", wanted=wanted, **context))
+            message = "set of weights is wrong: they do not add up as they did at compile time. Compile it again."
+            guards.append(Guard(other, message))
+        width = len(str(len(of_all) + len(guards)))
+        numbered = [(guard, Text(f"{i:0{width}} {guard.message}")) for i, guard in enumerate([*of_all, *guards], 1)]
+        of_rows = [(guard.condition, message) for guard, message in numbered if guard.rows in self._rows]
+        others = [(guard.offenders.query, message) for guard, message in numbered if guard.rows not in self._rows]
+        apart = len(of_all) if inputs.periods else 0
+        query = Query("compiler/statement:problems", rows=run.rows, of_rows=of_rows, others=others[apart:])
+        problems = Relation("problems", query, comment="A row for each offender. The numbers put the checks in order.")
+        period = Text(f" This is for {inputs.periods.column.name} = ") if inputs.periods else None
+        context = {"problems": problems, "width": width, "period": period, "of_all": others[:apart]}
+        query = Query("compiler/statement:checks", switch=self._switch, **context)
+        return Relation("checks", query, comment="Stops the statement at the first problem.")
 
     def text(self) -> str:
-        run, dialect = self.run, self.dialect
-        written: set[Relation] = set()
-
-        def definition(relation: Relation) -> Sql | None:
-            sql = self._definition(relation)
-            if isinstance(sql, WrittenRows):
-                written.add(relation)
-                return Raw(str(sql))
-            return sql
-
-        chain = _Graph(dialect, definition)
-        checks: Relation | None = None
-        problems: list[Sql] = []
-        firsts: dict[int, int] = {}
-        for stage, rows in enumerate(self._stages):
-            firsts[len(chain.ctes)] = stage
-            chain.body(rows)
-            problems += self._problems(stage)
-            # Where CTEs are copied, checks between the stages would multiply the work. There they all come last.
-            if problems and (dialect.materialized or stage == run.last_stage):
-                query = Query("compiler/statement:checks", problems=problems, earlier=checks)
-                checks = Relation(f"step{stage}_checks", query, comment="Stops with the first problem that it finds.")
-                chain.body(checks)
-                problems = []
-                # Without this, a later stage could trip over bad data first, with an error that says less.
-                if stage < run.last_stage:
-                    query = Query("compiler/statement:checked", rows=rows, checks=checks)
-                    checked = Relation(f"step{stage}_checked", query, comment="The rows go on only after the checks.")
-                    chain.body(checked)
-                    chain.stand_ins[rows] = checked
-        ids = list(zip(run.id_columns, map(Name, run.sample.ids), strict=True))
-        context = {"rows": self._stages[-1], "ids": ids, "weight": f"w{run.last_stage}", "checks": checks}
-        result = chain.body(Query("compiler/statement:result", **context))
-        blocks = []
-        for position, cte in enumerate(chain.ctes.values()):
-            relation = cte.relation
-            lines = [self._banner(firsts[position])] if position in firsts else []
-            about = relation.comment + " Written in." * (relation in written and relation not in self._sources)
+        program, dialect = self.program, self.dialect
+        titles = ["base", *(step.key for step in self.run.recipe.steps)]
+        names = {
+            part.name: f"stage_{part.relation.stage}_{titles[part.stage]}"
+            for part in program.parts.values()
+            if part.relation in self._stages
+        }
+        readers, blocks, stage = program.readers(), [], -1
+        for part in program.parts.values():
+            for table in part.tables():
+                if table.name in names:
+                    table.set("this", exp.to_identifier(names[table.name]))
+            if part is program.result:
+                continue
+            lines = []
+            if part.stage > stage:
+                stage = part.stage
+                lines.append(comment(f"==== {self._title(stage, titles)} ".ljust(100, "=")))
+            about = part.comment + " Written in." * (part.relation in self.written)
+            if part.name in names:
+                about = f"{about} The weight is w{part.relation.stage}."
             lines += [comment(about.strip())] if about else []
             # Computed once, so that every reader sees the same sums to the last bit.
-            is_shared = sum(reads.count(relation) for reader, reads in chain.reads.items() if reader) > 1
-            body = cte.sql if relation in written else laid_out(cte.sql, dialect.name)
-            lines.append(f"{cte.name} AS {dialect.materialized * (is_shared or relation is checks)}(\n{body}\n)")
+            is_kept = readers[part.name] > 1 or part.relation.iterative or self._is_looped_over(part)
+            lines.append(
+                f"{names.get(part.name, part.name)} AS {dialect.materialized * is_kept}(\n{self._body(part)}\n)"
+            )
             blocks.append("\n".join(lines))
-        last = comment("The second branch gives no row: it makes the checks run even for an empty sample.")
-        return "WITH\n\n" + ",\n\n".join(blocks) + f"\n\n{last}\n{laid_out(result, dialect.name, '')}\n"
+        return "WITH\n" + ",\n\n".join(blocks) + f"\n\n{self._body(program.result, '')}\n"
 
-    def _banner(self, stage: int) -> str:
-        rule = comment("=" * 100)
-        title = self.run.recipe.steps[stage - 1].key if stage else "the sample and its base weights"
-        return "\n".join([rule, comment(f"Stage {stage}: {title}"), rule, ""])
+    def _is_looped_over(self, part: Part) -> bool:
+        return any(
+            each.relation.iterative and part.name in self.program.reads(each) for each in self.program.parts.values()
+        )
+
+    def _title(self, stage: int, titles: Sequence[str]) -> str:
+        if stage == len(titles):
+            return "The checks and the result"
+        return f"Step {stage}: {titles[stage]}" if stage else "The sample and its base weights"
+
+    def _body(self, part: Part, indent: str = "  ") -> str:
+        dialect, relation = self.dialect, part.relation
+        if part.tree:
+            return laid_out(self.inputs.with_origins(printed(part.tree, dialect)), dialect.printed_as, indent)
+        rows = self.inputs.definitions.get(relation)
+        if rows is None:
+            rows = WrittenRows(self.run.workspace.fetch(relation) if relation.data is None else relation.data)
+        text = Chain(dialect).body(rows)
+        if dialect.syntax == dialect.printed_as:
+            return text
+        return laid_out(printed(parsed(text, dialect), dialect), dialect.printed_as)

@@ -11,7 +11,7 @@ from wfsql import limits
 from wfsql.core.binding import Value, cell_label, labels_of
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, counted, listing
-from wfsql.sql import Query, Raw, Relation, Sql
+from wfsql.sql import Guard, Query, Raw, Relation, Sql
 
 _EXAMPLES = 3
 # Views on views are rendered and planned again by every query, so a longer chain is stored.
@@ -54,8 +54,7 @@ class Rows:
 
     def __init__(self, workspace: Workspace, relation: Relation, ids: Sequence[Value], problems: Problems) -> None:
         self.workspace = workspace
-        self.relation = relation
-        relation.is_rows = True
+        self._relation = relation
         self.ids = ids
         self.problems = problems
         self.stage = 0
@@ -68,6 +67,16 @@ class Rows:
         self._names: set[str] = set()
         self._chain = 0
         self._settled: Relation | None = None
+
+    @property
+    def relation(self) -> Relation:
+        return self._relation
+
+    @relation.setter
+    def relation(self, relation: Relation) -> None:
+        if relation not in self._relation.lineage():
+            relation.extends = self._relation
+        self._relation = relation
 
     @property
     def active(self) -> str:
@@ -92,27 +101,24 @@ class Rows:
     def extend(self, name: str, macro: str, comment: str = "", /, **context: object) -> None:
         """Replace the rows by a macro's query, which gets `rows` and `active` and must keep every row and column."""
         query = Query(macro, rows=self.relation, active=self.active, **context)
-        self._become(name, query, comment)
+        self.relation = self.workspace.view(name, query, comment)
         self._chain += 1
         if self._chain > _LONGEST_CHAIN:
             self.settle(costly=True)
 
     def advance(self, query: Sql, comment: str) -> None:
         """End the stage with a query that adds its weight."""
-        self._become("weights", query, comment)
+        self.relation = self.workspace.view("weights", query, comment)
         self.relation.stage, self.weight = self.stage, f"w{self.stage}"
         self.settle()
-
-    def _become(self, name: str, query: Sql, comment: str) -> None:
-        self.relation = self.workspace.view(name, query, comment)
-        self.relation.is_rows = True
 
     def require_active(self) -> None:
         active = self.workspace.where(self.relation, self.active, "active")
         first = self.workspace.view("first", Query("core/relations:first", source=active, limit=1))
         empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
         message = f"rows are all dropped, which leaves no row with a weight ({self.place})."
-        self.workspace.guard(empty, message, Query("core/rows:all_zero", weight=self.weight))
+        all_zero = Query("core/rows:all_zero", weight=self.weight)
+        self.workspace.guards.append(Guard(empty, message, all_zero, self.relation))
         if self.workspace.count(empty):
             self.is_empty = True
             self.problems.raise_any()  # rows that failed a check sit out, which may be the cause
@@ -140,7 +146,7 @@ class Rows:
         condition = Raw("${active} AND (${bad})", active=self.active, bad=bad)
         offenders = self.workspace.where(source, condition, "offenders")
         message = f"{self.noun}s have {what} ({self.place}). {remedy}"
-        self.workspace.guard(offenders, message, condition if source is self.relation else None)
+        self.workspace.guards.append(Guard(offenders, message, condition, source))
         count = self.workspace.count(offenders)
         if not count:
             return True
@@ -209,7 +215,7 @@ class Rows:
         """A new column of 0 and 1."""
         if value.kind in ("date", "other"):
             raise DataError(f"{value.label} must be a condition: true or false, or 1 or 0. Compare it with something.")
-        column = self.add(role, value.number)
+        column = self.add(role, value.truth)
         self.require(
             f"{column} IS NULL OR {column} NOT IN (0, 1)",
             "a condition that is neither true (1) nor false (0)",
@@ -257,7 +263,7 @@ class Rows:
             what = f"{value.label} varying within their {labels_of(cluster)}"
             self.require(column, what, remedy, cluster, self.workspace.view("varies", query))
             differs = Query("core/rows:differs", active=self.active, cluster=cluster, value=value)
-            self.workspace.guards[-1] = replace(self.workspace.guards[-1], condition=differs)
+            self.workspace.guards[-1] = replace(self.workspace.guards[-1], condition=differs, rows=self.relation)
 
 
 def _quoted(value: Value, text: str | None) -> str:

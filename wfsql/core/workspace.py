@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from wfsql.engines.base import ColumnKind, Engine
 from wfsql.errors import EngineError
-from wfsql.sql import Dialect, Guard, Loop, Query, Relation, Sql, render
+from wfsql.sql import Dialect, Guard, Loop, Query, Relation, Sql, Watch, render
 from wfsql.sql.arrow import Array, to_arrays
 
 T = TypeVar("T")
@@ -43,6 +43,7 @@ class Workspace:
         # The dialect for which live SQL is being compiled, if any.
         self.target: Dialect | None = None
         self.guards: list[Guard] = []
+        self.watches: list[Watch] = []
         self.timings: list[Timing] = []
         self._numbers = itertools.count(1)
         self._stored: dict[Relation, None] = {}
@@ -195,8 +196,11 @@ class Workspace:
     def where(self, source: Relation, condition: Sql, name: str = "rows") -> Relation:
         return self.view(name, Query("core/relations:where", source=source, condition=condition))
 
-    def guard(self, offenders: Relation, message: str, condition: Sql | None = None) -> None:
-        self.guards.append(Guard(offenders, message, condition))
+    def guard(self, offenders: Relation, message: str) -> None:
+        self.guards.append(Guard(offenders, message))
+
+    def watch(self, stage: int, code: str, found: Sql, message: str, severity: str = "warning") -> None:
+        self.watches.append(Watch(stage, code, found, message, severity))
 
     def loop(self, name: str, start: Sql, step: Callable[[Relation], Sql], comment: str = "") -> Relation:
         """Repeat `step` on the rows whose column `done` is false, and return the rows that are done.

@@ -7,6 +7,7 @@ import textwrap
 
 from wfsql.running.run import Run
 from wfsql.sql import Chain, Raw, Relation, Sql
+from wfsql.sql.rendering import Cte
 
 _MOST_CHARACTERS = 30_000
 
@@ -17,19 +18,23 @@ def step_sql(run: Run) -> list[str]:
     sources = {run.sample.table.relation, *(table.relation for table in opened)}
 
     def definition(relation: Relation) -> Sql | None:
-        if relation.query is None and not relation.is_uploaded:  # a loop's own rows
-            return None
         if relation in sources:
             return Raw("-- The rows of a source.")
-        return relation.query or Raw("-- A table worked out in Python.")
+        return Raw("-- A table worked out in Python.") if relation.is_uploaded else relation.query
 
-    chain = Chain(run.workspace.engine.dialect, definition)
-    chain.body(run.rows)
-    stages: list[list[str]] = [[] for _ in range(run.last_stage + 1)]
-    for cte in chain.ctes.values():
-        found = re.match(r"step(\d+)_", cte.name)
-        comment = "".join(f"-- {line}\n" for line in cte.relation.comment.splitlines())
-        body = textwrap.indent(re.sub(r"\n\s*\n", "\n", cte.sql), "  ")
-        stages[int(found[1]) if found else 0].append(f"{comment}{cte.name} AS (\n{body}\n)")
-    texts = [",\n\n".join(ctes) for ctes in stages]
+    whole, chain = (Chain(run.workspace.engine.dialect, definition) for _ in range(2))
+    whole.body(run.rows)
+    # Pooled rows are no forebears of the last ones, but are read by them.
+    ends = {relation.stage: relation for relation in [*whole.ctes, *run.rows.lineage()]}
+    texts = []
+    for rows in [*(ends[stage] for stage in range(run.last_stage)), run.rows]:
+        known = len(chain.ctes)
+        chain.body(rows)
+        texts.append(",\n\n".join(map(_shown, list(chain.ctes.values())[known:])))
     return [text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + "\n…" for text in texts]
+
+
+def _shown(cte: Cte) -> str:
+    comment = "".join(f"-- {line}\n" for line in cte.relation.comment.splitlines())
+    body = textwrap.indent(re.sub(r"\n\s*\n", "\n", cte.sql), "  ")
+    return f"{comment}{cte.name} AS (\n{body}\n)"

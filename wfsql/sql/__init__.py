@@ -1,7 +1,7 @@
 """SQL as values: templates, quoting, dialects and the chain of named CTEs. Touches no database."""
 
 from wfsql.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, Dialect
-from wfsql.sql.fragments import Guard, Loop, Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql.fragments import Guard, Loop, Name, OnePass, Query, Raw, Relation, Sql, Text, Watch
 from wfsql.sql.rendering import Chain, render
 
 __all__ = [
@@ -14,10 +14,12 @@ __all__ = [
     "Guard",
     "Loop",
     "Name",
+    "OnePass",
     "Query",
     "Raw",
     "Relation",
     "Sql",
     "Text",
+    "Watch",
     "render",
 ]

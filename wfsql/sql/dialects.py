@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wfsql.errors import EngineError
 
@@ -15,7 +15,10 @@ def _standard_quotes(text: str, mark: str) -> str:
 
 @dataclass(frozen=True)
 class Dialect:
-    name: str  # as sqlglot knows it
+    name: str
+    # As sqlglot knows them: the syntax that templates are rendered in, and the one that compiled SQL is printed in.
+    syntax: str
+    printed_as: str
     double: str = "DOUBLE"
     text: str = "VARCHAR"
     timestamp: str = "TIMESTAMP"
@@ -29,24 +32,33 @@ class Dialect:
     fence: str = ""  # ends a subquery whose columns must not be computed again for each use
     iterates: bool = True  # whether a recursive CTE may aggregate
     name_bytes: int | None = None  # past which the engine would cut a name short
+    least_skips_null: bool = True
+    has_concat_ws: bool = True
+    is_fixed_point: bool = False  # whether 1e-9 and 1 / 3 are decimals
+    folds_upper: bool = False  # whether a name without quotes is in capitals
+    reserved: frozenset[str] = frozenset()  # words that need quotes, and that sqlglot leaves without
 
     def quote(self, name: str) -> str:
         if self.name_bytes and (size := len(name.encode(errors="replace"))) > self.name_bytes:
             raise EngineError(
                 f"the name {name!r} has {size} bytes, and {self.name} keeps only {self.name_bytes}. Shorten it."
             )
-        if self.name == "duckdb":
+        if self.syntax == "duckdb":
             return _standard_quotes(name, '"')
         from sqlglot import exp
 
-        return exp.to_identifier(name, quoted=True).sql(self.name)
+        return exp.to_identifier(name, quoted=True).sql(self.syntax)
+
+    def folds(self, name: str) -> bool:
+        """Whether a column of this name is taken to be stored in capitals."""
+        return self.folds_upper and name.isascii() and name.isidentifier()
 
     def string(self, text: str) -> str:
-        if self.name == "duckdb":
+        if self.syntax == "duckdb":
             return _standard_quotes(text, "'")
         from sqlglot import exp
 
-        return exp.Literal.string(text).sql(self.name)
+        return exp.Literal.string(text).sql(self.syntax)
 
     def real(self, value: float) -> str:
         if not math.isfinite(value):
@@ -58,9 +70,11 @@ class Dialect:
         return f"({literal})" if value < 0 else literal
 
 
-DUCKDB = Dialect("duckdb")
+DUCKDB = Dialect("duckdb", "duckdb", "duckdb")
 POSTGRES = Dialect(
     "postgres",
+    syntax="postgres",
+    printed_as="postgres",
     double="DOUBLE PRECISION",
     text="TEXT",
     number="CAST({} AS DOUBLE PRECISION)",
@@ -74,6 +88,8 @@ POSTGRES = Dialect(
 )
 SPARK = Dialect(
     "spark",
+    syntax="spark",
+    printed_as="spark",
     text="STRING",
     timestamp="TIMESTAMP_NTZ",
     null_safe_equal="{} <=> {}",
@@ -83,4 +99,24 @@ SPARK = Dialect(
     materialized="",
     iterates=False,
 )
-DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}
+DATABRICKS = replace(SPARK, name="databricks")
+# These two are only compiled for. Neither rounds a double half to even.
+_TRANSLATED = replace(
+    DUCKDB,
+    round_even="(FLOOR({0} + 5e-1) - CASE WHEN {0} - 2 * FLOOR(({0}) / 2) = 5e-1 THEN 1 ELSE 0 END)",
+    materialized="",
+    iterates=False,
+    least_skips_null=False,
+)
+BIGQUERY = replace(_TRANSLATED, name="bigquery", printed_as="bigquery", has_concat_ws=False)
+SNOWFLAKE = replace(
+    _TRANSLATED,
+    name="snowflake",
+    printed_as="snowflake",
+    hex_to_integer="TO_NUMBER({}, 'XXXXXXXX')",
+    fail="{}",  # the cast that follows fails, and prints the text
+    is_fixed_point=True,
+    folds_upper=True,
+    reserved=frozenset({"INCREMENT", "ISSUE", "MINUS", "QUALIFY", "ROW", "ROWS", "SAMPLE", "START", "VALUES"}),
+)
+DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK, DATABRICKS, BIGQUERY, SNOWFLAKE)}

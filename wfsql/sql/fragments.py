@@ -5,7 +5,7 @@ A plain `str` in a template is trusted SQL. Whatever a user wrote must be a `Nam
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from string import Template
@@ -95,13 +95,22 @@ class Relation(Fragment):
     iterative: bool = False
     # An equal query that reads its input once, by windows. Compiled SQL prefers it.
     windowed: Sql | None = None
-    # Whether it is the sample's rows at some point of the recipe. Later ones have all its rows and columns.
-    is_rows: bool = False
+    # For a step's fitted table: the whole step without it, from the incoming rows and the stage's number.
+    in_one_pass: Callable[[Relation, int], OnePass] | None = None
+    # If it is the sample's rows at some point of the recipe: those before, all of whose rows and columns it has.
+    extends: Relation | None = None
     # The stage whose weight it adds to the rows.
     stage: int | None = None
 
     def __str__(self) -> str:
         return RENDERING.get().reference(self)
+
+    def lineage(self) -> list[Relation]:
+        """The rows from their first form to this one."""
+        found = [self]
+        while found[-1].extends:
+            found.append(found[-1].extends)
+        return found[::-1]
 
 
 @dataclass(frozen=True)
@@ -110,8 +119,31 @@ class Guard:
 
     offenders: Relation
     message: str
-    # If the offenders are rows of the sample, what makes them so. All such checks share one reading of the rows.
+    # If the offenders are some of these rows, what makes them so. Such checks share one reading of the last rows.
     condition: Sql | None = None
+    rows: Relation | None = None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """An alert that compiled SQL raises if `found` has a row. Its text column `item` names that row, or is NULL."""
+
+    stage: int
+    code: str
+    found: Sql
+    message: str  # follows the count of rows
+    severity: str = "warning"
+
+
+@dataclass(frozen=True)
+class OnePass:
+    """A step as a query that reads the rows once, by windows, and does not loop."""
+
+    query: Sql
+    # For each check that it sufficed: the rows that fail, and a message that follows their count.
+    checks: Sequence[tuple[Sql, str]] = ()
+    # The fitted table, from the outgoing rows.
+    table: Callable[[Relation], Sql] | None = None
 
 
 @dataclass(frozen=True)

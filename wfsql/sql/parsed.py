@@ -21,10 +21,21 @@ class Parsed(Fragment):
     def __str__(self) -> str:
         dialect = RENDERING.get().dialect
         tree = self.tree if dialect is DUCKDB else self.tree.transform(_decimal_as_double)
+        if not dialect.least_skips_null:
+            tree = tree.transform(_skipping_null)
         try:
-            return f"({tree.sql(dialect.name, unsupported_level=ErrorLevel.RAISE, comments=False)})"
+            return f"({tree.sql(dialect.syntax, unsupported_level=ErrorLevel.RAISE, comments=False)})"
         except SqlglotError as error:
             raise RecipeError(f"{dialect.name} cannot express {self.tree.sql('duckdb')}: {error}") from error
+
+
+def _skipping_null(node: exp.Expr) -> exp.Expr:
+    """DuckDB's LEAST and GREATEST are NULL only if every argument is."""
+    if not isinstance(node, exp.Least | exp.Greatest):
+        return node
+    given = [each.transform(_skipping_null) for each in (node.this, *node.expressions)]
+    first, *rest = (exp.func("COALESCE", *given[i:], *given[:i]) for i in range(len(given)))
+    return type(node)(**{**node.args, "this": first, "expressions": rest})
 
 
 def _decimal_as_double(node: exp.Expr) -> exp.Expr:

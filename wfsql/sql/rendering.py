@@ -55,10 +55,6 @@ class Chain:
         finally:
             RENDERING.reset(token)
 
-    def stage_ends(self) -> list[Relation]:
-        """The relations that add each stage's weight, in order."""
-        return sorted((each for each in self.ctes if each.stage is not None), key=lambda each: each.stage or 0)
-
     def statement(self, query: Sql) -> str:
         body = self.body(query)
         if not self.ctes:
