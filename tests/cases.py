@@ -18,3 +18,4 @@ def expected(name):
 NAMES = sorted(path.stem for path in (FOLDER / "cases").glob("*.yml"))
 REFUSED = [name for name in NAMES if "refused" in expected(name)]
 RUNNING = [name for name in NAMES if name not in REFUSED]
+REPORTED = sorted(path.parent for path in FOLDER.glob("reported/*/survey.yml"))
