@@ -8,15 +8,17 @@ CASE WHEN {{ x }} < 9e18 THEN CASE WHEN {{ value }} < 0 THEN '-' ELSE '' END || 
 {% endmacro %}
 
 {# In parts, since a PostgreSQL function takes at most 100 arguments. #}
-{% macro fingerprint(source, columns) %}
+{% macro fingerprint(source, columns, part=none) %}
 SELECT 'rows:' || {{ m.text("COUNT(*)") }}
 {% for start in (1, 9) %}
   || ':' || {{ m.text("COALESCE(SUM(" ~ dialect.hex_to_integer.format("SUBSTRING(digest, " ~ start ~ ", 8)") ~ "), 0)") }}
 {% endfor %}
-  AS fingerprint
+  AS fingerprint{{ ", part" if part }}
 FROM (
-  SELECT MD5(CONCAT_WS('|', ''{% for part in columns | batch(50) %}, CONCAT_WS('|'
-    {%- for name, kind in part %}, COALESCE('=' || {{ exact_text(name, kind) }}, '~'){% endfor %}){% endfor %})) AS digest
+  SELECT MD5(CONCAT_WS('|', ''{% for some in columns | batch(50) %}, CONCAT_WS('|'
+    {%- for name, kind in some %}, COALESCE('=' || {{ exact_text(name, kind) }}, '~'){% endfor %}){% endfor %})) AS digest
+    {%- if part %}, {{ part }} AS part{% endif %}
+
   FROM {{ source }}
-) AS hashed
+) AS hashed{{ " GROUP BY part" if part }}
 {% endmacro %}

@@ -1,35 +1,82 @@
-{# Each period is published as a run of its own. The public relations put the periods together. #}
+{# Each table holds all periods, told apart by `wfsql_period`. `index` has a row for each period. #}
 
-{% macro period(sample, column, texts, time) %}
-SELECT {{ column }} AS period, COUNT(*) AS n_rows, CAST({{ time }} AS {{ dialect.timestamp }}) AS computed_at
+{% macro period(key, sample, column, texts, time) %}
+SELECT {{ key }} AS wfsql_period, {{ column }} AS period, COUNT(*) AS n_rows, CAST({{ time }} AS {{ dialect.timestamp }}) AS computed_at
 {%- for name, text in texts.items() %}, {{ m.text(text) }} AS {{ name }}{% endfor %}
 
 FROM {{ sample }}
 GROUP BY {{ column }}
 {% endmacro %}
 
-{# A part is a period's one-row table, and its rows. `column` is none if those already have the period. #}
-{% macro together(parts, column) %}
-{% for period, rows in parts %}
-SELECT {% if column %}p.period AS {{ column }}, {% endif %}r.* FROM {{ rows }} AS r{% if column %} CROSS JOIN {{ period }} AS p{% endif %}{{ " UNION ALL" if not loop.last }}
+{% macro record(record, label, column) %}
+SELECT r.*, {{ m.text(label) }} AS {{ column }} FROM ({{ record }}) AS r
+{% endmacro %}
+
+{# A part is a relation and its columns, with none for each that it lacks. A first, empty branch then gives the types. #}
+{% macro united(parts, typed) %}
+{% if typed %}
+SELECT {% for name, number in typed %}t{{ number }}.{{ name }}{{ ", " if not loop.last }}{% endfor %}
+
+FROM {% for number in typed | map("last") | unique %}{{ parts[number][0] }} AS t{{ number }}{{ " CROSS JOIN " if not loop.last }}{% endfor %}
+
+WHERE FALSE UNION ALL
+{% endif %}
+{% for rows, columns in parts %}
+SELECT {% for name in columns %}{{ name }}{{ ", " if not loop.last }}{% endfor %} FROM {{ rows }}{{ " UNION ALL" if not loop.last }}
 {% endfor %}
+{% endmacro %}
+
+{# `column` is none if the rows have the period already. #}
+{% macro joined(rows, columns, index, column) %}
+SELECT {% if column %}p.period AS {{ column }}, {% endif %}{% for name in columns %}r.{{ name }}{{ ", " if not loop.last }}{% endfor %}
+
+FROM {{ rows }} AS r
+JOIN {{ index }} AS p ON p.wfsql_period = r.wfsql_period
+{% endmacro %}
+
+{% macro of_period(rows, index, key, column) %}
+SELECT p.period AS {{ column }}, r.* FROM {{ rows }} AS r CROSS JOIN {{ index }} AS p WHERE p.wfsql_period = {{ key }}
+{% endmacro %}
+
+{# In halves, since engines limit how deep a statement nests. #}
+{% macro together(statements) %}
+{% if statements | length == 1 %}{{ statements[0] }}{% else %}
+({{ together(statements[:statements | length // 2]) }}) UNION ALL ({{ together(statements[statements | length // 2:]) }})
+{%- endif %}
+{% endmacro %}
+
+{#
+  The text of a union of statements. `periods` is a text with an entry for each: the number of its pattern, and `width`
+  numbers to write in it. The pattern's other arguments are `holes`.
+#}
+{% macro written_at_call(patterns, periods, width, holes) %}
+{% set arguments %}{% for i in range(width) %}, wfsql_entry[{{ i + 2 }}]{% endfor %}{% for hole in holes %}, {{ hole }}{% endfor %}{% endset %}
+{% if dialect.name == "duckdb" %}
+list_aggregate([
+  '(' || format([{{ patterns | join(", ") }}][CAST(wfsql_entry[1] AS INTEGER)]{{ arguments }}) || ')'
+  FOR wfsql_entry IN [string_split(wfsql_text, ' ') FOR wfsql_text IN string_split({{ periods }}, ';')]
+], 'string_agg', ' UNION ALL ')
+{% else %}
+(
+  SELECT string_agg('(' || format((ARRAY[{{ patterns | join(", ") }}])[CAST(wfsql_entry[1] AS INTEGER)]{{ arguments }}) || ')', ' UNION ALL ' ORDER BY wfsql_line)
+  FROM unnest(string_to_array({{ periods }}, ';')) WITH ORDINALITY AS wfsql_periods (wfsql_text, wfsql_line), string_to_array(wfsql_text, ' ') AS wfsql_entry
+)
+{% endif %}
+{% endmacro %}
+
+{% macro guarded(union, guard) %}
+SELECT * FROM ({{ union }}) AS periods WHERE {{ guard }}
 {% endmacro %}
 
 {# What holds for all periods has none. #}
-{% macro with_shared(together, period, shared, column) %}
+{% macro with_shared(together, shared, column) %}
 {{ together }}
 UNION ALL
-SELECT NULLIF(p.period, p.period) AS {{ column }}, r.* FROM {{ shared }} AS r CROSS JOIN {{ period }} AS p
+SELECT NULL AS {{ column }}, r.* FROM {{ shared }} AS r
 {% endmacro %}
 
-{% macro partitions(periods, column) %}
-SELECT period AS {{ column }}, n_rows, computed_at, fingerprint, prefix FROM {{ periods }}
-{% endmacro %}
-
-{% macro runs(records, column) %}
-{% for label, record in records %}
-SELECT r.*, {{ m.text(label) }} AS {{ column }} FROM ({{ record }}) AS r{{ " UNION ALL" if not loop.last }}
-{% endfor %}
+{% macro partitions(index, column) %}
+SELECT period AS {{ column }}, n_rows, computed_at, fingerprint, prefix FROM {{ index }}
 {% endmacro %}
 
 {% macro in_order(source, keys) %}

@@ -3,7 +3,7 @@
 {% macro label(column, kind) %}{{ m.text(column, "float" if kind == "float" else "other") }}{% endmacro %}
 
 {% macro listed(source, column, kind, most) %}
-SELECT {{ label("period", kind) }} AS label, n
+SELECT {{ label("period", kind) }} AS label, n, period AS period_value
 FROM (SELECT {{ column }} AS period, COUNT(*) AS n FROM {{ source }} GROUP BY {{ column }}) AS counted
 ORDER BY {{ m.ordered(m.text("period") if kind == "text" else "period", kind) }}
 LIMIT {{ most }}

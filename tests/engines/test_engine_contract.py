@@ -103,7 +103,7 @@ def test_publishing_replaces_all_or_nothing(db):
         *rest, _ = generation(engine, 3)
         engine.publish("Survey", [*rest, Item("Survey_runs", "log", "SELECT 'May' AS period, 3 AS n")])
     assert numbers(db) == [[3], [3], [3], [1, 3]]
-    assert db.names() == [name for name in names if name != "Survey_dropped"]
+    assert db.names() == [name for name in names if name.lower() != "survey_dropped"]
 
 
 def test_a_foreign_table_is_never_replaced(db):

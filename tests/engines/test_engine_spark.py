@@ -75,19 +75,19 @@ def test_a_reader_never_finds_old_beside_new_and_dead_runs_are_cleared(db, monke
         with monkeypatch.context() as dead:
             dead.setattr(engine, "remove", lambda each: None)
             engine.publish("survey", items(2))
-        assert len(db.names()) == 4
+        assert len(db.names()) == 6
         execute = engine.execute
 
         def execute_and_look(sql):
             execute(sql)
             if "RENAME" in sql:
-                tables = db.read(*(name for name in db.names() if name.startswith("survey")))
+                tables = db.read(*(name for name in db.names() if name in ("survey_a", "survey_b")))
                 seen.append([table["n"][0].as_py() for table in tables])
 
         monkeypatch.setattr(engine, "execute", execute_and_look)
         engine.publish("survey", items(3))
-    assert seen == [[2], [], [3], [3, 3]]
-    assert db.names() == ["survey_a", "survey_b"]
+    assert seen == [[2], [], [], [], [3], [3, 3]]
+    assert db.names() == ["survey__relations", "survey_a", "survey_b"]
 
 
 @pytest.mark.spark

@@ -11,16 +11,19 @@ from typing import Any
 import pyarrow as pa
 
 from wfsql.api.fit import Fit
+from wfsql.api.frames import in_order_of
 from wfsql.api.outputs import Outputs, outcome, run_outcome, write_report
 from wfsql.api.recipe import Recipe
+from wfsql.api.result_table import shown
 from wfsql.api.results import Results
 from wfsql.api.session import Session
 from wfsql.api.waves import WaveResults, Waves, check_periods, weigh_periods
 from wfsql.engines.base import Settings
 from wfsql.errors import DataError, RecipeError, counted
 from wfsql.publishing.files import PendingFiles, file_stem, pending_files, write_results
+from wfsql.publishing.loading import published_relation
+from wfsql.publishing.periods import load_published
 from wfsql.publishing.publication import Publication
-from wfsql.publishing.waves import load_published, published_relation
 from wfsql.report.summary import alert_line
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
@@ -42,7 +45,7 @@ class Published(Results):
 
     def weights(self) -> pa.Table:
         """The weights that are now published under this run's name."""
-        return self._weights()
+        return shown(in_order_of(self._run.recipe.sample, self._weights()))
 
     def outcome(self) -> dict[str, Any]:
         """What `wfsql run --json` prints."""
@@ -122,7 +125,7 @@ def _run_periods(
         waves.write_results(recipe.title, outputs.folder, outputs.format, pending)
     if outputs.report:
         waves.write_reports(recipe.title, outputs.report, outputs.lang, pending)
-    publication.publish(waves.shared_alerts)
+    publication.publish(waves.shared)
     return waves
 
 

@@ -29,6 +29,7 @@ class Session:
         self._finalizer()
 
     def __enter__(self) -> Self:
+        self.workspace.engine.hold()
         return self
 
     def __exit__(

@@ -9,7 +9,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from wfsql.api.frames import in_order_of
 from wfsql.api.outputs import outcome, run_outcome, write_report
+from wfsql.api.result_table import shown
 from wfsql.api.results import Results, Summary
 from wfsql.core.findings import Alert
 from wfsql.core.progress import progress
@@ -17,15 +19,13 @@ from wfsql.core.sources import Sources
 from wfsql.errors import Problems, WfsqlError, listing
 from wfsql.publishing import relations
 from wfsql.publishing.files import PendingFiles, file_stem, write_rows
-from wfsql.publishing.loading import load_run
-from wfsql.publishing.waves import Period, WavesPublication, published_periods
+from wfsql.publishing.periods import Period, StoredPeriods, published_periods
+from wfsql.publishing.waves import WavesPublication
 from wfsql.report.summary import alerts_text, printable, summary
-from wfsql.running.diagnostics import input_notes
 from wfsql.running.execution import execute
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Name, Query
 from wfsql.sql.arrow import from_records
 
 _BATCH_ROWS = 250_000
@@ -37,21 +37,18 @@ class Waves:
     runs: dict[str, Run] = field(default_factory=dict)
     unchanged: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
-    # Each period as a value of its column's type.
-    values: dict[str, pa.Scalar] = field(default_factory=dict)
 
     @property
     def shared_alerts(self) -> list[Alert]:
-        return input_notes(self.periods.whole)
+        return self.periods.whole.alerts()
 
-    def record(self, label: str, run: Run) -> None:
-        self.runs[label] = run
-        columns = {"period": Name(self.periods.column.name)}
-        query = Query("core/relations:select", source=run.sample.table.relation, columns=columns, limit=1)
-        self.values[label] = run.workspace.fetch(query)[0][0]
+    @property
+    def shared(self) -> dict[str, pa.Table]:
+        """By relation: the rows that belong to no one period."""
+        return {"alerts": from_records(Alert, self.shared_alerts)}
 
     def with_period(self, rows: pa.Table | pa.RecordBatch, value: pa.Scalar | None) -> pa.Table:
-        name, kind = self.periods.column.name, list(self.values.values())[-1].type
+        name, kind = self.periods.column.name, next(iter(self.periods.values.values())).type
         rows = pa.table(rows) if isinstance(rows, pa.RecordBatch) else rows
         if name in rows.schema.names:
             return rows
@@ -60,18 +57,18 @@ class Waves:
 
     def table(self, suffix: str) -> pa.Table:
         parts = [
-            self.with_period(relations.small_relations(run)[suffix], self.values[label])
+            self.with_period(relations.small_relations(run)[suffix], self.periods.values[label])
             for label, run in self.runs.items()
         ]
-        if suffix == "alerts":
-            parts.insert(0, self.with_period(from_records(Alert, self.shared_alerts), None))
-        return pa.concat_tables(parts)
+        if suffix in (shared := self.shared):
+            parts.insert(0, self.with_period(shared[suffix], None))
+        return shown(pa.concat_tables(parts))
 
     def weights(self) -> Iterator[pa.Table]:
         workspace, schema = self.periods.workspace, None
         for label, run in self.runs.items():
             for batch in workspace.engine.stream(workspace.sql(relations.weights(run)), _BATCH_ROWS):
-                rows = self.with_period(batch, self.values[label])
+                rows = self.with_period(batch, self.periods.values[label])
                 schema = schema or rows.schema
                 yield rows.cast(schema)
 
@@ -92,15 +89,15 @@ class Waves:
 def weigh_periods(recipe: RecipeSpec, sources: Sources) -> tuple[Waves, WavesPublication]:
     """Run the periods that differ from what is published, and load the others."""
     periods = Periods(recipe, sources)
-    waves, publication = Waves(periods), WavesPublication(periods, recipe.title)
     earlier = published_periods(sources.workspace, recipe.title)
-    waves.removed = sorted(earlier.keys() - set(periods.labels))
+    waves = Waves(periods, removed=sorted(earlier.keys() - set(periods.labels)))
+    waves.unchanged = [label for label in periods.labels if label in earlier and _is_unchanged(periods, earlier[label])]
+    publication = WavesPublication(periods, recipe.title, earlier, waves.unchanged)
+    stored = StoredPeriods(sources.workspace, recipe.title, [earlier[label] for label in waves.unchanged])
 
     def weigh(label: str) -> Run:
-        if label in earlier and _is_unchanged(periods, earlier[label]):
-            waves.unchanged.append(label)
-            publication.keep(earlier[label])
-            return load_run(sources.workspace, earlier[label].prefix)
+        if label in waves.unchanged:
+            return stored.run(earlier[label])
         own = periods.sources(label)
         run = execute(recipe, own)
         publication.add(label, run, own.reads())
@@ -122,7 +119,7 @@ def _for_each_period(waves: Waves, weigh: Callable[[str], Run]) -> None:
     with progress("periods", len(periods.labels), "periods") as advance:
         for label in periods.labels:
             try:
-                waves.record(label, weigh(label))
+                waves.runs[label] = weigh(label)
             except WfsqlError as error:
                 failures[label] = error
             advance(1)
@@ -137,9 +134,13 @@ def _for_each_period(waves: Waves, weigh: Callable[[str], Run]) -> None:
 
 
 def _is_unchanged(periods: Periods, earlier: Period) -> bool:
-    if earlier.recipe_hash != periods.recipe.digest():
+    """A period of format 1 is computed again, which migrates it."""
+    if earlier.key is None or earlier.recipe_hash != periods.recipe.digest():
         return False
-    return earlier.fingerprint == periods.fingerprint(earlier.label, earlier.reads)
+    try:
+        return earlier.fingerprint == periods.fingerprint(earlier.label, earlier.reads)
+    except WfsqlError:
+        return False  # weighting it will name the problem, with its period
 
 
 class WaveResults:
@@ -161,7 +162,7 @@ class WaveResults:
         """The weights that are now published under this run's name."""
         if self._weights is None:
             raise WfsqlError("a check keeps no weights. Run the recipe for them.")
-        return self._weights()
+        return shown(in_order_of(self._waves.periods.recipe.sample, self._weights()))
 
     def summary(self) -> Summary:
         """The stages, alerts and estimates of each period that was computed, as text."""

@@ -49,9 +49,10 @@ def _only_database() -> str:
 def _only_run(db: str, schema: str | None) -> str:
     from wfsql.api.session import Session
     from wfsql.engines.base import Settings
+    from wfsql.engines.ownership import run_names
 
     with Session(db, Settings(schema, read_only=True), Path.cwd()) as session:
-        names = sorted({each.owner for each in session.workspace.engine.existing() if each.owner})
+        names = run_names(session.workspace.engine.existing())
     # A URL may hold a password.
     where = "the database" if "://" in db else db
     if not names:

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from wfsql.core.sources import Column, Table
 from wfsql.core.workspace import Workspace
 from wfsql.inputs import file_fingerprint
-from wfsql.sql import Name, Query, Relation
+from wfsql.sql import Name, Query, Relation, Sql
 
 
-def rows_fingerprint(relation: Relation, columns: Iterable[Column]) -> Query:
-    """One row, with a column `fingerprint`."""
+def rows_fingerprint(relation: Relation, columns: Iterable[Column], part: Sql | None = None) -> Query:
+    """One row, with a column `fingerprint`. With `part`, a row for each of its values, which is a column too."""
     named = [(Name(column.name), column.kind) for column in sorted(columns, key=lambda column: column.name.casefold())]
-    return Query("core/fingerprints:fingerprint", source=relation, columns=named)
+    return Query("core/fingerprints:fingerprint", source=relation, columns=named, part=part)
 
 
 def fingerprint(workspace: Workspace, table: Table) -> str:

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import secrets
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal
 
 import pyarrow as pa
 
 from wfsql.engines.folders import ScratchFolder
-from wfsql.errors import EngineError, listing
+from wfsql.engines.items import Existing, Item, Rows
+from wfsql.engines.ownership import Ownership
 from wfsql.sql import Dialect
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-ColumnKind = Literal["int", "float", "decimal", "bool", "text", "date", "other"]
-Rows: TypeAlias = "pa.Table | pa.RecordBatchReader"
+__all__ = ["ColumnKind", "Engine", "Existing", "Item", "Rows", "Settings"]
 
-_OWNER_MARK = "Published by wfsql as "
+ColumnKind = Literal["int", "float", "decimal", "bool", "text", "date", "other"]
 
 
 @dataclass(frozen=True)
@@ -31,30 +31,6 @@ class Settings:
     threads: int | None = None
     memory_limit: str | None = None
     read_only: bool = False
-
-
-@dataclass(frozen=True)
-class Existing:
-    """A table, view or macro in the schema that is published to."""
-
-    name: str
-    kind: str
-    comment: str | None
-
-    @property
-    def owner(self) -> str | None:
-        """The name of the run that published it."""
-        marked = self.comment and self.comment.startswith(_OWNER_MARK)
-        return self.comment.removeprefix(_OWNER_MARK) if marked and self.comment else None
-
-
-@dataclass(frozen=True)
-class Item:
-    """One thing to publish. A `log` is a table that is appended to; a macro's `content` starts at its parameters."""
-
-    name: str
-    kind: Literal["table", "log", "view", "macro"]
-    content: str | Rows
 
 
 class Engine(ABC):
@@ -94,6 +70,9 @@ class Engine(ABC):
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
         """The columns of a query, without running it."""
 
+    def column_names(self, sql: str) -> list[str]:
+        return [name for name, _ in self.describe(sql)]
+
     @abstractmethod
     def create(self, name: str, content: str | Rows) -> str:
         """Store a query's result, or rows, in a scratch table. Returns the table as SQL."""
@@ -108,6 +87,9 @@ class Engine(ABC):
         """Close the connection, unless it is the caller's."""
         if self._folder:
             self._folder.close()
+
+    def hold(self) -> None:  # noqa: B027
+        """Until it is closed, nobody else uses the connection."""
 
     def sized_for(self, rows: int) -> AbstractContextManager[None]:
         """Within, no source has more than so many rows."""
@@ -132,6 +114,10 @@ class Engine(ABC):
     def published_name(self, name: str) -> str:
         return ".".join(self.dialect.quote(part) for part in (self.settings.schema, name) if part)
 
+    def catalog_name(self, name: str) -> str:
+        """A published name, as `existing` spells it."""
+        return name
+
     @abstractmethod
     def existing(self) -> list[Existing]: ...
 
@@ -139,48 +125,30 @@ class Engine(ABC):
     def transaction(self) -> AbstractContextManager[None]:
         """All or nothing, one publisher at a time, with the schema in place."""
 
-    @abstractmethod
-    def put(self, item: Item, comment: str) -> None:
-        """Create an item under its published name."""
-
-    def publish(self, owner: str, items: Sequence[Item], keep: Sequence[str] = ()) -> None:
-        """Replace all that was published under the name `owner`, but for its logs and the names in `keep`."""
+    def publish(self, owner: str, items: Sequence[Item], check: Callable[[], None] | None = None) -> None:
+        """Replace all that was published under the name `owner`. `check` runs first, when it is this run's turn."""
         with self.transaction():
-            existing = self.existing()
-            refuse_foreign(existing, owner, [item.name for item in items])
-            earlier = [each for each in existing if each.owner == owner]
-            logs = {item.name for item in items if item.kind == "log"} & {each.name for each in earlier}
-            replaced = [each for each in earlier if each.name not in logs and each.name not in keep]
-            self.replace(replaced, [item for item in items if item.name not in logs], _OWNER_MARK + owner)
-            for item in items:
-                if item.name in logs:
-                    self._extend_log(self.published_name(item.name), str(item.content))
+            if check:
+                check()
+            ownership = Ownership(self, owner)
+            items = ownership.with_ledger(self.storable(items))
+            self.replace(owner, ownership.earlier(items), items)
 
-    def _extend_log(self, table: str, sql: str) -> None:
-        """By name, since a log gains columns when its recipe or wfsql changes."""
-        dialect, columns = self.dialect, self.describe(sql)
-        present = {name.casefold() for name, _ in self.describe(f"SELECT * FROM {table}")}
-        types = {"int": "BIGINT", "float": dialect.double, "bool": "BOOLEAN", "date": "DATE"}
-        for name, kind in columns:
+    def storable(self, items: Sequence[Item]) -> Sequence[Item]:
+        """The items in a form that the engine can hold."""
+        return items
+
+    @abstractmethod
+    def replace(self, owner: str, earlier: Sequence[Existing], items: Sequence[Item]) -> None:
+        """A log among `earlier` is extended. The rest is replaced or removed, and keeps its comment."""
+
+    def extend_log(self, item: Item, wanted: Mapping[str, str]) -> None:
+        """`wanted` has the type of each column of its new rows: a log gains columns when its recipe changes."""
+        table, quote = self.published_name(item.name), self.dialect.quote
+        present = {name.casefold() for name in self.column_names(f"SELECT * FROM {table}")}
+        for name, kind in wanted.items():
             if name.casefold() not in present:
-                self.execute(f"ALTER TABLE {table} ADD COLUMN {dialect.quote(name)} {types.get(kind, dialect.text)}")
-        self.execute(f"INSERT INTO {table} ({', '.join(dialect.quote(name) for name, _ in columns)}) {sql}")
-
-    def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
-        for each in earlier:
-            self.remove(each)
-        for item in items:
-            self.put(item, comment)
-
-    def remove(self, each: Existing) -> None:
-        self.execute(f"DROP {each.kind.upper()} {self.published_name(each.name)}")
-
-
-def refuse_foreign(existing: Sequence[Existing], owner: str, names: Sequence[str]) -> None:
-    wanted = {name.casefold() for name in names}
-    foreign = [each.name for each in existing if each.name.casefold() in wanted and each.owner != owner]
-    if foreign:
-        raise EngineError(
-            f"the database already has {listing(foreign)}, which wfsql did not publish as {owner!r} and will not "
-            "replace. Rename or drop it, or choose another name or schema."
-        )
+                self.execute(f"ALTER TABLE {table} ADD COLUMN {quote(name)} {kind}")
+        if item.stale:
+            self.execute(f"DELETE FROM {table} WHERE {item.stale}")
+        self.execute(f"INSERT INTO {table} ({', '.join(map(quote, wanted))}) {item.content}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from wfsql.engines.base import ColumnKind, Engine, Existing, Item, Rows, Settings
 from wfsql.engines.duckdb_file import open_file, remove_if_empty
+from wfsql.engines.items import OWNER_MARK, place
 from wfsql.errors import EngineError
 from wfsql.sql import DUCKDB
 
@@ -25,6 +26,7 @@ _KINDS: dict[str, ColumnKind] = {
     "BOOLEAN": "bool",
     "DATE": "date",
 }
+_OBJECTS = {"table": "TABLE", "log": "TABLE", "view": "VIEW", "macro": "MACRO TABLE"}
 _MOST_WORKERS = 4
 # DuckDB hands out its work in groups of this many rows.
 _ROW_GROUP = 122_880
@@ -151,9 +153,11 @@ class DuckDB(Engine):
             yield from reader
 
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
+        return [(name, _KINDS.get(kind.split("(")[0], "other")) for name, kind in self._types(sql)]
+
+    def _types(self, sql: str) -> list[tuple[str, str]]:
         with _translated():
-            columns = self.connection.execute(f"DESCRIBE {sql}").fetchall()
-        return [(name, _KINDS.get(kind.split("(")[0], "other")) for name, kind, *_ in columns]
+            return [(name, kind) for name, kind, *_ in self.connection.execute(f"DESCRIBE {sql}").fetchall()]
 
     def create(self, name: str, content: str | Rows) -> str:
         table = f"{self._scratch_database}.t{name}" if self._scratch_database else self.scratch_name(name)
@@ -227,18 +231,25 @@ class DuckDB(Engine):
                     self.connection.execute("ROLLBACK")
             raise
 
-    def put(self, item: Item, comment: str) -> None:
-        name = self.published_name(item.name)
-        kind = {"log": "TABLE", "macro": "MACRO TABLE"}.get(item.kind, item.kind.upper())
+    def replace(self, owner: str, earlier: Sequence[Existing], items: Sequence[Item]) -> None:
+        logs = {place(item) for item in items if item.kind == "log"} & {place(e) for e in earlier if e.kind == "table"}
+        comments = {place(each): each.comment for each in earlier}
+        for each in earlier:
+            if place(each) not in logs:
+                self.execute(f"DROP {_OBJECTS[each.kind]} {self.published_name(each.name)}")
+        for item in items:
+            if place(item) in logs:
+                self.extend_log(item, dict(self._types(str(item.content))))
+            else:
+                self._put(item, comments.get(place(item)) or OWNER_MARK + owner)
+
+    def _put(self, item: Item, comment: str) -> None:
+        name, kind = self.published_name(item.name), _OBJECTS[item.kind]
         if item.kind == "macro":
             self.execute(f"CREATE MACRO {name}{item.content}")
         else:
             self._create(f"{kind} {name}", item.content)
         self.execute(f"COMMENT ON {kind} {name} IS {self.dialect.string(comment)}")
-
-    def remove(self, each: Existing) -> None:
-        kind = "MACRO TABLE" if each.kind == "macro" else each.kind.upper()
-        self.execute(f"DROP {kind} {self.published_name(each.name)}")
 
 
 def connect(target: Any, settings: Settings) -> DuckDB:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -13,6 +14,8 @@ from wfsql.errors import EngineError
 
 _HEADER_BYTES = 3 * 4096
 _MARK = b"DUCK"
+# By default DuckDB 2 writes files that no earlier version opens.
+_WIDELY_READ: dict[str, Any] = {"storage_compatibility_version": "v1.0.0"}
 
 
 def open_file(target: str, *, read_only: bool) -> duckdb.DuckDBPyConnection:
@@ -23,12 +26,12 @@ def open_file(target: str, *, read_only: bool) -> duckdb.DuckDBPyConnection:
         _remove_spilled(path)
     try:
         try:
-            return duckdb.connect(target, read_only=read_only)
+            return _connect(path, target, read_only)
         except duckdb.Error as error:
             if read_only or _is_locked(error) or not _is_stillborn(path):
                 raise
             path.unlink()
-            return duckdb.connect(target)
+            return _connect(path, target, read_only)
     except duckdb.Error as error:
         if _is_locked(error):
             holder = re.search(r"PID \d+", str(error))
@@ -44,6 +47,13 @@ def open_file(target: str, *, read_only: bool) -> duckdb.DuckDBPyConnection:
         if not read_only and _is_stillborn(path):
             path.unlink()
         raise EngineError(f"cannot open the database {target}: {error}") from error
+
+
+def _connect(path: Path, target: str, read_only: bool) -> duckdb.DuckDBPyConnection:
+    if not path.exists():
+        # The file keeps its version. The setting would keep this program's other connections out of it.
+        duckdb.connect(target, config=_WIDELY_READ).close()
+    return duckdb.connect(target, read_only=read_only)
 
 
 def _is_locked(error: duckdb.Error) -> bool:

@@ -1,19 +1,22 @@
-"""PostgreSQL. Scratch tables are temporary, so the server drops those of a run that dies."""
+"""PostgreSQL."""
 
 from __future__ import annotations
 
 import itertools
 import string
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
-from pyarrow import csv
 
 from wfsql.engines.base import ColumnKind, Existing, Item, Rows, Settings
-from wfsql.engines.postgres_types import arrow_batch, arrow_schema, column_kind, type_name
-from wfsql.engines.remote import RemoteEngine, mebibytes, plain_batches, plain_schema
+from wfsql.engines.postgres_catalog import Catalog
+from wfsql.engines.postgres_inline import InlineTables
+from wfsql.engines.postgres_types import arrow_batch, arrow_schema, column_kind
+from wfsql.engines.postgres_wide import Packing, may_be_too_wide
+from wfsql.engines.remote import RemoteEngine, mebibytes
 from wfsql.errors import EngineError, require_extra
 from wfsql.sql import POSTGRES
 
@@ -22,7 +25,10 @@ if TYPE_CHECKING:
 else:
     psycopg = require_extra("psycopg", "postgres", "A PostgreSQL target")
 
-from wfsql.engines.postgres_connection import failure, open_connection
+from wfsql.engines.postgres_connection import open_connection
+from wfsql.engines.postgres_link import Link
+from wfsql.engines.postgres_replacement import Replacement
+from wfsql.engines.postgres_tables import Tables
 
 _OPTIONS = {
     "extra_float_digits": "3",  # doubles arrive exactly
@@ -42,86 +48,64 @@ class Postgres(RemoteEngine):
     def __init__(self, connection: psycopg.Connection[Any], settings: Settings, *, is_own: bool) -> None:
         super().__init__(settings)
         self.connection = connection
-        self._is_own = is_own
-        self._is_set_up = is_own
+        self._link = Link(connection, is_own=is_own)
+        self._catalog = Catalog(self._link.rows, settings.schema)
+        self._tables = Tables(self._link, self._catalog, self.scratch_name("spare_"))
+        self._inline = InlineTables(self.scratch_name("inline_"))
         self._cursors = itertools.count()
-        self._options = dict(_OPTIONS)
+        self._replacement: Replacement | None = None
+        self._can_store: bool | None = None
+        self._link.start(self._preferences() | _OPTIONS | self._limits())
+        if is_own and not self._link.is_pooled:
+            # So that a killed run's statement ends with it. Not every server can.
+            with suppress(EngineError):
+                self._link.set({"client_connection_check_interval": "1s"})
+
+    def _limits(self) -> dict[str, str]:
+        settings, limits = self.settings, {}
         if settings.threads:
-            self._options["max_parallel_workers_per_gather"] = str(int(settings.threads) - 1)
+            limits["max_parallel_workers_per_gather"] = str(int(settings.threads) - 1)
         if settings.memory_limit:
             # The limit is for each sort or hash, and a statement has several.
             share = max(1, mebibytes(settings.memory_limit) // 16)
-            self._options |= {"work_mem": f"{share}MB", "hash_mem_multiplier": "1"}
+            limits |= {"work_mem": f"{share}MB", "hash_mem_multiplier": "1"}
+        return limits
 
-    def set_up(self) -> None:
-        """Tune a connection of our own, where neither the server's keeper nor the URL has."""
-        limit = self.settings.memory_limit
-        preferred = {
-            "work_mem": "64MB",
-            "temp_buffers": f"{max(1, mebibytes(limit) // 4) if limit else 256}MB",
-            "lock_timeout": _LOCK_WAIT,
-        }
-        untouched = {name for (name,) in self._rows("SELECT name FROM pg_settings WHERE source = 'default'")}
-        self._set({name: value for name, value in preferred.items() if name in untouched} | self._options)
-        # So that a killed run's statement ends with it. Not every server can.
-        with suppress(EngineError):
-            self._set({"client_connection_check_interval": "1s"})
+    def _preferences(self) -> dict[str, str]:
+        """For a connection of our own, where neither the server's keeper nor the URL has chosen."""
+        if not self._link.is_own:
+            return {}
+        limit, preferred = self.settings.memory_limit, {"work_mem": "64MB", "lock_timeout": _LOCK_WAIT}
+        # A server process never gives these buffers back.
+        if not self._link.is_pooled:
+            preferred["temp_buffers"] = f"{max(1, mebibytes(limit) // 4) if limit else 256}MB"
+        untouched = {name for (name,) in self._link.rows("SELECT name FROM pg_settings WHERE source = 'default'")}
+        return {name: value for name, value in preferred.items() if name in untouched}
 
-    def _set(self, options: Mapping[str, str]) -> dict[str, str]:
-        """Returns the values that they had. On a caller's connection the new ones last only for the transaction."""
-        text = self.dialect.string
-        calls = (
-            f"current_setting({text(name)}), set_config({text(name)}, {text(value)}, {not self._is_own})"
-            for name, value in options.items()
-        )
-        return dict(zip(options, self._rows(f"SELECT {', '.join(calls)}")[0][::2], strict=True))
-
-    @contextmanager
-    def _cursor(self) -> Iterator[psycopg.Cursor[tuple[Any, ...]]]:
-        try:
-            with self._borrowed(), psycopg.Cursor(self.connection, row_factory=psycopg.rows.tuple_row) as cursor:
-                yield cursor
-        except psycopg.Error as error:
-            raise failure(error, self.connection) from error
-
-    @contextmanager
-    def _borrowed(self) -> Iterator[None]:
-        """A caller's connection is used within a transaction or savepoint, which leaves it as it was found."""
-        if self._is_set_up:
-            yield
-            return
-        if self.connection.info.transaction_status == psycopg.pq.TransactionStatus.INERROR:
-            raise EngineError("your PostgreSQL connection is in a failed transaction. Roll it back first.")
-        self._is_set_up = True
-        try:
-            with self.connection.transaction():
-                before = self._set(self._options)
-                yield
-                self._set(before)
-        finally:
-            self._is_set_up = False
-
-    def _rows(self, sql: str) -> list[tuple[Any, ...]]:
-        with self._cursor() as cursor:
-            return cursor.execute(sql, prepare=False).fetchall()
+    def hold(self) -> None:
+        self._link.hold()
 
     def execute(self, sql: str) -> None:
-        with self._cursor() as cursor:
-            cursor.execute(sql, prepare=False)
+        self._link.execute(sql)
 
     def fetch(self, sql: str) -> pa.Table:
-        with self._cursor() as cursor:
-            rows = cursor.execute(sql, prepare=False).fetchall()
+        with self._link.cursor() as cursor:
+            rows = cursor.execute(self._inline.statement(sql), prepare=False).fetchall()
             schema = arrow_schema(cursor.description or (), lambda position: [row[position] for row in rows])
         return pa.Table.from_batches([arrow_batch(rows, schema)])
 
     def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:
-        columns = self._columns(sql)
+        if self._link.may_move:
+            # A cursor would be left on a server process that the pooler hands to others.
+            rows = self.fetch(sql)
+            yield from rows.to_batches(batch_rows) or [arrow_batch([], rows.schema)]
+            return
+        columns, sql = self._columns(sql), self._inline.statement(sql)
         names = ", ".join(f"c{position}" for position in range(len(columns)))
 
         def extremes(position: int) -> tuple[Any, ...]:
             c = f"c{position}"
-            return self._rows(f"SELECT MAX(ABS({c})), MAX(ABS({c} - TRUNC({c}))) FROM ({sql}) AS q ({names})")[0]
+            return self._link.rows(f"SELECT MAX(ABS({c})), MAX(ABS({c} - TRUNC({c}))) FROM ({sql}) AS q ({names})")[0]
 
         schema = arrow_schema(columns, extremes)
         # A held cursor needs no open transaction, so a reader that stops early leaves none behind.
@@ -129,141 +113,103 @@ class Postgres(RemoteEngine):
         self.execute(f"DECLARE {name} NO SCROLL CURSOR WITH HOLD FOR {sql}")
         try:
             for number in itertools.count():
-                rows = self._rows(f"FETCH {batch_rows} FROM {name}")
-                if number and not rows:
+                batch = self._link.rows(f"FETCH {batch_rows} FROM {name}")
+                if number and not batch:
                     return
-                yield arrow_batch(rows, schema)
+                yield arrow_batch(batch, schema)
         finally:
             with suppress(EngineError):
                 self.execute(f"CLOSE {name}")
 
     def _columns(self, sql: str) -> list[psycopg.Column]:
-        with self._cursor() as cursor:
-            return cursor.execute(f"SELECT * FROM (\n{sql}\n) AS described LIMIT 0", prepare=False).description or []
+        with self._link.cursor() as cursor:
+            described = f"SELECT * FROM (\n{self._inline.statement(sql)}\n) AS described LIMIT 0"
+            return cursor.execute(described, prepare=False).description or []
+
+    def column_names(self, sql: str) -> list[str]:
+        return [column.name for column in self._columns(sql)]
 
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
         columns = self._columns(sql)
-        texts = {oid for (oid,) in self._rows("SELECT oid FROM pg_type WHERE typcategory IN ('S', 'E')")}
+        texts = {oid for (oid,) in self._link.rows("SELECT oid FROM pg_type WHERE typcategory IN ('S', 'E')")}
         return [(column.name, column_kind(column.type_code, column.type_code in texts)) for column in columns]
 
+    def _may_store(self) -> bool:
+        """Once a table is inline, so are all later ones, which may read it. A caller's transaction can change."""
+        if self._can_store is None or (self._can_store and not self._link.is_own):
+            could_stray = self.settings.read_only and self._link.may_move
+            self._can_store = not could_stray and self._catalog.ask("may_store")[0][0]
+        return bool(self._can_store)
+
     def create(self, name: str, content: str | Rows) -> str:
-        table = f"pg_temp.{self.scratch_name(name)}"
-        # The planner knows nothing of a new table until it is analysed.
-        if isinstance(content, str):
-            self.execute(f"CREATE TABLE {table} AS {content}\n; ANALYZE {table}")
+        if self._may_store():
+            self._link.stay_on_this_server()
+            table = f"pg_temp.{self.scratch_name(name)}"
+            self._tables.create(table, content)
             return table
-        with self._atomic():
-            self._create_empty(table, content)
-            self._fill(table, content)
-        return table
+        if not self.settings.read_only:
+            raise EngineError(
+                "weighting needs temporary tables, which this role or server does not allow. Connect to a server that "
+                "can be written to, outside a read-only transaction, as a role with TEMPORARY on the database."
+            )
+        return self._inline.create(content)
 
     def append(self, table: str, sql: str) -> None:
-        self._fill(table, sql)
+        (self._inline if table in self._inline else self._tables).append(table, sql)
 
-    def _create_empty(self, table: str, content: str | Rows) -> None:
-        if isinstance(content, str):
-            self.execute(f"CREATE TABLE {table} AS {content}\nWITH NO DATA")
-        else:
-            columns = (
-                f"{self.dialect.quote(each.name)} {type_name(each.type)}" for each in plain_schema(content.schema)
-            )
-            self.execute(f"CREATE TABLE {table} ({', '.join(columns)})")
-
-    def _fill(self, table: str, content: str | Rows) -> None:
-        if isinstance(content, str):
-            self.execute(f"INSERT INTO {table} {content}\n; ANALYZE {table}")
-            return
-        with self._cursor() as cursor, cursor.copy(f"COPY {table} FROM STDIN (FORMAT csv, ENCODING 'UTF8')") as copy:
-            for batch in plain_batches(content):
-                # Arrow quotes all text and no NULL, which is how COPY tells '' from NULL.
-                text = pa.BufferOutputStream()
-                csv.write_csv(batch, text, csv.WriteOptions(include_header=False))
-                copy.write(text.getvalue().to_pybytes())
-        self.execute(f"ANALYZE {table}")
+    def drop(self, table: str) -> None:
+        (self._inline if table in self._inline else self._tables).drop(table)
 
     def close(self) -> None:
-        if self._is_own:
-            self.connection.close()
+        self._link.close()
         super().close()
 
     def table_name(self, parts: Sequence[tuple[str, bool]]) -> str:
         return super().table_name([(part if quoted else part.translate(_LOWER_CASE), True) for part, quoted in parts])
 
-    def _schema(self) -> str:
-        return self.dialect.string(self.settings.schema) if self.settings.schema else "current_schema()"
-
     def existing(self) -> list[Existing]:
-        found = self._rows(
-            "SELECT relname, CASE relkind WHEN 'v' THEN 'view' ELSE 'table' END, obj_description(c.oid, 'pg_class') "
-            f"FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE nspname = {self._schema()}"
-        )
-        return [Existing(*row) for row in found]
-
-    @contextmanager
-    def _atomic(self) -> Iterator[None]:
-        with self._cursor(), self.connection.transaction():
-            yield
+        return self._catalog.existing()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        with self._atomic():
+        link, schema = self._link, self._catalog.schema
+        with link.atomic():
             # Readers may hold a publisher up only briefly, but another publisher is worth waiting for.
-            before = self._set({"lock_timeout": "0"})
-            self.execute(f"SELECT pg_advisory_xact_lock({_PUBLISHER_LOCK}, hashtext({self._schema()}))")
-            self._set(before)
+            with link.setting({"lock_timeout": "0"}):
+                self.execute(f"SELECT pg_advisory_xact_lock({_PUBLISHER_LOCK}, hashtext({schema}))")
             # IF NOT EXISTS would need the right to create schemas even where there is one.
-            if self.settings.schema and not self._rows(f"SELECT 1 FROM pg_namespace WHERE nspname = {self._schema()}"):
+            if self.settings.schema and not link.rows(f"SELECT 1 FROM pg_namespace WHERE nspname = {schema}"):
                 self.execute(f"CREATE SCHEMA {self.dialect.quote(self.settings.schema)}")
             yield
 
-    def _layout(self, relation: str) -> list[tuple[Any, ...]]:
-        """Each column's name, type and collation."""
-        return self._rows(
-            "SELECT attname, format_type(atttypid, atttypmod), NULLIF(attcollation, 0)::regcollation::text "
-            f"FROM pg_attribute WHERE attrelid = to_regclass({self.dialect.string(relation)}) "
-            "AND attnum > 0 AND NOT attisdropped ORDER BY attnum"
-        )
+    def publish(self, owner: str, items: Sequence[Item], check: Callable[[], None] | None = None) -> None:
+        super().publish(owner, items, check)
+        if self._replacement and not self._link.is_in_transaction:
+            self._replacement.drop_retired()
 
-    def _layout_of(self, content: str | Rows) -> list[tuple[Any, ...]]:
-        table = f"pg_temp.{self.scratch_name('layout')}"
-        self._create_empty(table, content)
-        layout = self._layout(table)
-        self.drop(table)
-        return layout
-
-    def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
-        """A relation whose columns stay the same is refilled, so users' views, grants and indexes on it live on."""
-        for view in (self.published_name(each.name) for each in earlier if each.kind == "view"):
-            # Emptied of their queries, our views depend on nothing, and can go in any order.
-            nulls = (
-                f"CAST(NULL AS {kind}){f' COLLATE {collation}' if collation else ''} AS {self.dialect.quote(name)}"
-                for name, kind, collation in self._layout(view)
-            )
-            self.execute(f"CREATE OR REPLACE VIEW {view} AS SELECT {', '.join(nulls)}")
-        left = {each.name: each for each in earlier}
+    def storable(self, items: Sequence[Item]) -> Sequence[Item]:
+        """A table whose rows do not fit a page becomes a view of one that has its columns packed."""
+        names = {each.name for each in self.existing()}
+        stored = []
         for item in items:
-            name, old = self.published_name(item.name), left.pop(item.name, None)
-            if not old or old.kind != item.kind or self._layout(name) != self._layout_of(item.content):
-                if old:
-                    self.remove(old)
-                self.put(item, comment)
-            elif item.kind == "view":
-                self.execute(f"CREATE OR REPLACE VIEW {name} AS {item.content}")
+            sql, packed = item.content, f"{item.name}_packed"
+            is_wide = False
+            if item.kind in ("table", "log") and isinstance(sql, str):
+                if item.kind == "log" and item.name in names:
+                    is_wide = packed in names
+                elif may_be_too_wide(column.internal_size or -1 for column in self._columns(sql)):
+                    is_wide = packed in names or self._tables.is_too_wide(sql)
+            if is_wide:
+                packing = Packing(self._tables.layout_of(sql))
+                stored.append(replace(item, name=packed, content=packing.packed(str(sql))))
+                stored.append(Item(item.name, "view", packing.unpacked(self.published_name(packed))))
             else:
-                # Unlike TRUNCATE, this neither waits for readers nor hides the old rows from them.
-                self.execute(f"DELETE FROM {name}")
-                self._fill(name, item.content)
-        for old in left.values():
-            self.remove(old)
+                stored.append(item)
+        return stored
 
-    def put(self, item: Item, comment: str) -> None:
-        name, kind = self.published_name(item.name), "VIEW" if item.kind == "view" else "TABLE"
-        if item.kind == "view":
-            self.execute(f"CREATE VIEW {name} AS {item.content}")
-        else:
-            self._create_empty(name, item.content)
-            self._fill(name, item.content)
-        self.execute(f"COMMENT ON {kind} {name} IS {self.dialect.string(comment)}")
+    def replace(self, owner: str, earlier: Sequence[Existing], items: Sequence[Item]) -> None:
+        self._replacement = Replacement(self._link, self._catalog, self._tables, self.published_name, owner, earlier)
+        self._replacement.apply(items)
 
 
 def connect(target: Any, settings: Settings) -> Postgres:
@@ -275,9 +221,7 @@ def connect(target: Any, settings: Settings) -> Postgres:
         raise EngineError(f"a psycopg {type(target).__name__} will not do. Pass a psycopg.Connection, or a URL.")
     connection = open_connection(target)
     try:
-        engine = Postgres(connection, settings, is_own=True)
-        engine.set_up()
+        return Postgres(connection, settings, is_own=True)
     except BaseException:
         connection.close()
         raise
-    return engine

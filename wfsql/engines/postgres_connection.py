@@ -23,14 +23,18 @@ _UNREADABLE = (
     "the PostgreSQL URL cannot be read. Write it as postgresql://user:password@host:port/database, with any "
     "@ / % or space in a part percent-encoded (%40 %2F %25 %20), or give the password in PGPASSWORD."
 )
+DEPENDENTS_REMEDY = (
+    "This run removes it or changes its columns, and wfsql drops only what it made. Drop what depends on it, run "
+    "again, and create that anew. Nothing was published."
+)
 _REMEDIES: dict[type[psycopg.Error], str] = {
-    errors.DependentObjectsStillExist: "This run removes it or changes its columns, and wfsql drops only what it "
-    "made. Drop what depends on it, run again, and create that anew. Nothing was published.",
+    errors.DependentObjectsStillExist: DEPENDENTS_REMEDY,
+    errors.TooManyColumns: "Read fewer columns, with a {query: …} source or a narrower file.",
     errors.LockNotAvailable: "Another session holds a lock on a relation that this run needs. End its transaction, "
     "or wait, and run again.",
     errors.DiskFull: "Free some space on the server, and run again.",
     errors.InFailedSqlTransaction: "Roll back your connection first.",
-    errors.ReadOnlySqlTransaction: "wfsql needs temporary tables, so connect to a server that can be written to.",
+    errors.ReadOnlySqlTransaction: "To publish, connect to a server that can be written to.",
 }
 
 
@@ -61,4 +65,6 @@ def failure(error: psycopg.Error, connection: psycopg.Connection[Any]) -> Engine
         )
     said = (error.diag.message_primary or str(error), error.diag.message_detail)
     sentences = [" ".join(text.split()).rstrip(".") + "." for text in said if text]
-    return EngineError(" ".join(["PostgreSQL:", *sentences, _REMEDIES.get(type(error), "")]).strip())
+    is_retyping = isinstance(error, errors.FeatureNotSupported) and "depends on column" in sentences[-1]
+    remedy = DEPENDENTS_REMEDY if is_retyping else _REMEDIES.get(type(error), "")
+    return EngineError(" ".join(["PostgreSQL:", *sentences, remedy]).strip())

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from wfsql.engines.base import ColumnKind, Existing, Item, Rows, Settings
+from wfsql.engines.items import OWNER_MARK, place
 from wfsql.engines.remote import RemoteEngine, plain_batches, plain_schema
 from wfsql.engines.spark_ctes import with_shared_stored
 from wfsql.engines.spark_switch import Switch
@@ -202,15 +203,14 @@ class Spark(RemoteEngine):
     def existing(self) -> list[Existing]:
         with self._working():
             tables = [] if self._schema_is_missing() else self.session.catalog.listTables(self.settings.schema)
-        found = []
-        for table in tables:
-            if not table.isTemporary:
-                each = Existing(table.name, "view" if table.tableType == "VIEW" else "table", table.description)
-                # The catalog keeps names in lower case.
-                if each.owner and each.name.startswith(each.owner.lower()):
-                    each = replace(each, name=each.owner + each.name[len(each.owner) :])
-                found.append(each)
-        return found
+        return [
+            Existing(table.name, "view" if table.tableType == "VIEW" else "table", table.description)
+            for table in tables
+            if not table.isTemporary
+        ]
+
+    def catalog_name(self, name: str) -> str:
+        return name.lower()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -232,8 +232,53 @@ class Spark(RemoteEngine):
                     self.session.catalog.createTable(name, schema=frame.schema, description=comment)
                 frame.write.insertInto(name)
 
-    def replace(self, earlier: Sequence[Existing], items: Sequence[Item], comment: str) -> None:
-        Switch(self, comment).replace(earlier, items)
+    def remove(self, each: Existing) -> None:
+        self.execute(f"DROP {each.kind} {self.published_name(each.name)}")
+
+    def replace(self, owner: str, earlier: Sequence[Existing], items: Sequence[Item]) -> None:
+        """Rows cannot be deleted, so a log that loses some is written anew.
+
+        So is the last table, from which readers learn which rows count. Others are appended to before the switch if
+        they can lose rows, since the next run can then undo it, and else after.
+        """
+        tables = {place(each) for each in earlier if each.kind == "table"}
+        index = next(item for item in reversed(items) if item.kind != "view")
+        switched, before, after = list[Item](), list[Item](), list[Item]()
+        for item in items:
+            if item.kind != "log" or place(item) not in tables:
+                switched.append(item)
+            elif not item.stale:
+                after.append(item)
+            elif item is index or self._has_rows(item.name, item.stale):
+                switched.append(self._rewritten(item))
+            else:
+                before.append(replace(item, stale=None))
+        for item in before:
+            self._append_to_log(item)
+        extended = set(map(place, [*before, *after]))
+        Switch(self, OWNER_MARK + owner).replace([each for each in earlier if place(each) not in extended], switched)
+        for item in after:
+            self._append_to_log(item)
+
+    def _has_rows(self, name: str, condition: str) -> bool:
+        return bool(len(self.fetch(f"SELECT 1 AS found FROM {self.published_name(name)} WHERE {condition} LIMIT 1")))
+
+    def _column_types(self, sql: str) -> dict[str, str]:
+        with self._working():
+            return dict(self.session.sql(sql).dtypes)
+
+    def _append_to_log(self, item: Item) -> None:
+        self.extend_log(item, self._column_types(str(item.content)))
+
+    def _rewritten(self, item: Item) -> Item:
+        parts = [f"SELECT * FROM {self.published_name(item.name)} WHERE NOT ({item.stale})", str(item.content)]
+        layouts, quote = list(map(self._column_types, parts)), self.dialect.quote
+        selects = (
+            ", ".join(quote(name) if name in layout else f"NULL AS {quote(name)}" for name in layouts[0] | layouts[1])
+            + f" FROM (\n{part}\n)"
+            for part, layout in zip(parts, layouts, strict=True)
+        )
+        return Item(item.name, "table", "SELECT " + " UNION ALL SELECT ".join(selects))
 
 
 def _never(record: logging.LogRecord) -> bool:

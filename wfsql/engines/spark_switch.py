@@ -10,13 +10,23 @@ import secrets
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from typing import Protocol
 
-from wfsql.engines.base import Engine, Existing, Item
+from wfsql.engines.items import Existing, Item, place
 from wfsql.errors import EngineError
+from wfsql.sql import SPARK
+
+
+class Catalog(Protocol):
+    def existing(self) -> list[Existing]: ...
+    def published_name(self, name: str) -> str: ...
+    def execute(self, sql: str) -> None: ...
+    def put(self, item: Item, comment: str) -> None: ...
+    def remove(self, each: Existing) -> None: ...
 
 
 class Switch:
-    def __init__(self, engine: Engine, comment: str) -> None:
+    def __init__(self, engine: Catalog, comment: str) -> None:
         self.engine = engine
         self.comment = comment
         self._stem = f"wfsql_{hashlib.sha256(comment.encode()).hexdigest()[:8]}_"
@@ -29,8 +39,9 @@ class Switch:
                 self._discard(each)
         old = [each for each in earlier if not each.name.startswith(self._stem)]
         # `load` starts from the manifest, which is the last item: it goes first, and comes last.
-        order = {item.name: number for number, item in enumerate(items)}
-        old.sort(key=lambda each: -order.get(each.name, -1))
+        order = {place(item): number for number, item in enumerate(items)}
+        old.sort(key=lambda each: -order.get(place(each), -1))
+        comments = {place(each): each.comment for each in old if each.comment and each.comment != self.comment}
         retired = [replace(each, name=f"{self._aside}old{number}") for number, each in enumerate(old)]
         with ExitStack() as undo:
             built = self._build(items, undo)
@@ -41,11 +52,16 @@ class Switch:
                 if item.name in built:
                     self._rename(built[item.name], item.name, undo)
                 else:
-                    self.engine.put(item, self.comment)
+                    self.engine.put(item, comments.get(place(item), self.comment))
                     undo.callback(self._discard, Existing(item.name, "view", self.comment))
             undo.pop_all()
         for each in retired:
             self._discard(each)
+        for item in items:
+            if item.name in built and place(item) in comments:
+                with suppress(EngineError):
+                    comment = SPARK.string(comments[place(item)])
+                    self.engine.execute(f"COMMENT ON TABLE {self.engine.published_name(item.name)} IS {comment}")
 
     def _build(self, items: Sequence[Item], undo: ExitStack) -> dict[str, Existing]:
         built = {}

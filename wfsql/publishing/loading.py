@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from wfsql.core.sample import Sample
 from wfsql.core.sources import Column, Table
 from wfsql.core.step import Adjustment
 from wfsql.core.workspace import Workspace
+from wfsql.engines.ownership import run_names
 from wfsql.errors import DataError, listing
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
@@ -36,43 +38,50 @@ _FORMS: dict[str, Callable[[int, Relation], Factors]] = {
 }
 
 
+def published_relation(workspace: Workspace, name: str) -> Relation:
+    return Relation(name, table=workspace.engine.published_name(name))
+
+
 def load_run(workspace: Workspace, name: str) -> Run:
-    return _Loader(workspace, name).run()
+    engine = workspace.engine
+    existing = engine.existing()
+    if engine.catalog_name(internal_name(name, "manifest")) not in [each.name for each in existing]:
+        names = run_names(existing)
+        found = f"It has: {listing(names)}." if names else "Run the recipe first, or check the database and schema."
+        raise DataError(f"no run is published under the name {name!r}. {found}")
+    return Loader(workspace, name).run()
 
 
-class _Loader:
+class Loader:
+    """It reaches the database only through `_relation` and `_rows`, which a period's loader overrides."""
+
     def __init__(self, workspace: Workspace, name: str) -> None:
         self.workspace = workspace
         self.name = name
-        suffix = internal_name("", "manifest")
-        names = [each.name.removesuffix(suffix) for each in workspace.engine.existing() if each.name.endswith(suffix)]
-        if name not in names:
-            found = (
-                f"It has: {listing(sorted(names))}."
-                if names
-                else "Run the recipe first, or check the database and schema."
-            )
-            raise DataError(f"no run is published under the name {name!r}. {found}")
-        self.manifest = json.loads(workspace.records(self._internal("manifest"))[0]["manifest"])
+        self.manifest = json.loads(self._rows(internal_name(name, "manifest"))[0]["manifest"])
         if self.manifest["format_version"] > FORMAT_VERSION:
             raise DataError(
                 f"{name} was published by a later wfsql (format {self.manifest['format_version']}). Upgrade."
             )
 
     def _relation(self, name: str) -> Relation:
-        return Relation("published", table=self.workspace.engine.published_name(name))
+        return published_relation(self.workspace, name)
+
+    def _rows(self, name: str) -> list[dict[str, Any]]:
+        return self.workspace.records(self._relation(name))
 
     def _internal(self, part: str) -> Relation:
         return self._relation(internal_name(self.name, part))
 
     def _records(self, suffix: str, record: type[T]) -> list[T]:
-        rows = self.workspace.records(self._relation(f"{self.name}_{suffix}"))
+        rows = self._rows(f"{self.name}_{suffix}")
         names = [field.name for field in fields(record)]  # type: ignore[arg-type]
         return [record(**{name: row.get(name) for name in names}) for row in rows]
 
     def run(self) -> Run:
         manifest = self.manifest
         table = Table(manifest["sample"], self._internal("sample"), [Column(**each) for each in manifest["columns"]])
+        table.path = Path(path) if (path := manifest.get("sample_path")) else None
         adjustments = [self._adjustment(stage, step) for stage, step in enumerate(manifest["steps"], 1)]
         findings = Findings(
             sorted(self._records("stages", Stage), key=lambda each: each.stage),
@@ -95,7 +104,7 @@ class _Loader:
         )
 
     def _last_record(self) -> dict[str, Any]:
-        return max(self.workspace.records(self._relation(f"{self.name}_runs")), key=lambda row: row["run_at"])
+        return max(self._rows(f"{self.name}_runs"), key=lambda row: row["run_at"])
 
     def _tables(self, stage: int, roles: list[str]) -> dict[str, Relation]:
         return {role: self._internal(step_part(stage, role)) for role in roles}
@@ -112,9 +121,7 @@ class _Loader:
         )
 
     def _replicated(self, stored: dict[str, Any], adjustments: list[Adjustment]) -> Replicated:
-        rows = sorted(
-            self.workspace.records(self._relation(f"{self.name}_replicates")), key=lambda row: row["replicate"]
-        )
+        rows = sorted(self._rows(f"{self.name}_replicates"), key=lambda row: row["replicate"])
         scales, groups, status = (
             np.array([row[key] for row in rows]) for key in ("design_scale", "variance_group", "status")
         )

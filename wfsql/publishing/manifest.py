@@ -14,7 +14,7 @@ from wfsql.running.run import Run
 from wfsql.running.step_sql import step_sql
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def internal_name(name: str, part: str) -> str:
@@ -32,6 +32,7 @@ def describe(run: Run) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "recipe": run.recipe.record(),
         "sample": run.sample.table.title,
+        "sample_path": run.sample.table.path and str(run.sample.table.path),
         "columns": [asdict(column) for column in run.sample.table.columns],
         "ids": run.sample.ids,
         "id_columns": run.id_columns,

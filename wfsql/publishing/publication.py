@@ -6,8 +6,8 @@ Tables named `<name>__…` are wfsql's own. The public views read them, so nothi
 from __future__ import annotations
 
 import json
-import re
 from dataclasses import replace
+from typing import TypeAlias
 
 import pyarrow as pa
 
@@ -25,6 +25,8 @@ from wfsql.sql.arrow import from_rows
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
 
+Content: TypeAlias = "Sql | pa.Table | pa.RecordBatchReader"
+
 
 def _kept_columns(run: Run) -> list[str]:
     """The columns of the rows that replicates and published relations need."""
@@ -32,7 +34,7 @@ def _kept_columns(run: Run) -> list[str]:
     links = [column for step in steps for column in (step.cell_column, *step.target_columns) if column]
     weights = [f"w{stage}" for stage in range(run.last_stage + 1)]
     # What models predicted for each unit, which `explain` shows.
-    links += [name for name, _ in run.workspace.describe(run.rows) if re.fullmatch(r"s\d+_(propensity|model\d+)", name)]
+    links += [name for stage, step in enumerate(run.recipe.steps, 1) for name in step.account_columns(stage)]
     return list(dict.fromkeys(["row_no", *run.id_columns, *weights, *keys_of(steps), *multipliers_of(steps), *links]))
 
 
@@ -54,7 +56,7 @@ class Publication:
         self._add(f"{name}_runs", "log", run_record(run))
         token = None
         if self.workspace.engine.has_macros:
-            home = Home(self.workspace, internal_name(name, "manifest"))
+            home = self._home()
             self._add_macros(stored, home, small["replicates"])
             token = home.token
         self._internal(
@@ -65,13 +67,16 @@ class Publication:
         with self.workspace.section("publish", "publishing"), self.workspace.timed("publish"):
             self.workspace.engine.publish(self.name, self.items)
 
-    def _add(self, name: str, kind: str, content: Sql | pa.Table | pa.RecordBatchReader) -> Relation:
+    def _add(self, name: str, kind: str, content: Content) -> Relation:
         is_rows = isinstance(content, pa.Table | pa.RecordBatchReader)
         self.items.append(Item(name, kind, content if is_rows else self.workspace.sql(content)))  # type: ignore[arg-type]
         return Relation(name, table=self.workspace.engine.published_name(name))
 
-    def _internal(self, part: str, content: Sql | pa.Table | pa.RecordBatchReader) -> Relation:
+    def _internal(self, part: str, content: Content) -> Relation:
         return self._add(internal_name(self.name, part), "table", content)
+
+    def _home(self) -> Home:
+        return Home(self.workspace, internal_name(self.name, "manifest"))
 
     def _add_macros(self, stored: Run, home: Home, replicates: Relation) -> None:
         rows = [
@@ -82,7 +87,7 @@ class Publication:
         types = dict.fromkeys(["name", "code", "label"], "str")
         labels = self._internal("labels", from_rows(types, rows)) if rows else None
         for kind in MACROS:
-            self.items.append(Item(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels)))
+            self._add(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels))
 
     def _stored(self, run: Run) -> Run:
         table = replace(run.sample.table, relation=self._internal("sample", run.sample.table.relation))

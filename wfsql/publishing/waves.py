@@ -1,169 +1,245 @@
-"""Publishes each period as a run under a prefix of its own, and the public relations as views of them all."""
+"""Publishes a run with periods. The count of its relations does not depend on theirs.
+
+Whatever table a single run would store holds all periods, and is appended to. The public relations are views.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections import defaultdict
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
 
-from wfsql.core.findings import Alert
-from wfsql.core.sources import Column
 from wfsql.core.workspace import Workspace
 from wfsql.engines.base import Item
-from wfsql.errors import DataError
+from wfsql.errors import DataError, EngineError
+from wfsql.publishing import relations
 from wfsql.publishing.calls import Home
-from wfsql.publishing.loading import load_run
-from wfsql.publishing.macros import MACROS, passed_on
+from wfsql.publishing.loading import published_relation
+from wfsql.publishing.macros import MACROS
 from wfsql.publishing.manifest import internal_name
-from wfsql.publishing.publication import Publication
-from wfsql.running.periods import Periods, choose_period
+from wfsql.publishing.periods import Period, published_periods, stack_name
+from wfsql.publishing.publication import Content, Publication
+from wfsql.publishing.stacks import KEY, Stack, one_period, other_than
+from wfsql.publishing.statements import Statements, Unplaced, unplaced_table
+from wfsql.running.periods import Periods
 from wfsql.running.run import Run
 from wfsql.sql import Name, Query, Raw, Relation, Sql, Text
-from wfsql.sql.arrow import from_records, from_rows
+from wfsql.sql.arrow import from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
 
 
-@dataclass(frozen=True)
-class Period:
-    """What is kept with a period, to tell whether it must be computed again."""
-
-    label: str
-    prefix: str
-    fingerprint: str
-    recipe_hash: str
-    reads: Sequence[tuple[int, bool]]
-    column: Column
-    # By suffix: whether the relation has the period's column already.
-    public: Mapping[str, bool]
-
-
-def period_prefix(name: str, label: str) -> str:
-    return internal_name(name, "p" + hashlib.sha256(label.encode()).hexdigest()[:10])
-
-
-def published_relation(workspace: Workspace, name: str) -> Relation:
-    return Relation("published", table=workspace.engine.published_name(name))
-
-
-def published_periods(workspace: Workspace, name: str) -> dict[str, Period]:
-    index = internal_name(name, "periods")
-    if not any(each.name == index and each.owner == name for each in workspace.engine.existing()):
-        return {}
-    query = Query("core/relations:select", source=published_relation(workspace, index), columns={"state": "state"})
-    states = [json.loads(row["state"]) for row in workspace.records(query)]
-    return {state["label"]: Period(**{**state, "column": Column(**state["column"])}) for state in states}
-
-
-def load_published(workspace: Workspace, name: str, partition: Any) -> Run:
-    """A run, or one of its periods. A period goes by the name that people know, not by its prefix."""
-    periods = published_periods(workspace, name)
-    if periods:
-        label = choose_period(partition, sorted(periods), next(iter(periods.values())).column)
-        run = load_run(workspace, periods[label].prefix)
-        return replace(run, origin=run.origin and replace(run.origin, name=f"{name}, {label}"))
-    if partition is not None:
-        raise DataError(f"no run with partition_by is published under the name {name!r}. Check it, or omit partition.")
-    return load_run(workspace, name)
-
-
 class WavesPublication:
-    def __init__(self, periods: Periods, name: str) -> None:
+    """Every period is either kept, from `earlier`, or added."""
+
+    def __init__(self, periods: Periods, name: str, earlier: Mapping[str, Period], kept: Sequence[str]) -> None:
         self.workspace = periods.workspace
         self.name = name
+        self.column = Name(periods.column.name)
+        self.index = published_relation(self.workspace, internal_name(name, "waves"))
+        self.stacks: dict[str, Stack] = defaultdict(lambda: Stack(self.workspace))
+        self.log = Stack(self.workspace)
         self._periods = periods
-        self._column = Name(periods.column.name)
-        self._states: list[Period] = []
-        self._items: list[Item] = []
-        self._kept: list[str] = []
-        self._records: list[tuple[Text, Sql]] = []
+        self._kept = [earlier[label] for label in kept]
+        self._states = {period.label: period for period in self._kept}
+        self._last_key = max((period.key or 0 for period in earlier.values()), default=0)
+        self._entries = Stack(self.workspace)
+        self._anchor = internal_name(name, "publication")
+        # By "view" or "macro", and then by suffix.
+        self.statements: dict[str, dict[str, Statements]] = {
+            kind: defaultdict(Statements) for kind in ("view", "macro")
+        }
+        if self._kept:
+            self._read_statements()
 
-    def keep(self, period: Period) -> None:
-        self._states.append(period)
-        self._kept.append(f"{period.prefix}_")
+    def _read_statements(self) -> None:
+        stored = json.loads(self.workspace.records(published_relation(self.workspace, self._anchor))[0]["statements"])
+        for kind, statements in stored.items():
+            for suffix, shapes in statements.items():
+                self.statements[kind][suffix] = Statements(shapes, _keys(self._kept))
+
+    def kept_table(self, suffix: str) -> Relation | None:
+        is_kept = any(suffix in period.tables for period in self._kept)
+        return published_relation(self.workspace, stack_name(self.name, suffix)) if is_kept else None
+
+    def require_free(self, columns: Sequence[str]) -> None:
+        if self.column.name.casefold() in (*columns, "weight", *_PARTITION_COLUMNS):
+            raise DataError(f"partition_by cannot be {self.column.name}: published tables use that name. Rename it.")
 
     def add(self, label: str, run: Run, reads: Sequence[tuple[int, bool]]) -> None:
-        prefix, public = period_prefix(self.name, label), {}
-        for item in Publication(run, prefix).items:
-            self._items.append(item)
-            if item.kind == "log":
-                self._require_free([name for name, _ in self.workspace.describe(Raw(str(item.content)))])
-                self._records.append((Text(label), Raw(str(item.content))))
-            elif item.kind != "macro" and not item.name.startswith(internal_name(prefix, "")):
-                public[item.name.removeprefix(f"{prefix}_")] = self._layout(item, run)
-        fingerprint = self._periods.fingerprint(label, reads)
-        state = Period(label, prefix, fingerprint, run.recipe.digest(), reads, self._periods.column, public)
-        self._states.append(state)
+        self._last_key += 1
+        part = _PeriodPublication(self, run, label, self._last_key)
+        prefix = internal_name(self.name, "p" + hashlib.sha256(label.encode()).hexdigest()[:10])
+        fingerprint, column = self._periods.fingerprint(label, reads), self._periods.column
+        self._states[label] = state = Period(
+            label, prefix, fingerprint, run.recipe.digest(), reads, column, part.public, part.key, part.tables
+        )
         texts = {"fingerprint": fingerprint, "prefix": prefix, "state": json.dumps(asdict(state))}
         query = Query(
             "publishing/waves:period",
+            key=part.key,
             sample=run.sample.table.relation,
-            column=self._column,
+            column=self.column,
             texts={key: Text(text) for key, text in texts.items()},
             time=Text(datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f")),
         )
-        self._add(internal_name(prefix, "period"), "table", query)
+        self._entries.add_rows(query, [KEY, "period", "n_rows", "computed_at", *texts])
 
-    def _layout(self, item: Item, run: Run) -> bool:
-        if isinstance(item.content, pa.Table):
-            self._require_free(item.content.schema.names)
-            return False
-        columns: Sequence[str] = ()
-        if item.name.endswith("_factors"):
-            columns = run.replicated.design.columns if run.replicated else ()
-        elif item.name.endswith(("_weights", "_history")):
-            columns = run.sample.ids
-        return self._column.name.casefold() in [name.casefold() for name in columns]
+    def publish(self, shared: Mapping[str, pa.Table]) -> None:
+        """In one transaction. Periods that were neither kept nor added are removed.
 
-    def _require_free(self, columns: Sequence[str]) -> None:
-        if self._column.name.casefold() in (*columns, "weight", *_PARTITION_COLUMNS):
-            raise DataError(f"partition_by cannot be {self._column.name}: published tables use that name. Rename it.")
-
-    def publish(self, shared_alerts: Sequence[Alert]) -> None:
-        """In one transaction. Periods that were neither kept nor added are removed."""
+        `shared` has the rows of public relations, such as `alerts`, that belong to no one period.
+        """
         workspace, name = self.workspace, self.name
-        periods = [published_relation(workspace, internal_name(each.prefix, "period")) for each in self._states]
-        index = self._add(internal_name(name, "periods"), "view", Query("core/relations:union", sources=periods))
-        self._add(
-            f"{name}_partitions", "view", Query("publishing/waves:partitions", periods=index, column=self._column)
-        )
-        shared = internal_name(name, "alerts")
-        self._items.append(Item(shared, "table", from_records(Alert, shared_alerts)))
-        for suffix, layout in self._states[0].public.items():
-            parts = [workspace.engine.published_name(f"{each.prefix}_{suffix}") for each in self._states]
-            column = None if layout else self._column
-            query = Query("publishing/waves:together", parts=list(zip(periods, parts, strict=True)), column=column)
-            if suffix == "alerts":
-                context = {"period": periods[0], "shared": published_relation(workspace, shared), "column": column}
-                query = Query("publishing/waves:with_shared", together=query, **context)
-            self._add(f"{name}_{suffix}", "view", query)
-        if workspace.engine.has_macros:
-            self._add_macros()
-        if self._records:
-            self._add(f"{name}_runs", "log", Query("publishing/waves:runs", records=self._records, column=self._column))
-        kept = [each.name for each in workspace.engine.existing() if each.name.startswith(tuple(self._kept))]
         with workspace.section("publish", "publishing"), workspace.timed("publish"):
-            workspace.engine.publish(name, self._items, [*kept, f"{name}_runs"])
+            states = [self._states[label] for label in self._periods.labels]
+            suffixes = dict.fromkeys(suffix for period in states for suffix in period.tables)
+            items = [self._table(stack_name(name, suffix), self.stacks[suffix], suffix) for suffix in suffixes]
+            items += [Item(internal_name(name, f"shared_{suffix}"), "table", rows) for suffix, rows in shared.items()]
+            log = self.log.rows() or self._no_rows(f"{name}_runs", "run_at")
+            items.append(Item(f"{name}_runs", "log", workspace.sql(log)))
+            macros, token = self._macros(_keys(states))
+            stored = {kind: {s: each.stored() for s, each in some.items()} for kind, some in self.statements.items()}
+            anchor = from_rows({"publication": "str", "statements": "str"}, [[token, json.dumps(stored)]])
+            items.append(Item(self._anchor, "table", anchor))
+            items.append(self._table(self.index.name, self._entries, "__manifest"))
+            workspace.engine.publish(name, [*items, *self._public_views(states, shared), *macros], self._require_kept)
 
-    def _add_macros(self) -> None:
-        anchor = internal_name(self.name, "publication")
-        home = Home(self.workspace, anchor)
-        self._items.append(Item(anchor, "table", from_rows({"publication": "str"}, [[home.token]])))
-        periods = [home.reference(internal_name(each.prefix, "period")) for each in self._states]
+    def _require_kept(self) -> None:
+        now = published_periods(self.workspace, self.name) if self._kept else {}
+        if any(now.get(period.label) != period for period in self._kept):
+            raise EngineError("another run has published under this name meanwhile, so this one has not. Run again.")
+
+    def _no_rows(self, table: str, column: str) -> Sql:
+        source = published_relation(self.workspace, table)
+        return Query("core/relations:select", source=source, columns={column: column}, where="FALSE")
+
+    def _table(self, name: str, stack: Stack, suffix: str) -> Item:
+        content = self.workspace.sql(stack.rows() or self._no_rows(name, KEY))
+        if self.kept_table(suffix):
+            return Item(name, "log", content, other_than(_keys(self._kept)), KEY)
+        return Item(name, "table", content, index=KEY)
+
+    def _public_views(self, states: Sequence[Period], shared: Container[str]) -> list[Item]:
+        workspace, name = self.workspace, self.name
+        views = {
+            "partitions": workspace.sql(Query("publishing/waves:partitions", index=self.index, column=self.column))
+        }
+        for suffix, has_period in states[0].public.items():
+            context = {"index": self.index, "column": None if has_period else self.column}
+            query: Sql
+            if columns := states[0].tables.get(f"_{suffix}"):
+                rows = published_relation(workspace, stack_name(name, f"_{suffix}"))
+                query = Query("publishing/waves:joined", rows=rows, columns=list(map(Name, columns)), **context)
+            else:
+                keys = _keys(states[:1] if suffix == "history" else states)
+                texts = self.statements["view"][f"_{suffix}"].written_out(keys, workspace.engine.published_name)
+                query = Query("publishing/waves:together", statements=texts)
+            if suffix in shared:
+                rows = published_relation(workspace, internal_name(name, f"shared_{suffix}"))
+                query = Query("publishing/waves:with_shared", together=query, shared=rows, column=self.column)
+            views[suffix] = workspace.sql(query)
+        return [Item(f"{name}_{suffix}", "view", sql) for suffix, sql in views.items()]
+
+    def _macros(self, keys: Sequence[int]) -> tuple[list[Item], str | None]:
+        if not self.workspace.engine.has_macros:
+            return [], None
+        home, items = Home(self.workspace, self._anchor), []
         for kind, parameters in MACROS.items():
-            arguments = passed_on(kind, home)
-            calls = [home.reference(f"{each.prefix}_{kind}") + arguments for each in self._states]
-            query = Query(
-                "publishing/waves:together", parts=list(zip(periods, calls, strict=True)), column=self._column
+            union = self.statements["macro"][f"_{kind}"].written_at_call(
+                keys, home.reference, self.workspace.engine.dialect
             )
-            guarded = Query("core/relations:where", source=self.workspace.view("periods", query), condition=home.guard)
-            self._items.append(Item(f"{self.name}_{kind}", "macro", home.macro(parameters, guarded)))
+            guarded = Query("publishing/waves:guarded", union=union, guard=home.guard)
+            items.append(Item(f"{self.name}_{kind}", "macro", home.macro(parameters, guarded)))
+        return items, home.token
 
-    def _add(self, name: str, kind: Any, query: Sql) -> Relation:
-        self._items.append(Item(name, kind, self.workspace.sql(query)))
-        return published_relation(self.workspace, name)
+
+def _keys(periods: Sequence[Period]) -> list[int]:
+    return [period.key or 0 for period in periods]
+
+
+class _PeriodPublication(Publication):
+    """Hands what a single run would publish to the publication of all periods."""
+
+    def __init__(self, whole: WavesPublication, run: Run, label: str, key: int) -> None:
+        self.key = key
+        self.public: dict[str, bool] = {}
+        self.tables: dict[str, dict[str, str]] = {}
+        self._whole = whole
+        self._run = run
+        self._label = label
+        super().__init__(run, whole.name)
+
+    def _add(self, name: str, kind: Any, content: Content) -> Relation:
+        whole, suffix = self._whole, name.removeprefix(self.name)
+        table = published_relation(self.workspace, stack_name(self.name, suffix))
+        if kind in ("table", "view") and not suffix.startswith("__"):
+            self.public[suffix[1:]] = self._has_period(suffix, content)
+        if kind == "table":
+            self.tables[suffix] = whole.stacks[suffix].add(self.key, content, whole.kept_table(suffix))
+            return one_period(table, self.key, self.tables[suffix])
+        if kind == "log":
+            names = [column for column, _ in self.workspace.describe(content)]
+            whole.require_free(names)
+            record = Query("publishing/waves:record", record=content, label=Text(self._label), column=whole.column)
+            whole.log.add_rows(record, [*names, whole.column.name])
+        else:
+            text = str(content) if kind == "macro" else self._view(suffix, content)
+            whole.statements[kind][suffix].add(self.key, text)
+        return table
+
+    def _view(self, suffix: str, query: Sql) -> str:
+        if suffix != "_history":
+            return self.statement(query, has_period=self.public[suffix[1:]])
+        # It is the same for every period, so one statement reads them all.
+        run, ids = self._run, self._run.sample.ids
+        rows = published_relation(self.workspace, internal_name(self.name, "rows"))
+        every = replace(run, rows=rows, id_columns=[KEY, *run.id_columns], sample=replace(run.sample, ids=(KEY, *ids)))
+        history = Relation("wfsql_history", relations.history(every))
+        columns = [Name(name) for name, _ in self.workspace.describe(relations.history(run))]
+        column = None if self.public["history"] else self._whole.column
+        joined = Query("publishing/waves:joined", rows=history, columns=columns, index=self._whole.index, column=column)
+        return Unplaced(self.workspace.engine.dialect).statement(joined)
+
+    def statement(self, query: Sql, *, has_period: bool = False) -> str:
+        if not has_period:
+            context = {"index": self._whole.index, "key": self.key, "column": self._whole.column}
+            query = Query("publishing/waves:of_period", rows=Relation("wfsql_result", query), **context)
+        return Unplaced(self.workspace.engine.dialect).statement(query)
+
+    def _has_period(self, suffix: str, content: Content) -> bool:
+        run = self._run
+        if isinstance(content, pa.Table):
+            self._whole.require_free(content.schema.names)
+            return False
+        columns: Sequence[str] = run.sample.ids
+        if suffix == "_replicate_factors":
+            columns = run.replicated.design.columns if run.replicated else ()
+        return self._whole.column.name.casefold() in [name.casefold() for name in columns]
+
+    def _home(self) -> Home:
+        return _PeriodHome(self.workspace, self)
+
+
+class _PeriodHome(Home):
+    """Gives a period's statement in place of a macro. The macro of all periods finds the tables, and guards them."""
+
+    def __init__(self, workspace: Workspace, period: _PeriodPublication) -> None:
+        self.token = ""
+        self._period = period
+
+    def reference(self, name: str) -> str:
+        return unplaced_table(name)
+
+    @property
+    def guard(self) -> Any:
+        return Raw("TRUE")
+
+    def macro(self, parameters: Sequence[str], query: Sql) -> str:
+        return self._period.statement(query)

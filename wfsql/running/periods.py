@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+import pyarrow as pa
+
 from wfsql import limits
+from wfsql.core.doubts import Doubts
 from wfsql.core.fingerprints import rows_fingerprint
 from wfsql.core.sample import open_sample_source
 from wfsql.core.sources import Column, Sources, Table
@@ -38,14 +41,20 @@ class Periods:
             self.workspace.store(self.sample.relation, lasting=True)
         with located(recipe.place("partition_by")):
             self.column = self.sample.column(recipe.partition_by)
-            self.labels = self._labels_in(self.sample, self.column, limits.PERIODS)
+            if self.column.fault:
+                raise DataError(self.column.fault)
+            # Each period as a value of its column's type.
+            self.values = self._periods_in(self.sample, self.column, limits.PERIODS)
+            self.labels = list(self.values)
             if not self.labels:
                 raise DataError(f"{self.sample.title} has no rows. Point the recipe at the sample.")
+        self._fingerprints: dict[Table, dict[str | None, str]] = {}
         self._spellings = {self.sample: {label: label for label in self.labels}}
 
-    def _labels_in(self, table: Table, column: Column, most: int) -> list[str]:
+    def _periods_in(self, table: Table, column: Column, most: int) -> dict[str, pa.Scalar]:
         context = {"source": table.relation, "column": Name(column.name), "kind": column.kind}
-        found = self.workspace.records(Query("running/periods:listed", most=most + 1, **context))
+        listed = self.workspace.fetch(Query("running/periods:listed", most=most + 1, **context))
+        found = listed.select(["label", "n"]).to_pylist()
         if len(found) > most:
             raise DataError(f"{column.name} in {table.title} is past the limit of {most:,} periods. Use fewer.")
         if found and found[-1]["label"] is None:
@@ -53,12 +62,12 @@ class Periods:
                 f"{table.title} has {counted(found[-1]['n'], 'row')} with no value (NULL) for {column.name}. "
                 "Give every row its period."
             )
-        return [row["label"] for row in found]
+        return {row["label"]: value for row, value in zip(found, listed["period_value"], strict=True)}
 
     def spelling(self, table: Table, column: Column, label: str) -> str:
         """A period as another source spells it."""
         if table not in self._spellings:
-            given = self._labels_in(table, column, _MOST_IN_OTHER_SOURCES)
+            given = list(self._periods_in(table, column, _MOST_IN_OTHER_SOURCES))
             matches = match_categories(self.labels, given, self.column.labels)
             self._spellings[table] = {ours: theirs for theirs, ours in matches.items()}
         if label not in self._spellings[table]:
@@ -77,9 +86,19 @@ class Periods:
         parts: list[Any] = [VERSION, self.recipe.digest()]
         for position, is_totals in reads:
             table = sources.open(declared[position], totals=is_totals)
-            rows = self.workspace.records(rows_fingerprint(table.relation, table.columns))[0]["fingerprint"]
-            parts.append([rows, [asdict(column) for column in table.columns]])
+            parts.append([self._rows_fingerprint(table, label), [asdict(column) for column in table.columns]])
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+    def _rows_fingerprint(self, table: Table, label: str) -> str:
+        """One reading of a source serves all periods."""
+        whole = table.whole
+        assert whole
+        column = whole.find(self.column.name)
+        if whole not in self._fingerprints:
+            period = column and Query("running/periods:label", column=Name(column.name), kind=column.kind)
+            found = self.workspace.records(rows_fingerprint(whole.relation, table.columns, period))
+            self._fingerprints[whole] = {row.get("part"): row["fingerprint"] for row in found}
+        return self._fingerprints[whole][column and self.spelling(whole, column, label)]
 
 
 class PeriodSources(Sources):
@@ -97,7 +116,9 @@ class PeriodSources(Sources):
             whole = self._periods.whole.open(source, totals=totals, numbered=numbered)
             self.workspace.store(whole.relation, lasting=True)
             # A file's repairs are reported once, for all periods.
-            table = replace(whole, file=whole.file and replace(whole.file, notes=()), used={}, whole=whole)
+            table = replace(
+                whole, file=whole.file and replace(whole.file, notes=()), used={}, doubts=Doubts(), whole=whole
+            )
             if column := whole.find(self._periods.column.name):
                 table.columns = [each for each in whole.columns if each is not column or not totals]
                 query = Query(
