@@ -53,6 +53,10 @@ FROM (
 {% if solves %}WHERE b = 0 OR b > k{% endif %}
 {% endmacro %}
 
+{% macro wider(system, columns) %}
+SELECT block FROM {{ system }} GROUP BY block HAVING COUNT(DISTINCT i) > {{ columns }}
+{% endmacro %}
+
 {% macro solution(swept) %}
 SELECT block, i, value / scale AS coefficient FROM {{ swept }}
 {% endmacro %}

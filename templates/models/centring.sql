@@ -1,4 +1,5 @@
 {# A number is measured from the point of its range that is nearest 0, and in units of that range. #}
+{% from "models/moments.sql" import block %}
 
 {# A constant keeps the origin 0, so that it is seen to repeat the intercept. #}
 {% macro origin(low, high) %}CASE WHEN {{ low }} < {{ high }} THEN {{ m.clamp(0, low, high) }} ELSE 0 END{% endmacro %}
@@ -20,4 +21,21 @@ SELECT {% for name in kept %}s.{{ name }}, {% endfor %}
 {% endfor %}
 FROM {{ source }} AS s
 JOIN {{ ranges }} AS r ON r.domain = {{ domain }}
+{% endmacro %}
+
+{# From the totals of the user's columns to those of the centred ones. What is left of a cancellation is 0. #}
+{% macro totals(given, parts, kinds, ranges, width) %}
+SELECT i, CASE WHEN ABS(SUM(part)) > {{ 1e-14 }} * SUM(ABS(part)) THEN SUM(part) ELSE 0 END AS total
+FROM (
+  SELECT t.i - p.j + p.i AS i, t.total * p.times * COALESCE(CASE p.kind
+    {% for shifted, scaled in kinds %}
+    WHEN {{ loop.index0 }} THEN {{ 1.0 }}{% for name in shifted %} * -r.{{ name }}_origin{% endfor %}{% for name in scaled %} / r.{{ name }}_unit{% endfor %}
+
+    {% endfor %}
+    END, 1) AS part
+  FROM {{ given }} AS t
+  JOIN {{ parts }} AS p ON p.j = MOD(t.i, {{ width }})
+  LEFT JOIN {{ ranges }} AS r ON r.domain = {{ block("t.i", width) }}
+) AS parts
+GROUP BY i
 {% endmacro %}

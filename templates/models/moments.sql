@@ -52,7 +52,7 @@ SELECT MAX(n) AS n FROM (SELECT COUNT(*) AS n FROM {{ entries }} GROUP BY link) 
 {% set most_slots = 24 %}
 
 {% macro slots(entries, count) %}
-{% if count > most_slots %}
+{% if count is none or count > most_slots %}
 SELECT link, i, q * x AS x FROM {{ entries }}
 {% else %}
 SELECT link
@@ -66,7 +66,7 @@ GROUP BY link
 
 {# The rows of `source`, with u = q x'b. #}
 {% macro with_predictor(source, u, join, slots, coefficients, pattern, count, size) %}
-{% if count > most_slots %}
+{% if count is none or count > most_slots %}
 SELECT s.*, p.u AS {{ u }}
 FROM {{ source }} AS s
 {{ join }} (

@@ -40,3 +40,24 @@ FROM (
 WHERE i IS NOT NULL
 GROUP BY i
 {% endmacro %}
+
+{% macro incomplete(rows, values) %}
+SELECT 1 AS one FROM {{ rows }}
+WHERE FALSE{% for value, is_number in values %} OR {{ m.not_finite(value.number) if is_number else value.sql ~ " IS NULL" }}{% endfor %}
+{% endmacro %}
+
+{# The population's rows whose category no active row has. #}
+{% macro uncovered(rows, value, spellings, dictionary) %}
+SELECT 1 AS one
+FROM {{ rows }} AS s
+LEFT JOIN {{ spellings }} AS c ON c.spelling = {{ value.text }}
+LEFT JOIN {{ dictionary }} AS d ON d.cell = c.code
+WHERE d.cell IS NULL
+{% endmacro %}
+
+{% macro unpeopled(coded, cells) %}
+SELECT d.cell
+FROM {{ cells.dictionary }} AS d
+LEFT JOIN (SELECT DISTINCT {{ cells.column }} AS cell FROM {{ coded }}) AS p ON p.cell = d.cell
+WHERE p.cell IS NULL
+{% endmacro %}

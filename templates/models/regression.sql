@@ -2,7 +2,7 @@
   Generalised linear models. A `cell` is a set of levels, and decides which columns `i` of the model matrix a row has.
   Each such column holds the k-th of a few `values`, which are 1 or a product of numbers, and read the row as `p`.
 #}
-{% from "models/moments.sql" import column_of, exponential %}
+{% from "models/moments.sql" import block, column_of, exponential %}
 
 {% macro cells(source, levels, domain) %}
 SELECT d.*, {{ domain }} AS domain, {{ m.integer("ROW_NUMBER() OVER (ORDER BY one" ~ m.also(levels) ~ ")") }} AS cell
@@ -141,4 +141,27 @@ GROUP BY b.rep
 SELECT p.*, {{ mean(family, values) }} AS mu
 FROM {{ rows }} AS p
 JOIN ({{ by_cell(coefficients, columns, values) }}) AS b ON b.cell = p.cell
+{% endmacro %}
+
+{# For the solve of models/live.sql, whose blocks are the parts, or the domains. #}
+{% macro unknowns(parts, domains, width) %}
+SELECT b.block, {{ "b.block * " ~ width ~ " + " if domains > 1 }}series.i AS i
+FROM (SELECT series.i AS block FROM {{ m.series(parts * domains) }}) AS b CROSS JOIN {{ m.series(width) }}
+{% endmacro %}
+
+{% macro as_parts(source, domains, coefficient="coefficient") %}
+SELECT 0 AS rep, {{ 0 if domains > 1 else "block" }} AS part, i, {{ coefficient }} AS coefficient FROM {{ source }}
+{% endmacro %}
+
+{% macro as_blocks(equations, width) %}
+SELECT part + {{ block("i", width) }} AS block, i, j, score AS total, slope, slope AS value FROM ({{ equations }}) AS summed
+{% endmacro %}
+
+{% macro goals(unknowns, moments, sizes, width, family, has_intercept) %}
+{% set scale = "1" if family == "binomial" else "COALESCE(NULLIF(s.outcome / s.mass, 0), 1)" %}
+SELECT u.block, u.i, {{ 0.0 }} AS target, COALESCE(NULLIF(SQRT(ABS(d.value) * s.mass), 0), 1) * {{ scale }} AS size,
+  {% if family == "poisson" and has_intercept %}CASE WHEN MOD(u.i, {{ width }}) = 0 THEN LN({{ scale }}) ELSE 0 END{% else %}0{% endif %} AS start
+FROM {{ unknowns }} AS u
+LEFT JOIN {{ moments }} AS d ON d.block = u.block AND d.i = u.i AND d.j = u.i
+LEFT JOIN ({{ sizes }}) AS s ON s.domain = {{ block("u.i", width) }} AND s.mass > 0
 {% endmacro %}

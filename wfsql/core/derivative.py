@@ -66,9 +66,12 @@ def inverse(workspace: Workspace, matrix: Sql, size: int = 0) -> Relation:
         dense[i, j] = dense[j, i] = found["value"][block]
         parts.append((nodes.repeat(len(nodes)), np.tile(nodes, len(nodes)), generalised_inverse(dense).ravel()))
     columns = dict(zip(("source", "target", "value"), map(np.concatenate, zip(*parts, strict=True)), strict=True))
-    query, obstacle = None, too_wide(size)
+    query, obstacle = None, too_wide(workspace, size)
     if workspace.target and not obstacle:
         system = matrix if isinstance(matrix, Relation) else workspace.view("slopes", matrix)
         swept = workspace.view("elimination", elimination(system, max(size, 1), solves=False))
+        if not workspace.is_live:
+            grown = workspace.view("grown", Query("core/elimination:wider", system=system, columns=size))
+            workspace.guard(grown, "systems have more columns than when this SQL was compiled. Compile it again.")
         query = Query("core/elimination:inverse", swept=swept)
     return workspace.fitted("inverse", from_arrays(columns), "The inverse of the matrix of slopes.", query, obstacle)

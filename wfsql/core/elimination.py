@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
+from wfsql.core.workspace import Workspace
 from wfsql.sql import Loop, Query, Sql
+
+# A dialect that cannot iterate takes one CTE for each column.
+_MOST_UNROLLED = 40
 
 LIVE_COLUMNS = 200
 
@@ -19,8 +23,7 @@ def _sweep(previous: Sql, *, solves: bool) -> Query:
     return Query("core/elimination:sweep", previous=previous, solves=solves)
 
 
-def too_wide(columns: int) -> str:
+def too_wide(workspace: Workspace, columns: int) -> str:
     """Why compiled SQL cannot solve for this many columns, if it cannot."""
-    if columns <= LIVE_COLUMNS:
-        return ""
-    return f"its solve has {columns:,} columns, past the limit of {LIVE_COLUMNS}"
+    most = LIVE_COLUMNS if workspace.is_live else _MOST_UNROLLED
+    return f"its solve has {columns:,} columns, past the limit of {most}" if columns > most else ""

@@ -67,6 +67,8 @@ class Training:
 class ModelFit(Fitted):
     # For each replicate, the sum of the predictions over the population, if there is one.
     population_totals: Array | None = None
+    # The same as rows of rep and total, if compiled SQL can fit the model for itself.
+    live_total: Sql | None = None
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ class Model(ABC):
 
     def prepare(self, rows: Rows, training: Training, population: Population | None = None) -> None:
         """Rows that share their covariates and their fold share a `pattern`, and so a prediction."""
-        self.workspace, self.training = rows.workspace, training
+        self.workspace, self.training, self.place = rows.workspace, training, rows.place
         self.matrix.prepare(rows)
         stop_if_none_left(rows)
         self.pattern = rows.group("pattern", [training.folds.column, *self.matrix.covariates])

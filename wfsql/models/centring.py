@@ -17,6 +17,7 @@ import numpy as np
 
 from wfsql.core.rows import Cells
 from wfsql.core.workspace import Workspace
+from wfsql.models.live import listed
 from wfsql.models.model_matrix import CodedFactor, CodedTerm, Coding
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
@@ -159,6 +160,17 @@ class Centring:
     def totals(self, values: Array, *, absolute: bool = False) -> Array:
         """From the user's columns to the centred ones. With `absolute`, the size of what that adds up."""
         return self._times("dij,bdj...->bdi...", values, absolute)
+
+    def live_totals(self, given: Relation) -> Relation:
+        """As `totals`, for rows of i and total."""
+        if not self.ranges:
+            return given
+        kinds = {kind: k for k, kind in enumerate(dict.fromkeys((part.shifted, part.scaled) for part in self.parts))}
+        rows = [(part.i, part.j, part.times, kinds[part.shifted, part.scaled]) for part in self.parts]
+        parts = listed(self.workspace, "parts", ("i", "j", "times", "kind"), rows)
+        context = {"parts": parts, "kinds": list(kinds), "ranges": self.ranges, "width": self.width}
+        query = Query("models/centring:totals", given=given, **context)
+        return self.workspace.view("centred_totals", query, "The same totals, for the centred columns.")
 
     def coefficients(self, values: Array, *, absolute: bool = False) -> Array:
         """From the centred columns to the user's. Further axes of `values` are kept."""

@@ -51,10 +51,11 @@ class Glm(Model):
             reason = f"{self.title} is separated by {self._names(diverging[at])}"
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
-        coefficients = workspace.fitted(
-            "model", table, "The coefficients of the centred columns. Part k predicts fold k."
-        )
-        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients))
+        query, obstacle = self.regression.live(data, estimates.converged.all(), f"{self.title} ({self.place})")
+        comment = "The coefficients of the centred columns. Part k predicts fold k."
+        coefficients = workspace.fitted("model", table, comment, query, obstacle)
+        live_total = self._total(coefficients) if query and self.population else None
+        return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients), live_total)
 
     def _data(self, weights: Weights) -> Relation:
         training = self.training
@@ -85,12 +86,15 @@ class Glm(Model):
     def parts(self) -> int:
         return self.regression.parts
 
+    def _total(self, coefficients: Relation) -> Query:
+        assert self.population
+        context = {"rows": self.population.rows, "columns": self.population.columns, "values": self.population.values}
+        return template("total", coefficients=coefficients, part=self.parts - 1, family=self.family, **context)
+
     def _totals(self, coefficients: Relation) -> Array | None:
         if not self.population:
             return None
-        context = {"rows": self.population.rows, "columns": self.population.columns, "values": self.population.values}
-        query = template("total", coefficients=coefficients, part=self.parts - 1, family=self.family, **context)
-        found = self.workspace.arrays(query)
+        found = self.workspace.arrays(self._total(coefficients))
         return np.asarray(found["total"][found["rep"].argsort()])
 
     def predict(self, source: Sql, column: str, join: str, tables: Mapping[str, Sql]) -> Query:

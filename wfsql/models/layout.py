@@ -7,6 +7,7 @@ from typing import Any
 from wfsql.core.rows import Cells, Rows
 from wfsql.core.workspace import Workspace
 from wfsql.models.centring import Centring
+from wfsql.models.live import pin
 from wfsql.models.model_matrix import Coding, ModelMatrix
 from wfsql.sql import Query, Relation
 
@@ -54,6 +55,8 @@ def centred_layout(
     workspace, domain = rows.workspace, [domains.column] if domains else []
     columns = {"link": pattern, "fold": fold} | {name: name for name in (*matrix.covariates, *domain)}
     query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} = row_no")
+    for cells in (*matrix.levels.values(), *filter(None, [domains])):
+        pin(rows, cells)
     covariates = workspace.view("covariates", query)
     centring = Centring(workspace, covariates, matrix.coding, domains)
     centred = centring.of(covariates, "link", "fold", *domain)

@@ -8,11 +8,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from wfsql import limits
-from wfsql.core.binding import NUMERIC_KINDS, Binder, Value
+from wfsql.core.binding import Binder, Value
 from wfsql.core.rows import Cells, Rows
 from wfsql.errors import DataError, Problems
 from wfsql.recipe.formulas import Formula, Term, Variable
-from wfsql.sql import Query
 
 INTERCEPT = "(Intercept)"
 
@@ -54,7 +53,7 @@ class ModelMatrix:
         for variable in formula.variables:
             with problems.gather():
                 value = self.values[variable] = binder.expression(variable.expression)
-                if variable.is_factor or is_categorical(value, binder):
+                if variable.is_factor or binder.is_categorical(value):
                     self.categorical.add(variable)
         problems.raise_any()
         self.terms: list[Term] = [*([()] if formula.intercept else []), *formula.terms]
@@ -130,11 +129,3 @@ class ModelMatrix:
         level_of = dict(zip(self.factors(term), levels, strict=True))
         parts = [each.label + (self.values[each].shown(level_of[each]) if each in level_of else "") for each in term]
         return ":".join(parts) or INTERCEPT
-
-
-def is_categorical(value: Value, binder: Binder) -> bool:
-    """A number is, too, if each of its values has a label."""
-    if value.kind not in NUMERIC_KINDS or not value.labels:
-        return value.kind not in NUMERIC_KINDS
-    query = Query("steps/calibration/totals:categories", rows=binder.inputs(), active="TRUE", value=value)
-    return all(row["category"] in value.labels for row in binder.workspace.records(query))

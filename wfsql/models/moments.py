@@ -68,12 +68,14 @@ class Design:
             drops_zeros=matrix.formula.intercept,
         )
         self.entries = workspace.table("entries", query, "The entries of each distinct row of the model matrix.")
-        self.slot_count = workspace.records(Query("models/moments:most_entries", entries=self.entries))[0]["n"]
+        most = workspace.records(Query("models/moments:most_entries", entries=self.entries))[0]["n"]
+        # Other data may have more entries in a row, so compiled SQL keeps them one to a row.
+        self.slot_count = None if workspace.target else most
         self.products = workspace.view("products", Query("models/moments:products", entries=self.entries))
-        if self.slot_count <= _MOST_STORED_ENTRIES:
+        if most <= _MOST_STORED_ENTRIES:
             workspace.store(self.products)
         query = Query("models/moments:slots", entries=self.entries, count=self.slot_count)
-        self.slots = workspace.table("slots", query, "The same entries, side by side.")
+        self.slots = workspace.table("slots", query, "The same entries, times q.")
 
     @property
     def layout(self) -> dict[str, Any]:
@@ -82,8 +84,11 @@ class Design:
 
     def totals(self, weights: Weights) -> Array:
         """Σ w x."""
-        found = self.workspace.arrays(weights.sums(Sums(("i",), (("total", "x"),), self.entries, self.pattern)))
-        return self._vectors(weights.replicates, found, "total")
+        return self._vectors(weights.replicates, self.workspace.arrays(self.sums(weights)), "total")
+
+    def sums(self, weights: Weights) -> Relation:
+        """The same, as rows of rep, i and total."""
+        return weights.sums(Sums(("i",), (("total", "x"),), self.entries, self.pattern))
 
     def magnitudes(self, rows: Rows) -> Array:
         """Σ |w x| of the full sample."""
@@ -105,8 +110,7 @@ class Design:
 
         def evaluate(problems: Array, coefficients: Array) -> tuple[Array, Array]:
             trial = self.workspace.upload("trial", self._table(replicates, problems, coefficients))
-            context = {"slots": self.slots, "products": self.products, "coefficients": trial, **self.layout}
-            found = self.workspace.arrays(Query("models/moments:newton", cells=cells, link=link, **context))
+            found = self.workspace.arrays(self.newton_sums(cells, link, trial))
             self.workspace.drop(trial)
             on_diagonal = {name: values[found["i"] == found["j"]] for name, values in found.items()}
             totals = self._vectors(replicates, on_diagonal, "total")
@@ -114,9 +118,16 @@ class Design:
 
         return evaluate
 
-    def coefficients(self, replicates: range, values: Array) -> Relation:
-        table = self._table(replicates, np.arange(len(values)), values)
-        return self.workspace.fitted("coefficients", table, "The coefficient of each column of the model matrix.")
+    def newton_sums(self, cells: Sql, link: Link, coefficients: Relation) -> Query:
+        context = {"slots": self.slots, "products": self.products, "coefficients": coefficients, **self.layout}
+        return Query("models/moments:newton", cells=cells, link=link, **context)
+
+    def coefficients(self, replicates: range, values: Array, query: Sql | None, fixed_because: str) -> Relation:
+        table, comment = (
+            self._table(replicates, np.arange(len(values)), values),
+            "The coefficient of each centred column.",
+        )
+        return self.workspace.fitted("coefficients", table, comment, query, fixed_because)
 
     def _table(self, replicates: range, problems: Array, values: Array) -> Any:
         replicate, domain = np.divmod(problems, self.domains)

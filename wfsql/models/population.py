@@ -11,10 +11,11 @@ from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, counted, listing
 from wfsql.inputs import match_categories
 from wfsql.models.centring import Centring
+from wfsql.models.live import listed
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.recipe.formulas import Variable
-from wfsql.sql import Query, Relation
-from wfsql.sql.arrow import Array, from_rows
+from wfsql.sql import Query, Relation, Text
+from wfsql.sql.arrow import Array
 
 
 class Population:
@@ -39,11 +40,18 @@ class Population:
         values = [(value, variable in self._numeric) for variable, value in self._values.items()]
         found = self.workspace.records(Query("models/population:missing", rows=self._rows, values=values))[0]
         self.size = found["n"]
+        self._guard("core/rows:if_empty", "is empty. Give it a row for every unit", noun="source")
+        self._guard("models/population:incomplete", "have a missing or infinite covariate. Fill them in", values=values)
         if not self.size:
             raise DataError(f"{self.title} has no rows. Give population a row for every unit of the population.")
         if missing := [(value, found[f"n{k}"]) for k, (value, _) in enumerate(values) if found[f"n{k}"]]:
             counts = listing(f"{value.label} in {counted(count, 'row')}" for value, count in missing)
             raise DataError(f"{self.title} has a missing or infinite {counts}. Fill them in: every unit is predicted.")
+
+    def _guard(self, macro: str, what: str, noun: str = "rows of", **context: object) -> None:
+        if self.workspace.target:
+            offenders = self.workspace.view("offenders", Query(macro, rows=self._rows, **context))
+            self.workspace.guard(offenders, f"{noun} {self.title} {what}.")
 
     def _levels(self, variable: Variable, cells: Cells, user: str) -> Relation:
         """The sample's level for each of the population's spellings."""
@@ -65,9 +73,15 @@ class Population:
                 f"{given!r} as {text!r}" for given, text in matches.items() if given not in (text, value.shown(text))
             ]:
                 self.notes.append(f"In {self.title}, {value.label} was read with {listing(changed, 5)}.")
-            rows = [(spelling, levels[matches[text]]) for spelling, text in shown.items()]
-            self._spellings[variable] = self.workspace.upload(
-                "spellings", from_rows({"spelling": "str", "code": "int"}, rows)
+            # Compiled SQL may meet a level that this population lacks.
+            codes = levels | {spelling: levels[matches[text]] for spelling, text in shown.items()}
+            rows = [(Text(spelling), code) for spelling, code in codes.items()]
+            spellings = self._spellings[variable] = self.workspace.store(
+                listed(self.workspace, "spellings", ("spelling", "code"), rows)
+            )
+            what = f"have a {value.label} that no active row has. Merge that category with another"
+            self._guard(
+                "models/population:uncovered", what, value=own, spellings=spellings, dictionary=cells.dictionary
             )
         return self._spellings[variable]
 
@@ -87,8 +101,16 @@ class Population:
 
     def centred_totals(self, matrix: ModelMatrix, centring: Centring) -> Relation:
         """Rows of i and total."""
-        rows = centring.of(self._coded(matrix, "the calibration"))
-        query = Query("models/population:totals", rows=rows, coding=centring.coding)
+        coded = self._coded(matrix, "the calibration")
+        for variable, cells in matrix.levels.items():
+            if self.workspace.target and (variable,) in matrix.terms:
+                offenders = self.workspace.view(
+                    "unpeopled", Query("models/population:unpeopled", coded=coded, cells=cells)
+                )
+                self.workspace.guard(
+                    offenders, f"categories of {variable.label} have no row in {self.title}. Recode them."
+                )
+        query = Query("models/population:totals", rows=centring.of(coded), coding=centring.coding)
         return self.workspace.view("population_totals", query, "The population's total of each column.")
 
     def totals(self, matrix: ModelMatrix) -> Array:

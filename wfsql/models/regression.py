@@ -13,9 +13,10 @@ import pyarrow as pa
 
 from wfsql.core.workspace import Workspace
 from wfsql.models.layout import Layout, template
+from wfsql.models.live import Solver
 from wfsql.solvers import newton
 from wfsql.solvers.linear import column_scales, least_norm
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Raw, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays
 
 MAXIT = 100
@@ -166,13 +167,35 @@ class Regression:
         change = _across_dependencies(self.moments[-1:])[0] @ (mix / scales) / scales**2
         return np.asarray(change * np.sqrt(self._mass[-1]))
 
-    def equations(self, data: Relation, coefficients: Relation, family: str | None = None) -> Query:
+    def equations(self, data: Relation, coefficients: Sql, family: str | None = None) -> Query:
         """Rows of rep, part, i, j and slope, for i ≤ j. Those on the diagonal have the `score`."""
         context = {"columns": self.layout.columns, "values": self.layout.values, "pairs": self.pairs}
         family = family or self.family
         return template(
             "newton", data=data, coefficients=coefficients, family=family, crossfit=self.folds > 0, **context
         )
+
+    def live(self, data: Relation, converged: bool, what: str) -> tuple[Sql | None, str]:
+        """For compiled SQL, the query of the full sample's `table`, or else why there is none."""
+        workspace, width, domains = self.workspace, self.layout.width, self.layout.domains
+        failure = (
+            f"score equations are not met: {what} did not converge. Run the recipe with wfsql run, which says why."
+        )
+        solver = Solver(workspace, width, failure, TOLERANCE)
+        if obstacle := solver.obstacle(converged=converged):
+            return None, obstacle
+
+        def evaluate(trial: Sql, family: str | None = None, coefficient: Sql | float = "coefficient") -> Query:
+            parts = template("as_parts", source=trial, domains=domains, coefficient=coefficient)
+            equations = self.equations(data, Raw("(${parts})", parts=parts), family)
+            return template("as_blocks", equations=equations, width=width)
+
+        unknowns = workspace.view("unknowns", template("unknowns", parts=self.parts, domains=domains, width=width))
+        moments = workspace.view("moments", evaluate(unknowns, "gaussian", 0.0), "The sums of squares and products.")
+        context = {"width": width, "family": self.family, "has_intercept": self._has_intercept}
+        sizes = template("sizes", data=data, cells=self.layout.cells)
+        goals = workspace.view("goals", template("goals", unknowns=unknowns, moments=moments, sizes=sizes, **context))
+        return template("as_parts", source=solver.iterate(goals, moments, evaluate, MAXIT), domains=domains), ""
 
     def _sums(
         self, replicates: range, data: Relation, family: str, problems: Array, coefficients: Array

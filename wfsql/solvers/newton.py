@@ -13,10 +13,10 @@ import numpy as np
 from wfsql.solvers.linear import Array, column_scales, least_norm
 
 # Some damping is always there, so that a column whose units are all at a bound can still move.
-_LEAST_DAMPING = 1e-14
-_FIRST_DAMPING = 1e-3
+LEAST_DAMPING = 1e-14
+FIRST_DAMPING = 1e-3
 # Newton's last step is cheap and squares the error, so go on a little past the tolerance.
-_POLISH = 1e-3
+POLISH = 1e-3
 
 # From some of the problems and their coefficients, to their totals Σ w F x and slopes Σ w F' x x'.
 Evaluate = Callable[[Array, Array], tuple[Array, Array]]
@@ -48,9 +48,9 @@ def solve(
     totals, slopes = evaluate(np.arange(count), coefficients)
     residuals = targets - totals
     best = np.linalg.norm(residuals / scales, axis=1)
-    damping = np.full(count, _LEAST_DAMPING)
+    damping = np.full(count, LEAST_DAMPING)
     steps = np.zeros(count, dtype=np.int64)
-    running = np.abs(residuals / sizes).max(axis=1) > tol * _POLISH
+    running = np.abs(residuals / sizes).max(axis=1) > tol * POLISH
     for _ in range(5 * maxit + 30):
         active = np.flatnonzero(running)
         if not len(active):
@@ -70,11 +70,11 @@ def solve(
         residuals[moved], slopes[moved] = new_residuals[accepted], new_slopes[accepted]
         best[moved] = np.minimum(best[moved], norm[accepted])
         steps[moved] += 1
-        eased = np.where(damping[active] > _FIRST_DAMPING, damping[active] / 10, damping[active] / 1000)
+        eased = np.where(damping[active] > FIRST_DAMPING, damping[active] / 10, damping[active] / 1000)
         damping[active] = np.where(
-            accepted, np.maximum(eased, _LEAST_DAMPING), np.maximum(damping[active] * 10, _FIRST_DAMPING)
+            accepted, np.maximum(eased, LEAST_DAMPING), np.maximum(damping[active] * 10, FIRST_DAMPING)
         )
         gap = np.abs(residuals[active] / sizes[active]).max(axis=1)
-        finished = (gap <= tol * _POLISH) | ((gap <= tol) & stalled) | (steps[active] >= maxit)
+        finished = (gap <= tol * POLISH) | ((gap <= tol) & stalled) | (steps[active] >= maxit)
         running[active] = ~finished & (damping[active] < 1e30)
     return Solution(coefficients, np.abs(residuals / sizes), steps)

@@ -8,6 +8,14 @@ SELECT s.*, CASE WHEN {{ u }} IS NULL THEN 0 ELSE {{ w }} * {{ moments.bounded(l
 FROM ({{ moments.with_predictor(source, u, join, slots, coefficients, pattern, count, size) }}) AS s
 {% endmacro %}
 
+{% macro emptied(rows, active, targets, margins, column) %}
+SELECT s.*, {% for margin in margins %}t{{ loop.index0 }}.total = 0{{ " OR " if not loop.last }}{% endfor %} AS {{ column }}
+FROM {{ rows }} AS s
+{% for margin in margins %}
+LEFT JOIN {{ targets }} AS t{{ loop.index0 }} ON t{{ loop.index0 }}.target = s.{{ margin }}
+{% endfor %}
+{% endmacro %}
+
 {#
   Backwards. The nodes are the coefficients λ. `rows` has u = q x'λ, and the bounds if the link names them.
   Those bound the weight itself, so a unit at one is `held`: it moves with its factor, and not with its incoming weight.

@@ -136,3 +136,34 @@ GROUP BY source, target
 {% macro unchanged(links) %}
 SELECT DISTINCT source, source AS target, {{ 1.0 }} AS value FROM {{ links }}
 {% endmacro %}
+
+{# For compiled SQL: the targets of z, and the two tables that `apply` reads. `ones` are the columns that sum to 1. #}
+{% macro of_intercept(ones) %}CASE i{% for i, times in ones %} WHEN {{ i }} THEN {{ times }}{% endfor %} ELSE 0 END{% endmacro %}
+
+{% macro live_totals(x_totals, predicted, origins, ones, width) %}
+SELECT i, total FROM {{ x_totals }}
+{% for query in predicted %}
+UNION ALL
+SELECT {{ width + loop.index0 }} AS i, p.total{% if ones %} - o.origin{{ loop.index0 }} * n.size{% endif %} AS total
+FROM ({{ query }}) AS p
+{% if ones %}
+CROSS JOIN {{ origins }} AS o
+CROSS JOIN (SELECT SUM(total * {{ of_intercept(ones) }}) AS size FROM {{ x_totals }}) AS n
+{% endif %}
+{% endfor %}
+{% endmacro %}
+
+{% macro live_multipliers(solution, columns, width) %}
+SELECT 0 AS rep{% for column in columns %}, {{ m.sum_if("i = " ~ (width + loop.index0), "coefficient") }} AS {{ column }}{% endfor %}
+
+FROM {{ solution }}
+{% endmacro %}
+
+{% macro live_coefficients(solution, multipliers, origins, columns, ones, width) %}
+SELECT 0 AS rep, i, coefficient
+  {%- if ones %} - {{ of_intercept(ones) }} * ({% for column in columns %}l.{{ column }} * o.origin{{ loop.index0 }}{{ " + " if not loop.last }}{% endfor %}){% endif %} AS coefficient
+FROM {{ solution }} AS b
+{% if ones %}CROSS JOIN {{ multipliers }} AS l CROSS JOIN {{ origins }} AS o
+{% endif %}
+WHERE i < {{ width }}
+{% endmacro %}

@@ -29,6 +29,21 @@ SELECT rep, 0 AS cell, n, {{ propensity }} AS z, sum_all, sum_kept
 FROM ({{ predicted }}) AS s
 {% endmacro %}
 
+{# The classes, each closed on the right. Repeated quantiles are dropped, and the ends are left open. #}
+{% macro intervals(quantiles, count, tie) %}
+SELECT rep, {{ m.integer("ROW_NUMBER() OVER (PARTITION BY rep ORDER BY low) - 1") }} AS cell, low,
+  COALESCE(LEAD(low) OVER (PARTITION BY rep ORDER BY low), 2) AS high
+FROM (
+  SELECT rep, CASE WHEN series.i = 0 THEN {{ 0.0 }}
+    {% for k in range(1, count) %}
+    WHEN series.i = {{ k }} AND q{{ k }} > q{{ k - 1 }} * {{ tie }} AND q{{ k }} * {{ tie }} < q{{ count }} THEN q{{ k }} * {{ tie }}
+    {% endfor %}
+    END AS low
+  FROM {{ quantiles }} CROSS JOIN {{ m.series(count) }}
+) AS cuts
+WHERE low IS NOT NULL
+{% endmacro %}
+
 {% macro classes(scored, intervals) %}
 SELECT c.rep, c.cell, c.low, c.high, SUM(s.sum_all) AS sum_all, SUM(s.sum_kept) AS sum_kept,
   SUM(s.sum_all) / NULLIF(SUM(s.sum_kept), 0) AS factor

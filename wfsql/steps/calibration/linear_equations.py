@@ -14,6 +14,7 @@ from wfsql.core.binding import Value, cell_label, labels_of
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Scope
 from wfsql.models.centring import Centring
+from wfsql.models.live import pin
 from wfsql.models.model_matrix import MatrixColumn, ModelMatrix
 from wfsql.models.moments import Design, Link, check_size
 from wfsql.recipe.formulas import Formula
@@ -44,6 +45,9 @@ class Equations:
         self.is_integrative = bool(self.cluster)
         # Where only some of the rows are calibrated, all of them.
         self.everyone: Design | None = None
+        self.has_emptied = False
+        # For compiled SQL, the centred targets as rows of i and total.
+        self.live_targets: Relation | None = None
 
     @classmethod
     def declared(cls, step: LinearArguments, scope: Scope) -> Self:
@@ -68,6 +72,14 @@ class Equations:
         self.matrix.prepare(rows)
         self.domains = rows.cells("domain", self.by)
         check_size(len(self.domains.texts), len(self.matrix.coding.columns))
+        self.place, crossings = rows.place, (self.domains, *self.matrix.levels.values())
+        self._known = {cells.column: pin(rows, cells) for cells in crossings}
+        pinned = [(known, cells.dictionary) for cells in crossings if (known := self._known[cells.column])]
+        if self.penalty and pinned:
+            gone = rows.workspace.view("vanished", Query("steps/calibration/linear_live:vanished", pairs=pinned))
+            rows.workspace.guard(
+                gone, f"categories have no row left, which changes the ridge ({rows.place}). Compile it again."
+            )
         # A ridge's costs refer to the user's columns.
         active, domains = rows.workspace.where(rows.relation, rows.active, "active"), self.domains if self.by else None
         self.centring = Centring(rows.workspace, active, self.matrix.coding, domains, applies=not self.penalty)
@@ -78,9 +90,8 @@ class Equations:
             q = rows.number("q", self.q)
             rows.require(f"{q} <= 0", "a q that is not positive", "Correct q.", [Value(self.q.label, q, "float")])
         cluster = self._equal_clusters(rows, q) if self.cluster else None
-        emptied = self._emptied() if not cluster else None
-        self.has_emptied = bool(emptied)
-        with rows.only(f"NOT ({emptied})") if emptied else nullcontext():
+        emptied = self._emptied(rows) if not cluster else None
+        with rows.only(f"NOT {emptied}") if emptied else nullcontext():
             self.design = Design(rows, self.matrix, self.domains, self.centring, q, cluster)
         full = {(column.term, column.levels): i for i, column in enumerate(self.matrix.full_coding.columns)}
         self.solved_columns = [full[column.term, column.levels] for column in self.matrix.coding.columns]
@@ -88,19 +99,32 @@ class Equations:
         self.centred_targets = (
             None if self.targets is None else self.centring.totals(self.targets[:, self.solved_columns])
         )
+        if self.given and self.targets is not None and rows.workspace.target:
+            given = self.given.live(rows, self._known, self.domains, self.targets[:, self.solved_columns])
+            self.live_targets = self.centring.live_totals(given)
         self._measure(rows)
         self.costs = ridge_costs(self.penalty, self.matrix.coding.columns) if self.penalty else None
         sql = partial(Query, "steps/calibration/linear:apply", link=self.link, **self.design.layout)
         return Adjustment(sql, (self.design.pattern,), static={"slots": self.design.slots})
 
-    def _emptied(self) -> str | None:
-        """The rows whose category has a total of 0, under a distance that could only ever approach a weight of 0."""
+    def _emptied(self, rows: Rows) -> str | None:
+        """Marks the rows whose category has a total of 0, under a distance that could only approach a weight of 0."""
         low = self.link.low
         if self.link.name == "raking":
             approaches_zero = low is None or (isinstance(low, float) and low <= 0)
         else:
             approaches_zero = self.link.name == "logit" and low == 0
-        return self.given.in_empty_category() if self.given and approaches_zero else None
+        if not self.given or not approaches_zero or not (held := self.given.held_margins()):
+            return None
+        margins = self.given.margins
+        self.has_emptied = any(not count.total and count.margin in held for count in margins.counts)
+        if not self.has_emptied and not rows.workspace.is_live:
+            return None
+        column, columns = rows.name("emptied"), [margins.columns[margin] for margin in held]
+        rows.extend(
+            "emptied", "steps/calibration/linear:emptied", targets=margins.targets, margins=columns, column=column
+        )
+        return column
 
     def _equal_clusters(self, rows: Rows, q: str | None) -> str:
         cluster = rows.clusters(self.cluster)

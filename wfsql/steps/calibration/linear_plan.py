@@ -11,9 +11,10 @@ from wfsql.core.weights import Weights
 from wfsql.models.moments import Link
 from wfsql.solvers import newton
 from wfsql.solvers.linear import least_norm
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_equations import Equations
+from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
 from wfsql.steps.calibration.linear_report import CalibrationReport, Solved
 
 
@@ -39,10 +40,11 @@ class Calibration(Equations, Plan):
         else:
             targets = self.everyone.totals(weights) if self.everyone else totals
         sizes = self.sizes(targets)
-        if self.link == Link("linear"):
+        cells = None if self.link == Link("linear") else self.newton_cells(weights)
+        if not cells:
             solution = self._solve_once(moments, targets - totals, sizes)
         else:
-            evaluate = design.evaluator(replicates, self.newton_cells(weights), self.link)
+            evaluate = design.evaluator(replicates, cells, self.link)
             start = np.zeros_like(targets)
             if self.full_sample and self.full_sample.solution.gaps.max() <= self.tol:
                 start = np.tile(self.full_sample.solution.coefficients, (len(replicates), 1))
@@ -59,7 +61,21 @@ class Calibration(Equations, Plan):
                 else "has no units"
             )
             incidents.append(Incident(replicates[replicate], "not_converged", domain, reason))
-        return Fitted({"coefficients": design.coefficients(replicates, solution.coefficients)}, incidents)
+        live = self._live(weights, cells, converged=not incidents) if weights.workspace.target else (None, "")
+        return Fitted({"coefficients": design.coefficients(replicates, solution.coefficients, *live)}, incidents)
+
+    def _live(self, weights: Weights, cells: Relation | None, *, converged: bool) -> tuple[Sql | None, str]:
+        """The coefficients' query, or else why there is none."""
+        design = self.design
+        solver = calibration_solver(weights.workspace, design.width, self.place, self.tol)
+        if obstacle := solver.obstacle(converged=converged, iterates=cells is not None):
+            return None, obstacle
+        totals = self.everyone.sums(weights) if self.everyone else self.live_targets
+        source = cells or design.pattern_weights(weights)
+        live = LiveCalibration(solver, source, design.pattern, design.entries, design.products, totals)
+        costs = None if self.costs is None else self.costs.tolist()
+        solution = live.by_steps(design, self.link, self.maxit) if cells else live.at_once(costs)
+        return Query("steps/calibration/linear_live:coefficients", solution=solution), ""
 
     def _solve_once(self, moments: Array, residuals: Array, sizes: Array) -> newton.Solution:
         if self.costs is not None:

@@ -13,9 +13,10 @@ from wfsql.core.findings import figure
 from wfsql.core.rows import Cells, Rows
 from wfsql.core.step import Outcome, Scope
 from wfsql.errors import DataError, RecipeError, listing, suggestion
+from wfsql.models.live import listed
 from wfsql.models.model_matrix import INTERCEPT, ModelMatrix
 from wfsql.recipe.formulas import Formula, Term, Variable, crossed, from_terms, parse_formula
-from wfsql.sql import Query
+from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.margins import Margins, unfilled_error, variable_key
@@ -38,6 +39,16 @@ class _Table:
         for texts, total in self.cells:
             sums[tuple(texts[i] for i in positions)] += total
         return sums
+
+
+@dataclass(frozen=True)
+class _Key:
+    """How some category columns of a table number the model matrix's columns."""
+
+    known: Relation | None
+    positions: list[int]
+    first: int
+    stride: int
 
 
 class LinearTargets:
@@ -138,22 +149,55 @@ class LinearTargets:
             elif table.source:
                 table.cells = [(count.texts, count.total) for count in self.margins.counts if count.margin == margin]
 
-    def in_empty_category(self) -> str | None:
-        """A condition on the rows: they are in a cell that has a total of 0, and that the formula holds to it."""
+    def held_margins(self) -> list[int]:
+        """The tables of counts whose every cell the formula holds to its total."""
         by = [variable_key(value) for value in self.margins.by]
-        conditions = []
-        for margin, column in enumerate(self.margins.columns):
-            table = self.tables[margin]
-            is_held = any(
+        return [
+            margin
+            for margin, table in enumerate(self.tables[: len(self.margins.columns)])
+            if any(
                 table in tables and {*by, *self._keys(term)} == set(map(variable_key, table.variables))
                 for term, tables in self._givers.items()
             )
-            empty = [
-                str(i) for i, count in enumerate(self.margins.counts) if count.margin == margin and not count.total
-            ]
-            if is_held and empty:
-                conditions.append(f"{column} IN ({', '.join(empty)})")
-        return " OR ".join(conditions) or None
+        ]
+
+    def live(self, rows: Rows, known: Mapping[str, Relation | None], domains: Cells, resolved: Array) -> Relation:
+        """As `resolve`, for compiled SQL: rows of i and total. `known` has the pinned categories, by their column."""
+        workspace, coding = rows.workspace, self.matrix.coding
+        relations = {
+            table: table.source.tidy
+            if table.numbers
+            else workspace.where(self.margins.targets, f"margin = {k}", "margin")
+            for k, table in enumerate(self.tables)
+            if table.source
+        }
+        crossings = {cells.column: cells for cells in (domains, *self.matrix.levels.values()) if cells.values}
+
+        def key(table: _Table, column: str, first: int = 0, stride: int = 0) -> _Key | None:
+            names, wanted = list(map(variable_key, table.variables)), list(map(variable_key, crossings[column].values))
+            return _Key(known[column], list(map(names.index, wanted)), first, stride) if {*wanted} <= {*names} else None
+
+        terms, written = [], []
+        for term, coded in zip(self.matrix.terms, coding.terms, strict=True):
+            table = next(iter(self._givers[term]), None)
+            if table and table.source:
+                keys = [key(table, factor.column, factor.first, factor.stride) for factor in coded.factors]
+                keys += [key(table, domains.column, 0, len(coding.columns))] if domains.values else []
+                terms.append((relations[table], coded.offset, keys))
+            else:
+                written += [
+                    (i, float(resolved[0, i])) for i, column in enumerate(coding.columns) if column.term == term
+                ]
+        if pairs := [
+            (relations[table], found) for table in relations for column in crossings if (found := key(table, column))
+        ]:
+            strays = workspace.view("strays", Query("steps/calibration/linear_live:strays", pairs=pairs))
+            workspace.guard(
+                strays, f"totals are for categories that no active row had ({rows.place}). Compile it again."
+            )
+        literals = listed(workspace, "written_totals", ("i", "total"), written) if written else None
+        query = Query("steps/calibration/linear_live:given", terms=terms, written=literals)
+        return workspace.view("column_totals", query, "The target of each column of the model matrix.")
 
     def resolve(self, domains: Cells) -> Array:
         """A target for each domain and each column of the full coding; NaN where none was given."""

@@ -14,7 +14,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import Problems, listing
 from wfsql.models.arguments import FoldArguments, WorkingModel
-from wfsql.models.base import Folds, Model, Training, stop_if_none_left
+from wfsql.models.base import Folds, Model, ModelFit, Training, stop_if_none_left
 from wfsql.models.choice import model_for
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import Link
@@ -26,6 +26,7 @@ from wfsql.solvers.newton import Solution, target_sizes
 from wfsql.sql import Query, Raw, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays
 from wfsql.steps.calibration.linear_arguments import LinearArguments
+from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
 from wfsql.steps.calibration.linear_plan import Calibration
 from wfsql.steps.calibration.linear_report import Solved
 from wfsql.steps.calibration.linear_targets import LinearTargets
@@ -101,6 +102,7 @@ class WuSitter(Plan):
             query = _template("members", rows=rows.relation, cluster=pattern, patterns=patterns)
             self.static["members"] = rows.workspace.table("members", query, "Each cluster's members.")
             self._member_count = rows.workspace.count(self.static["members"])
+        self._rows = rows.relation, rows.weight
         return Adjustment(self._apply, self.keys, static=self.static)
 
     def _outcome(self, rows: Rows, model: Model, response: Value) -> str:
@@ -126,8 +128,9 @@ class WuSitter(Plan):
             columns = self.x.matrix.full_coding.columns
             raise unfilled_error(self.population.title, [self.x.label(0, columns[i]) for i in unfilled])
         self.x.targets, self.x.centred_targets = targets[None], targets[None, self.x.solved_columns]
+        self.x.live_targets = self.population.centred_totals(self.x.matrix, self.x.centring)
         if self.x.centring.ranges:
-            found = rows.workspace.arrays(self.population.centred_totals(self.x.matrix, self.x.centring))
+            found = rows.workspace.arrays(self.x.live_targets)
             self.x.centred_targets[0, found["i"]] = found["total"]
 
     def _predict(self, source: Sql, join: str, tables: Mapping[str, Sql]) -> Sql:
@@ -176,9 +179,39 @@ class WuSitter(Plan):
             incidents.append(Incident(replicates[at], "not_converged", len(fits), f"{self._label(worst)} {miss}"))
         columns = dict(zip(self.columns, multipliers[:, width:].T, strict=True))
         table = from_arrays({"rep": np.array(replicates, np.int32), **columns})
-        tables["multipliers"] = weights.workspace.fitted("multipliers", table, "The coefficient of each prediction.")
-        tables["coefficients"] = self.x.design.coefficients(replicates, of_x)
+        solution, obstacle = self._live(fits, self.static | tables, converged=not any(each.fatal for each in incidents))
+        context = {"solution": solution, "columns": self.columns, "width": width}
+        query, comment = solution and _template("live_multipliers", **context), "The coefficient of each prediction."
+        tables["multipliers"] = weights.workspace.fitted("multipliers", table, comment, query, obstacle)
+        context |= {"multipliers": tables["multipliers"], "origins": self.origin_row, "ones": self._ones}
+        query = solution and _template("live_coefficients", **context)
+        tables["coefficients"] = self.x.design.coefficients(replicates, of_x, query, obstacle)
         return Fitted(tables, incidents)
+
+    @property
+    def _ones(self) -> list[tuple[int, float]]:
+        return [(i, times) for i, times in enumerate(self.intercept.tolist()) if times]
+
+    def _live(
+        self, fits: Sequence[ModelFit], tables: Mapping[str, Sql], *, converged: bool
+    ) -> tuple[Relation | None, str]:
+        """For compiled SQL, the multipliers of z, or else why it cannot find them."""
+        design, predicted, (rows, weight) = self.x.design, [fit.live_total for fit in fits], self._rows
+        workspace = design.workspace
+        if not all(predicted):
+            return None, ""
+        solver = calibration_solver(workspace, design.width + len(fits), self.x.place, _TOLERANCE)
+        if obstacle := solver.obstacle(converged=converged):
+            return None, obstacle
+        columns = {name: name for name in ("rep", "row_no", *self.keys)} | {"w": weight}
+        query = Query("core/relations:select", source=rows, columns=columns, where=f"{weight} <> 0")
+        cells = workspace.view("units", query)
+        entries = self._entries(self._predict(cells, "JOIN", tables))
+        products = workspace.view("products", Query("models/moments:products", entries=entries))
+        context = {"predicted": predicted, "origins": self.origin_row, "ones": self._ones, "width": design.width}
+        query = _template("live_totals", x_totals=self.x.live_targets, **context)
+        totals = workspace.view("all_totals", query, "The totals of x, and of each prediction over the population.")
+        return LiveCalibration(solver, cells, "row_no", entries, products, totals).at_once(), ""
 
     def _moments(self, weights: Weights, tables: Mapping[str, Sql]) -> tuple[Array, Array]:
         """Σ w z and Σ w z z', where z is x followed by the predictions, all centred."""

@@ -13,8 +13,8 @@ from wfsql.core.step import Adjustment, Outcome
 from wfsql.core.weights import Weights
 from wfsql.errors import DataError, listing
 from wfsql.inputs import match_categories
+from wfsql.models.live import listed, pin
 from wfsql.sql import Query, Relation
-from wfsql.sql.arrow import from_rows
 from wfsql.steps.calibration.linear_plan import Calibration
 from wfsql.steps.calibration.linear_report import CalibrationReport
 
@@ -33,8 +33,9 @@ class BoundedCalibration(Calibration):
         self.bounds = list(zip(range(len(lows)), lows, highs, strict=True))
         if crossed := [self.groups.labels[group] for group, low, high in self.bounds if low >= high]:
             raise DataError(f"lower is not below upper for {listing(crossed)}. Correct the bounds.")
-        table = from_rows({"cell": "int", "low": "float", "high": "float"}, self.bounds)
-        self.limits = rows.workspace.fitted("bounds", table, "The least and the largest weight of each group.")
+        self.limits = rows.workspace.store(listed(rows.workspace, "bounds", ("cell", "low", "high"), self.bounds))
+        self.limits.comment = "The least and the largest weight of each group."
+        pin(rows, self.groups)
         adjustment = super().prepare(rows)
         return replace(
             adjustment,

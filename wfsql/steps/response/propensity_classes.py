@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from wfsql.core.findings import Cell
 from wfsql.core.step import Fitted, Outcome
 from wfsql.core.weights import Weights
 from wfsql.sql import Query, Relation, Sql
-from wfsql.sql.arrow import Array, from_rows
 from wfsql.steps.response.dispositions import Disposition
 from wfsql.steps.response.redistribution import alert_on_classes, emptied_classes
 
@@ -18,13 +17,6 @@ from wfsql.steps.response.redistribution import alert_on_classes, emptied_classe
 _TIE = 1 + 1e-9
 
 _template = "steps/response/nonresponse_propensity:{}".format
-
-
-def _intervals(quantiles: Array) -> Iterator[tuple[float, float]]:
-    """The classes, each closed on the right. Repeated quantiles are dropped, and the ends are left open."""
-    inner = quantiles[1:-1]
-    cuts = inner[(inner > quantiles[:-2] * _TIE) & (inner * _TIE < quantiles[-1])] * _TIE
-    return zip([0.0, *cuts], [*cuts, 2.0], strict=True)
 
 
 class PropensityClasses:
@@ -42,19 +34,13 @@ class PropensityClasses:
         predicted = predict(workspace.view("pattern_sums", query))
         scored = workspace.table("scored", Query(_template("scored"), predicted=predicted, propensity=self.propensity))
         probabilities = [k / self.count for k in range(self.count + 1)]
-        found = workspace.arrays(Query("core/quantiles:quantiles", units=scored, probabilities=probabilities))
-        quantiles = np.column_stack([found[f"q{k}"] for k in range(self.count + 1)])
+        query = Query("core/quantiles:quantiles", units=scored, probabilities=probabilities)
+        quantiles = workspace.table("quantiles", query, "The quantiles of the propensity.")
         if 0 in weights.replicates:
-            self.range = quantiles[0, [0, -1]]
-        table = from_rows(
-            {"rep": "int", "cell": "int", "low": "float", "high": "float"},
-            (
-                (replicate, cell, *interval)
-                for replicate, cuts in zip(found["rep"], quantiles, strict=True)
-                for cell, interval in enumerate(_intervals(cuts))
-            ),
-        )
-        intervals = workspace.fitted("intervals", table, "The classes, between quantiles of the propensity.")
+            found = workspace.records(quantiles)[0]
+            self.range = found["q0"], found[f"q{self.count}"]
+        query = Query(_template("intervals"), quantiles=quantiles, count=self.count, tie=_TIE)
+        intervals = workspace.table("intervals", query, "The classes, between those quantiles.")
         query = Query(_template("classes"), scored=scored, intervals=intervals)
         classes = workspace.table("classes", query, "Each class's factor: the weight of all over that of respondents.")
         workspace.drop(scored)

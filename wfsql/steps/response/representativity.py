@@ -15,7 +15,7 @@ from wfsql.core.step import Outcome
 from wfsql.core.workspace import Workspace
 from wfsql.models.layout import Layout
 from wfsql.models.layout import template as regression_template
-from wfsql.models.model_matrix import CodedFactor, CodedTerm, Coding, MatrixColumn, is_categorical
+from wfsql.models.model_matrix import CodedFactor, CodedTerm, Coding, MatrixColumn
 from wfsql.models.regression import Regression, solve_scores
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
@@ -52,7 +52,7 @@ class Representativity:
             for name in value.columns:
                 columns.setdefault(name, value if isinstance(value.sql, str) else binder.column(name))
         self.covariates = [
-            _Covariate(value, f"l{k}", None if is_categorical(value, binder) else f"v{k}")
+            _Covariate(value, f"l{k}", None if binder.is_categorical(value) else f"v{k}")
             for k, value in enumerate(columns.values())
         ]
 
