@@ -107,6 +107,13 @@ class Engine(ABC):
     def file_reader(self) -> DuckDBPyConnection:
         """A DuckDB connection for reading files."""
 
+    def read_parquet(self, files: Sequence[Path], scan: str, number: str | None) -> str | None:
+        """A scratch table with the rows of DuckDB's `scan` of the files, if the engine can reach and read them itself.
+
+        The scan takes the files in order and as they are, with any Hive partitions, and `number` counts its rows.
+        """
+        return None
+
     def table_name(self, parts: Sequence[tuple[str, bool]]) -> str:
         """A user's table as SQL, from the parts of its name and whether each was quoted."""
         return ".".join(self.dialect.quote(part) for part, _ in parts)

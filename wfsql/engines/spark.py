@@ -5,17 +5,19 @@ from __future__ import annotations
 import itertools
 import logging
 import re
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
 
 from wfsql.engines.base import ColumnKind, Existing, Item, Rows, Settings
 from wfsql.engines.items import OWNER_MARK, place
 from wfsql.engines.remote import RemoteEngine, plain_batches, plain_schema
-from wfsql.engines.spark_ctes import with_shared_stored
+from wfsql.engines.spark_ctes import with_shared_stored, without_variables
 from wfsql.engines.spark_switch import Switch
 from wfsql.errors import EngineError, WfsqlError, require_extra
 from wfsql.sql import SPARK
@@ -24,7 +26,8 @@ require_extra("pyspark", "spark", "A Spark target")
 
 from pyspark.logger import PySparkLogger  # noqa: E402
 
-from wfsql.engines.spark_session import failure, join_server, refuse_limits, start  # noqa: E402
+from wfsql.engines.spark_parquet import read_parquet  # noqa: E402
+from wfsql.engines.spark_session import failure, is_refusal, join_server, refuse_limits, start  # noqa: E402
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
@@ -43,8 +46,10 @@ _OPTIONS = {
     "spark.sql.ansi.enabled": "true",  # a bad cast or an overflow is an error, not a NULL
     "spark.sql.constraintPropagation.enabled": "false",  # its time grows steeply with a chain of CTEs
 }
+T = TypeVar("T")
 _UPLOAD_BYTES = 32 * 2**20
 SMALL_ROWS = 50_000
+FETCHED_ROWS = 1_000
 
 
 class Spark(RemoteEngine):
@@ -57,6 +62,36 @@ class Spark(RemoteEngine):
         self._is_set_up = False
         self._numbers = itertools.count()
         self._scratch: dict[str, DataFrame] = {}
+        self._cached: set[str] = set()
+        self._written: dict[str, str] = {}  # the real table behind a scratch table
+        self._refused: set[str] = set()
+        self._allowed: set[str] = set()
+
+    def _if_allowed(self, what: str, action: Callable[[], T]) -> T | None:
+        """Some services refuse settings, checkpoints or caching. Each is asked for only until it is refused."""
+        if what in self._refused:
+            return None
+        try:
+            result = action()
+        except Exception as error:
+            if what in self._allowed or not _is_sparks(error) or _is_from_interrupt(error) or not is_refusal(error):
+                raise
+            self._refused.add(what)
+            return None
+        self._allowed.add(what)
+        return result
+
+    def _set(self, name: str, value: str, undo: ExitStack) -> None:
+        conf = self.session.conf
+        if (before := conf.get(name, None)) != value:
+            conf.set(name, value)
+            undo.callback(partial(conf.unset, name) if before is None else partial(conf.set, name, before))
+
+    def _sql(self, sql: str) -> DataFrame:
+        """Without our settings, Spark could take a user's text for something else."""
+        if "spark.sql.variable.substitute" in self._refused and "${" in sql:
+            sql = without_variables(sql)
+        return self.session.sql(sql)
 
     @contextmanager
     def _working(self) -> Iterator[None]:
@@ -72,13 +107,8 @@ class Spark(RemoteEngine):
                 for logger in map(PySparkLogger.getLogger, ("SQLQueryContextLogger", "DataFrameQueryContextLogger")):
                     logger.addFilter(_never)
                     undo.callback(logger.removeFilter, _never)
-                conf = self.session.conf
                 for name, value in _OPTIONS.items():
-                    if (before := conf.get(name, None)) is None:
-                        undo.callback(conf.unset, name)
-                    else:
-                        undo.callback(conf.set, name, before)
-                    conf.set(name, value)
+                    self._if_allowed(name, partial(self._set, name, value, undo))
                 yield
         except Exception as error:
             if isinstance(error, WfsqlError) or not _is_sparks(error):
@@ -93,11 +123,11 @@ class Spark(RemoteEngine):
 
             def store(shared: str) -> str:
                 table = self.scratch_name(f"shared_{next(self._numbers)}")
-                self._keep(table, self.session.sql(shared))
+                self._keep(table, self._sql(shared))
                 undo.callback(self.drop, table)
                 return table
 
-            yield self.session.sql(with_shared_stored(sql, store))
+            yield self._sql(with_shared_stored(sql, store))
 
     def _frames(self, content: str | Rows) -> Generator[DataFrame, None, None]:
         """The content in one part or more."""
@@ -126,20 +156,39 @@ class Spark(RemoteEngine):
 
         A limit replaces that by the truth, and so does a cache, which costs more but stays spread over the cluster.
         """
-        stored = frame.localCheckpoint()
-        rows = stored.count()
-        self.drop(table)
-        if rows <= SMALL_ROWS:
-            self._scratch[table] = stored.coalesce(1).limit(rows)
+        stored, written = self._if_allowed("checkpoint", frame.localCheckpoint), None
+        if stored is None:
+            stored, written = self._without_checkpoint(frame)
+            self.drop(table)
         else:
+            rows = stored.count()
+            self.drop(table)
             # Coalescing hides the checkpoint's sort order, which Spark's cache fails on.
-            self._scratch[table] = stored.coalesce(2**30).cache()
-            self._scratch[table].count()
-        self._scratch[table].createOrReplaceTempView(table)
+            stored = stored.coalesce(1).limit(rows) if rows <= SMALL_ROWS else stored.coalesce(2**30)
+            if rows > SMALL_ROWS and self._if_allowed("cache", stored.cache) is not None:
+                self._cached.add(table)
+                stored.count()
+            elif rows > SMALL_ROWS:
+                stored = stored.limit(rows)
+        self._scratch[table] = stored
+        if written:
+            self._written[table] = written
+        stored.createOrReplaceTempView(table)
+
+    def _without_checkpoint(self, frame: DataFrame) -> tuple[DataFrame, str | None]:
+        """A few rows are fetched and sent back. More go to a real table, which is returned too."""
+        names = [f"c{position}" for position in range(len(frame.columns))]
+        plain = frame.toDF(*names)
+        if len(few := plain.limit(FETCHED_ROWS + 1).toArrow()) <= FETCHED_ROWS:
+            return self.session.createDataFrame(few, plain.schema).toDF(*frame.columns), None
+        self._create_schema()
+        written = self.published_name(self.scratch_name(f"scratch_{next(self._numbers)}"))
+        plain.write.saveAsTable(written)
+        return self.session.table(written).toDF(*frame.columns), written
 
     def execute(self, sql: str) -> None:
         with self._working():
-            self.session.sql(sql)
+            self._sql(sql)
 
     def fetch(self, sql: str) -> pa.Table:
         with self._query(sql) as frame:
@@ -162,7 +211,7 @@ class Spark(RemoteEngine):
 
     def describe(self, sql: str) -> list[tuple[str, ColumnKind]]:
         with self._working():
-            fields = self.session.sql(sql).schema.fields
+            fields = self._sql(sql).schema.fields
         return [(field.name, _KINDS.get(field.dataType.typeName(), "other")) for field in fields]
 
     def create(self, name: str, content: str | Rows) -> str:
@@ -175,6 +224,17 @@ class Spark(RemoteEngine):
             for frame in frames:
                 self._keep(table, self._scratch[table].union(frame) if table in self._scratch else frame)
 
+    def read_parquet(self, files: Sequence[Path], scan: str, number: str | None) -> str | None:
+        def upload(rows: pa.Table) -> DataFrame:
+            return next(self._frames(rows))
+
+        table = self.scratch_name(f"parquet_{next(self._numbers)}")
+        with suppress(EngineError), self._working():
+            if (frame := read_parquet(self.session, upload, self.file_reader(), files, scan, number)) is not None:
+                self._keep(table, frame)
+                return table
+        return None
+
     def append(self, table: str, sql: str) -> None:
         self._extend(table, sql)
 
@@ -182,8 +242,11 @@ class Spark(RemoteEngine):
         if (frame := self._scratch.pop(table, None)) is not None:
             with self._working():
                 self.session.catalog.dropTempView(table)
-                if frame.is_cached:
+                if table in self._cached:
+                    self._cached.remove(table)
                     frame.unpersist()
+                if written := self._written.pop(table, None):
+                    self.execute(f"DROP TABLE IF EXISTS {written}")
 
     def close(self) -> None:
         with suppress(EngineError), self._working():
@@ -195,14 +258,19 @@ class Spark(RemoteEngine):
         super().close()
 
     def published_name(self, name: str) -> str:
-        return super().published_name(_checked(name))
+        return f"{self._schema}.{self.dialect.quote(_checked(name))}".removeprefix(".")
+
+    @property
+    def _schema(self) -> str:
+        """As SQL, with its catalog if it has one."""
+        return ".".join(map(self.dialect.quote, self.settings.schema.split("."))) if self.settings.schema else ""
 
     def _schema_is_missing(self) -> bool:
-        return bool(self.settings.schema) and not self.session.catalog.databaseExists(str(self.settings.schema))
+        return bool(self.settings.schema) and not self.session.catalog.databaseExists(self._schema)
 
     def existing(self) -> list[Existing]:
         with self._working():
-            tables = [] if self._schema_is_missing() else self.session.catalog.listTables(self.settings.schema)
+            tables = [] if self._schema_is_missing() else self.session.catalog.listTables(self._schema or None)
         return [
             Existing(table.name, "view" if table.tableType == "VIEW" else "table", table.description)
             for table in tables
@@ -216,9 +284,12 @@ class Spark(RemoteEngine):
     def transaction(self) -> Iterator[None]:
         """Spark has none: `replace` does what can be done without."""
         with self._working():
-            if self._schema_is_missing():
-                self.execute(f"CREATE SCHEMA IF NOT EXISTS {self.dialect.quote(str(self.settings.schema))}")
+            self._create_schema()
             yield
+
+    def _create_schema(self) -> None:
+        if self._schema_is_missing():
+            self.execute(f"CREATE SCHEMA IF NOT EXISTS {self._schema}")
 
     def put(self, item: Item, comment: str) -> None:
         name = self.published_name(item.name)
@@ -265,7 +336,7 @@ class Spark(RemoteEngine):
 
     def _column_types(self, sql: str) -> dict[str, str]:
         with self._working():
-            return dict(self.session.sql(sql).dtypes)
+            return dict(self._sql(sql).dtypes)
 
     def _append_to_log(self, item: Item) -> None:
         self.extend_log(item, self._column_types(str(item.content)))
@@ -302,8 +373,8 @@ def _checked(name: str) -> str:
 
 
 def connect(target: Any, settings: Settings) -> Spark:
-    if settings.schema:
-        _checked(settings.schema)
+    for part in settings.schema.split(".", 1) if settings.schema else ():
+        _checked(part)
     if not isinstance(target, str):
         if not hasattr(target, "createDataFrame"):
             raise EngineError(f"a pyspark {type(target).__name__} will not do. Pass a SparkSession, or a target.")

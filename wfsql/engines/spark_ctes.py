@@ -8,6 +8,8 @@ from itertools import pairwise
 import sqlglot
 from sqlglot.tokenizer_core import Token, TokenType
 
+from wfsql.errors import EngineError
+
 # Up to this many copies of CTEs cost less than a job that stores them.
 _MOST_COPIES = 8
 
@@ -28,6 +30,19 @@ def with_shared_stored(sql: str, store: Callable[[str], str]) -> str:
             table = store(f"{done}{sql[position:end]})\nSELECT * FROM {name}")
             done, position, copies[name] = f"{done}{sql[position:start]}SELECT * FROM {table}", end, 0
     return done + sql[position:]
+
+
+def without_variables(sql: str) -> str:
+    """Spark replaces ${…} anywhere in a statement. In a string an escape stops that; in a name nothing does."""
+    parts, position = [], 0
+    for token in sqlglot.tokenize(sql, "spark"):
+        written = sql[token.start : token.end + 1]
+        if "${" in written:
+            if token.token_type != TokenType.STRING:
+                raise EngineError(f"this Spark would take part of the name {written} for a variable. Rename it.")
+            parts += [sql[position : token.start], written.replace("${", "$\\u007B")]
+            position = token.end + 1
+    return "".join(parts) + sql[position:]
 
 
 def _ctes(tokens: list[Token]) -> Iterator[tuple[str, int, int]]:

@@ -95,6 +95,14 @@ def _master(target: str, settings: Settings) -> str:
     return limited
 
 
+def is_refusal(error: Exception) -> bool:
+    """Whether the service does not offer what was asked, as opposed to failing at it."""
+    words = (
+        r"not.(supported|available|allowed|implemented|permitted|whitelisted)|unsupported|unimplemented|cannot.modify"
+    )
+    return bool(re.search(words, _first_line(error), re.IGNORECASE))
+
+
 def failure(error: Exception) -> EngineError:
     whole = f"{error} {getattr(error, 'getStackTrace', str)()}"
     remedy = next((remedy for words, remedy in _REMEDIES.items() if words in whole), None)
