@@ -9,11 +9,16 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from wfsql.errors import DataError, listing
+from wfsql.inputs.cells import CURRENCY
+from wfsql.inputs.flags import truth_of
 
 Key = Callable[[str], Hashable | None]
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
-_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+_MONEY = re.compile(f"^{CURRENCY} ?| ?{CURRENCY}$")
+# The marks of other scripts make other letters.
+_ACCENT = re.compile("(?<=[a-zα-ω])[\u0300-\u036f]+")
+_PLAIN = str.maketrans("‐‑‒–—―−’‘øłđı", "-------''oldi")
 GRAND_TOTAL_WORDS = (
     r"totals?|all|grand total|sum|overall"
     r"|totales|total general|gran total|suma|tod[oa]s"
@@ -36,8 +41,9 @@ def match_categories(
     """
     label_of = _labels_of(sample, labels or {})
     exact: list[tuple[Key, Key]] = [(str, str), (_composed, _composed)]
-    by_label = [(_through(label_of, key), key) for key in (_composed, folded)]
-    loose: list[tuple[Key, Key]] = [(key, key) for key in (folded, _number, _truth, _day)]
+    by_label = [(_through(label_of, key), key) for key in (_composed, folded, bare)]
+    loose: list[tuple[Key, Key]] = [(key, key) for key in (folded, _number, _truth, _day, bare)]
+    loose.append((_through(label_of, _truth), _truth))
     rungs = by_label if _only_labels_fit(sample, given, label_of) else exact + by_label + loose
 
     matches: dict[str, str] = {}
@@ -105,9 +111,17 @@ def folded(text: str) -> str:
     return _composed(_composed(text).replace("\u00a0", " ").strip().casefold())
 
 
+def bare(text: str) -> str:
+    """Also without accents, spaces, a closing colon or stop, the kind of dash, and the width of letters."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN)
+    return "".join(_ACCENT.sub("", letters).split()).removesuffix(":").removesuffix(".")
+
+
 def _number(text: str) -> Decimal | None:
     # A table of totals loses its percent signs when it is read, even in a column of categories.
     digits = text.strip().removesuffix("%").rstrip()
+    if (amount := _MONEY.sub("", digits)) != digits:
+        digits = amount.replace(",", "") if re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+", amount) else amount
     return Decimal(digits) if _NUMBER.fullmatch(digits) else None
 
 
@@ -119,7 +133,7 @@ def _code(text: str) -> Decimal | str:
 def _truth(text: str) -> bool | None:
     code = _code(text)
     if isinstance(code, str):
-        return _TRUTH.get(code)
+        return truth_of(code)
     return bool(code) if code in (0, 1) else None
 
 

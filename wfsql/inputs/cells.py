@@ -14,6 +14,10 @@ MISSING = r"(?i:NA|NaN|NULL|#NULL!|\.)"
 NOT_AVAILABLE = r"(?i:#?N/A)"
 FLAG = r"(?i:true|false|yes|no)"
 CODE = r"-?[0-9]+"
+CURRENCY = (
+    r"(?:[A-Z]{0,3}[$]|[¢£¤¥֏฿₠-₿＄￡￥円元원]|kr\.?|zł|Kč|Ft|lei|лв\.?|руб\.?|R[sp]\.?|Fr\.|S/\.?"
+    r"|EUR|USD|GBP|CHF|JPY|CNY|INR|BRL|MXN|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR)"
+)
 
 _SIGN = "[-+]?"
 _DIGITS = "(?:0|[1-9][0-9]*)"

@@ -4,65 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-_PAIRS = [
-    tuple(pair.split("/"))
-    for pair in [
-        "yes/no",
-        "true/false",
-        "y/n",
-        "t/f",
-        "j/n",
-        "s/n",
-        "o/n",
-        "v/f",
-        "sí/no",
-        "si/no",
-        "sì/no",
-        "oui/non",
-        "ja/nein",
-        "ja/nee",
-        "ja/nej",
-        "ja/nei",
-        "sim/não",
-        "sim/nao",
-        "tak/nie",
-        "ano/ne",
-        "áno/nie",
-        "da/ne",
-        "da/nu",
-        "igen/nem",
-        "kyllä/ei",
-        "jah/ei",
-        "taip/ne",
-        "jā/nē",
-        "evet/hayır",
-        "ya/tidak",
-        "có/không",
-        "ndiyo/hapana",
-        "да/нет",
-        "да/не",
-        "так/ні",
-        "ναι/όχι",
-        "כן/לא",
-        "نعم/لا",
-        "हाँ/नहीं",
-        "是/否",
-        "はい/いいえ",
-        "예/아니오",
-        "예/아니요",
-        "wahr/falsch",
-        "vrai/faux",
-        "verdadero/falso",
-        "verdadeiro/falso",
-        "vero/falso",
-        "waar/onwaar",
-        "sant/falskt",
-        "prawda/fałsz",
-        "истина/ложь",
-        "checked/unchecked",
-        "selected/unselected",
-    ]
-]
+_LANGUAGES = """
+    yes/no true/false y/n t/f j/n s/n o/n v/f sí/no si/no sì/no oui/non ja/nein ja/nee ja/nej ja/nei sim/não sim/nao
+    tak/nie ano/ne áno/nie da/ne da/nu igen/nem kyllä/ei jah/ei taip/ne jā/nē evet/hayır ya/tidak có/không
+    ndiyo/hapana да/нет да/не так/ні ναι/όχι כן/לא نعم/لا हाँ/नहीं 是/否 はい/いいえ 예/아니오 예/아니요
+    wahr/falsch vrai/faux verdadero/falso verdadeiro/falso vero/falso waar/onwaar sant/falskt prawda/fałsz
+    истина/ложь checked/unchecked selected/unselected
+"""
+_PAIRS = [pair.split("/") for pair in _LANGUAGES.split()]
 _ENGLISH = {"yes": True, "true": True, "no": False, "false": False}
 # These are as often South and North, or two countries.
 _ALSO_CATEGORIES = ({"s", "n"}, {"o", "n"}, {"v", "f"}, {"si", "no"})

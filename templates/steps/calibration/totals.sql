@@ -19,8 +19,9 @@ SELECT {{ value.text }} AS category
 FROM (SELECT DISTINCT {{ value.sql }} FROM {{ rows }} WHERE {{ active }} AND {{ value.sql }} IS NOT NULL) AS found
 {% endmacro %}
 
-{% macro marked(raw, grand_totals) %}
-SELECT r.*, FALSE{% for words in grand_totals %}{% if words %} OR COALESCE(c{{ loop.index0 }} IN ({{ words | join(", ") }}), FALSE){% endif %}{% endfor %} AS is_sum
+{# For each variable, `sums` maps the label of a sum to the categories that it adds up, or to none for all. #}
+{% macro marked(raw, sums) %}
+SELECT r.*, FALSE{% for labels in sums %}{% if labels %} OR COALESCE(c{{ loop.index0 }}, '') IN ({{ labels | join(", ") }}){% endif %}{% endfor %} AS is_sum
 FROM {{ raw }} AS r
 {% endmacro %}
 
@@ -30,18 +31,20 @@ WHERE {{ m.not_finite("total") }}{{ " OR total < 0" if is_counts }}
 {%- for i in range(size) %} OR (c{{ i }} IS NULL AND NOT is_sum){% endfor %}
 {% endmacro %}
 
-{# A row such as "Total", or "North, Total", must be the sum of the rows that it covers. #}
-{% macro wrong_sums(marked, grand_totals) %}
-{% set size = grand_totals | length %}
+{# A row such as "Total", or "North, Total", must be the sum of the rows that it covers, up to their rounding. #}
+{% macro wrong_sums(marked, sums, rounding) %}
+{% set size = sums | length %}
 SELECT {{ names(size, "s.") }}s.total, COALESCE(SUM(p.total), 0) AS parts
 FROM (SELECT DISTINCT * FROM {{ marked }} WHERE is_sum) AS s
 LEFT JOIN {{ marked }} AS p ON NOT p.is_sum
-{% for words in grand_totals %}
+{% for labels in sums %}
   {% set c = "c" ~ loop.index0 %}
-  AND (s.{{ c }} IS NULL OR s.{{ c }} IN ({{ (words + ["p." ~ c]) | join(", ") }}))
+  AND (s.{{ c }} IS NULL OR s.{{ c }} = p.{{ c }}
+  {%- for label, parts in labels.items() %} OR (s.{{ c }} = {{ label }}{% if parts %} AND p.{{ c }} IN ({{ parts | join(", ") }}){% endif %}){% endfor %})
 {% endfor %}
 GROUP BY {{ names(size, "s.") }}s.total
-HAVING ABS(COALESCE(SUM(p.total), 0) - s.total) > 1e-9 * ABS(s.total)
+HAVING ABS(COALESCE(SUM(p.total), 0) - s.total)
+  > 1e-9 * ABS(s.total) + LEAST({{ rounding.unit / 2 }} * (COUNT(p.total) + 1), {{ rounding.most }} * ABS(s.total))
 {% endmacro %}
 
 {% macro tidy(marked, aliases) %}

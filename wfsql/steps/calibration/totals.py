@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wfsql import limits
-from wfsql.core.binding import Binder, Value, cell_label, labels_of
+from wfsql.core.binding import NUMBER, Binder, Value, cell_label, labels_of
 from wfsql.core.findings import figure
 from wfsql.core.rows import Rows
-from wfsql.core.sources import Table
+from wfsql.core.sources import Column, Table
 from wfsql.core.step import Scope
 from wfsql.errors import DataError, counted, listing, nearest, suggestion
 from wfsql.inputs import is_grand_total, match_categories
-from wfsql.recipe.sources import Source
-from wfsql.sql import Query, Relation, Text
+from wfsql.inputs.aggregates import Aggregates, find_aggregates
+from wfsql.inputs.categories import bare
+from wfsql.recipe.sources import FrameSource, Source
+from wfsql.sql import Name, Query, Relation, Sql, Text
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Totals:
     raw: Relation
     is_counts: bool = True
     remarks: Sequence[str] = ()  # the table's columns that were left out
+    doubt: Callable[[str], None] | None = None  # raises `input_doubt`
 
     def match(self, rows: Rows) -> None:
         workspace = rows.workspace
@@ -42,24 +46,30 @@ class Totals:
         records = workspace.records(self.raw)
         if not records:
             raise DataError(f"{self.title} has no rows. Add the totals.")
-        aliases, grand_totals = [], []
+        matches = []
         for i, variable in enumerate(self.variables):
             rows.require_present(variable)
-            given = list(dict.fromkeys(row[f"c{i}"] for row in records if row[f"c{i}"] is not None))
-            matches = self._matches(variable, given)
-            aliases.append([(Text(old), Text(new)) for old, new in matches.items() if old != new])
-            grand_totals.append([Text(text) for text in given if text not in matches and is_grand_total(text)])
-        marked = workspace.view(
-            "marked", Query("steps/calibration/totals:marked", raw=self.raw, grand_totals=grand_totals)
-        )
-        self._check_rows(marked, grand_totals)
+            matches.append(self._matches(i, records))
+        aggregates = self._aggregates(records, matches)
+        sums = [
+            {Text(label): parts and list(map(Text, parts)) for label, parts in each.items()} for each in aggregates.sums
+        ]
+        marked = workspace.view("marked", Query("steps/calibration/totals:marked", raw=self.raw, sums=sums))
+        self._check_rows(marked, sums, aggregates)
         comment = f"The totals of {self.title}, with categories spelt as in the sample."
+        aliases = [[(Text(old), Text(new)) for old, new in each.items() if old != new] for each in matches]
         self.tidy = workspace.table(
             "totals", Query("steps/calibration/totals:tidy", marked=marked, aliases=aliases), comment
         )
         self.records = sorted(workspace.records(self.tidy), key=self.texts)
-        if repeated := [self.label(row) for row in self.records if row["n"] > 1]:
-            self.notes.append(f"{self.title} repeats {listing(repeated, 3)}. The repeated rows were summed.")
+        if repeated := [f"[{self.label(row)}]" for row in self.records if row["n"] > 1]:
+            self._doubt(
+                f"{self.title} repeats {listing(repeated, 3)}. The repeated rows were summed, as parts of one total. "
+                "If they are other years or copies, remove them. If they are parts, sum them in a {query: …} source."
+            )
+
+    def _doubt(self, message: str) -> None:
+        (self.doubt or self.notes.append)(message)
 
     def texts(self, record: Mapping[str, Any]) -> tuple[str, ...]:
         return tuple(record[f"c{i}"] for i in range(len(self.variables)))
@@ -67,31 +77,63 @@ class Totals:
     def label(self, record: Mapping[str, Any]) -> str:
         return cell_label(self.variables, self.texts(record)) or "the row"
 
-    def _matches(self, variable: Value, given: list[str]) -> dict[str, str]:
-        rows = self._rows
-        query = Query("steps/calibration/totals:categories", rows=rows.relation, active=rows.active, value=variable)
-        found = [row["category"] for row in rows.workspace.records(query)]
+    def _categories(self, variable: Value, active: Sql) -> list[str]:
+        query = Query("steps/calibration/totals:categories", rows=self._rows.relation, active=active, value=variable)
+        return [row["category"] for row in self._rows.workspace.records(query)]
+
+    def _matches(self, position: int, records: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+        variable, key = self.variables[position], f"c{position}"
+        found = self._categories(variable, self._rows.active)
+        # A crossed table names a category in many rows, and may spell it in several ways, but only once in a cell.
+        spellings: dict[str, dict[str, None]] = {}
+        given = list(dict.fromkeys(row[key] for row in records if row[key] is not None))
+        for text in given:
+            spellings.setdefault(bare(text), {})[text] = None
+        groups = [[text] for text in given]
+        if len(spellings) < len(given) and len(set(map(bare, found))) == len(found):
+            cells = {self.texts({**row, key: bare(row[key] or "")}) for row in records}
+            groups = list(map(list, spellings.values())) if len(cells) == len(records) else groups
         try:
-            matches = match_categories(found, given, variable.labels)
+            firsts = match_categories(found, [group[0] for group in groups], variable.labels)
         except DataError as error:
             raise DataError(f"{variable.label} in {self.title}: {error}") from error
+        matches = {text: firsts[group[0]] for group in groups if group[0] in firsts for text in group}
         if repaired := [f"{old!r} as {new!r}" for old, new in matches.items() if old not in (new, variable.shown(new))]:
             self.notes.append(
                 f"In {self.title}, {variable.label} was read {listing(repaired, 3)}, to match the sample."
             )
         return matches
 
-    def _check_rows(self, marked: Relation, grand_totals: Sequence[Sequence[Text]]) -> None:
+    def _aggregates(self, records: Sequence[Mapping[str, Any]], matches: Sequence[Mapping[str, str]]) -> Aggregates:
+        usable = [row for row in records if row["total"] is not None and math.isfinite(row["total"])]
+        strangers = []
+        for i, variable in enumerate(self.variables):
+            labels = list(dict.fromkeys(row[f"c{i}"] or "" for row in records if row[f"c{i}"] not in matches[i]))
+            # A category whose rows have all dropped out is still no sum.
+            known = self._categories(variable, "TRUE") if any(not is_grand_total(text) for text in labels) else []
+            spelt = {*map(bare, known), *(bare(variable.shown(text)) for text in known)}
+            strangers.append([text for text in labels if bare(text) not in spelt])
+        cells = [(tuple(text or "" for text in self.texts(row)), row["total"]) for row in usable]
+        return find_aggregates(cells, strangers)
+
+    def _check_rows(self, marked: Relation, sums: Sequence[Mapping[Text, Any]], aggregates: Aggregates) -> None:
         size = len(self.variables)
         bad = Query("steps/calibration/totals:unusable", marked=marked, size=size, is_counts=self.is_counts)
         what = f"an empty category, or a total that is missing{' or negative' if self.is_counts else ''}"
         self._refuse(self._rows.workspace.view("unusable", bad), what, "Correct or remove them.")
-        if any(grand_totals):
-            wrong = Query("steps/calibration/totals:wrong_sums", marked=marked, grand_totals=grand_totals)
-            what = "a grand total that is not the sum of the other rows"
-            self._refuse(self._rows.workspace.view("wrong_sums", wrong), what, "Correct the table, or remove that row.")
-            names = listing(dict.fromkeys(repr(name.text) for names in grand_totals for name in names))
-            self.notes.append(f"In {self.title}, {names} is the sum of the other rows, and was left out.")
+        if not any(sums):
+            return
+        wrong = Query("steps/calibration/totals:wrong_sums", marked=marked, sums=sums, rounding=aggregates.rounding)
+        what = "a grand total that is not the sum of the other rows"
+        self._refuse(self._rows.workspace.view("wrong_sums", wrong), what, "Correct the table, or remove that row.")
+        for each in aggregates.sums:
+            for label, parts in list(each.items())[:20]:
+                summed = listing(map(repr, parts), 4) if parts else "the other rows"
+                message = f"In {self.title}, {label!r} is the sum of {summed}, and was left out."
+                if label in aggregates.doubtful:
+                    self._doubt(f"{message} It could also be a category that the sample lacks. Remove or merge it.")
+                else:
+                    self.notes.append(message)
 
     def _refuse(self, offenders: Relation, what: str, remedy: str) -> None:
         workspace = self._rows.workspace
@@ -118,12 +160,15 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     table = scope.sources.open(source, totals=True)
     binder = Binder(workspace, table)
     sample = scope.sample.table
+    others = [column.name for column in table.columns if not sample.find(column.name)]
     if source.across:
-        counts = _wide_counts(scope.sample, source.across, [column.name for column in table.columns])
+        counts = _wide_counts(scope.sample, source.across, table)
         if not counts:
             raise DataError(f"{table.title} has no columns for the categories of {source.across}. Remove across.")
     elif found := table.find(count):
         counts = [found.name]
+    elif isinstance(source, FrameSource) and count == "total" and len(others) == 1:
+        counts = others  # as `value_counts` and `len` name it
     else:
         raise DataError(
             f"{table.title} has no count column {count!r}. It has: {listing(c.name for c in table.columns)}. "
@@ -132,11 +177,11 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     names = [column.name for column in table.columns if column.name not in counts]
     strays = [name for name in names if not sample.find(name)]
     names = [name for name in names if name not in strays]
-    if strays and not _are_remarks(Binder(workspace, table), names, strays, sample):
+    if strays and (needed := _needed_column(table, names, strays, scope.sample)):
         raise DataError(
-            f"{table.title} has a column {strays[0]!r} that {sample.title} lacks, and all but the count must be "
-            f"categories. {suggestion(strays[0], [column.name for column in sample.columns], 'The sample has')} "
-            "Rename or remove it, or if the table is laid out wide, give the source across: <variable>."
+            f"{table.title} has a column {needed!r} that {sample.title} lacks, and all but the count must be "
+            f"categories. {suggestion(needed, [column.name for column in sample.columns], 'The sample has')} "
+            "Rename it. If it tells years or other tables apart, keep only the rows of one."
         )
     given = [*binder.columns(names), *([None] if source.across else [])]
     variables = scope.sample.columns([*names, *([source.across] if source.across else [])])
@@ -150,36 +195,54 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     query = Query(
         "steps/calibration/totals:raw", inputs=binder.inputs(), categories=[given[i] for i in order], totals=totals
     )
-    return Totals(table.title, [variables[i] for i in order], workspace.view("given", query), is_counts, strays)
+    given_rows = workspace.view("given", query)
+    return Totals(table.title, [variables[i] for i in order], given_rows, is_counts, strays, scope.sample.doubt)
 
 
-def _are_remarks(binder: Binder, categories: Sequence[str], strays: Sequence[str], sample: Table) -> bool:
-    """Whether these columns can be neither misspelt categories nor other counts, such as a name or the year."""
-    others = [column.name for column in sample.columns if column.name not in categories]
-    if not categories or any(nearest(name, others) for name in strays):
-        return False
-    keys, extras = binder.columns(categories), [binder.expression(name) for name in strays]
-    inputs, workspace = binder.inputs(), binder.workspace
+def _needed_column(table: Table, categories: Sequence[str], strays: Sequence[str], sample: Binder) -> str | None:
+    """Of the columns that the sample lacks, one that cannot be left out: it tells rows apart, or is misspelt."""
+    workspace = sample.workspace
+    unused = [column.name for column in sample.table.columns if not table.find(column.name)]
 
-    def distinct(values: Sequence[Value]) -> int:
-        columns = {f"c{i}": value.sql for i, value in enumerate(values)}
-        query = Query("core/relations:select", source=inputs, columns=columns, distinct=True)
-        return workspace.count(workspace.view("distinct", query))
+    def distinct(source: Table, names: Sequence[str]) -> set[tuple[Any, ...]]:
+        texts = [Query("macros:text", value=Name(name), kind=source.column(name).kind) for name in names]
+        columns = {f"c{i}": text for i, text in enumerate(texts)} or {"one": "1"}
+        query = Query(
+            "core/relations:select", source=source.relation, columns=columns, distinct=True, limit=limits.CELLS
+        )
+        return {tuple(row.values()) for row in workspace.records(query)}
 
-    is_unique = distinct(keys) == workspace.count(inputs)
-    return is_unique and all(value.kind == "text" or distinct([value]) == 1 for value in extras)
+    for name in strays:
+        if close := nearest(name, unused):
+            labels = sample.table.column(close).labels.values()
+            ours = {*map(bare, labels), *(bare(text) for (text,) in distinct(sample.table, [close]) if text)}
+            theirs = {bare(text) for (text,) in distinct(table, [name]) if text}
+            is_spelt_alike = nearest(name, [close], 0.8) or table.column(name).kind == "text"
+            if is_spelt_alike and len(theirs & ours) * 2 > len(theirs):
+                return name
+    if categories and len(distinct(table, categories)) == workspace.count(table.relation):
+        return None
+    # Text is the likelier to be the category, and then the column with the fewest values.
+    telling = [name for name in strays if len(distinct(table, [*categories, name])) > len(distinct(table, categories))]
+    order = sorted(telling, key=lambda name: (table.column(name).kind != "text", len(distinct(table, [name]))))
+    return [*order, *strays][0]
 
 
-def _wide_counts(sample: Binder, across: str, headings: Sequence[str]) -> list[str]:
-    """The headings that are no column of the sample, or that are a category as well."""
+def _wide_counts(sample: Binder, across: str, table: Table) -> list[str]:
+    """The headings that are a category, and the other columns of numbers that the sample lacks."""
     variable = sample.column(across)
     query = Query("steps/calibration/totals:categories", rows=sample.inputs(), active="TRUE", value=variable)
-    categories = {variable.shown(row["category"]).casefold() for row in sample.workspace.records(query)}
-    return [
-        heading
-        for heading in headings
-        if not sample.table.find(heading) or heading.casefold() in categories or is_grand_total(heading)
-    ]
+    categories = {bare(variable.shown(row["category"])) for row in sample.workspace.records(query)}
+    binder = Binder(sample.workspace, replace(table, used={}))
+
+    def is_count(column: Column) -> bool:
+        if bare(column.name) in categories or is_grand_total(column.name):
+            return True
+        if sample.table.find(column.name) or column.holds == "code":
+            return False
+        return column.kind != "text" or any(map(NUMBER.fullmatch, binder.spellings(binder.bind(column.name))))
+
+    return [column.name for column in table.columns if is_count(column)]
 
 
 def from_margin(scope: Scope, name: str, counts: Mapping[str, float]) -> Totals:
@@ -187,4 +250,4 @@ def from_margin(scope: Scope, name: str, counts: Mapping[str, float]) -> Totals:
         "steps/calibration/totals:inline", counts=[(Text(category), count) for category, count in counts.items()]
     )
     relation = scope.sample.workspace.view("margin", query, "A margin from the recipe.")
-    return Totals(f"the margin {name}", [scope.sample.column(name)], relation)
+    return Totals(f"the margin {name}", [scope.sample.column(name)], relation, doubt=scope.sample.doubt)
