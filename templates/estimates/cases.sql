@@ -14,14 +14,44 @@ SELECT s.*,
 FROM {{ rows }} AS s
 {% endmacro %}
 
-{% macro table(cases, rows, eligible) %}
-{% set domain = cases.domains.column %}
-SELECT row_no AS link, {{ domain }} AS domain,
-  {{ cases.complete }} * {{ domain }}{% if cases.categories %} * {{ cases.levels }} + {{ cases.categories.column }}{% endif %} AS part
-{%- for name, column in cases.columns.items() %}, {{ column }} AS {{ name }}{% endfor %}
+{# Two categories make one item. #}
+{% macro item(columns, span) %}
+{% if columns | length == 2 %}{{ m.bigint(columns[0]) }} * {{ span }} + {{ columns[1] }}{% else %}{{ columns[0] if columns else 0 }}{% endif %}
+{% endmacro %}
 
+{% macro table(rows, complete, domain, categories, numbers, span) %}
+SELECT row_no AS link, {{ domain }} AS domain, {{ item(categories, span) }} AS item, {{ numbers.get("y", 1.0) }} AS y, {{ numbers.get("x", 1.0) }} AS x
 FROM {{ rows }}
-WHERE {{ eligible }} = 1
+WHERE {{ complete }} = 1
+{% endmacro %}
+
+{# The domains, with their values v0, v1, … #}
+{% macro listed(cells) %}
+{% if cells.values %}
+SELECT cell AS domain{% for value in cells.values %}, v{{ loop.index0 }}{% endfor %} FROM {{ cells.dictionary }}
+{% else %}
+SELECT 0 AS domain
+{% endif %}
+{% endmacro %}
+
+{# Without any category, a domain still has a row. #}
+{% macro items(categories, span) %}
+{% set cells = [] %}
+{% for each in categories %}{% set _ = cells.append("COALESCE(c" ~ loop.index0 ~ ".cell, 0)") %}{% endfor %}
+SELECT {{ item(cells, span) }} AS item{% for each in categories %}, c{{ loop.index0 }}.v0 AS v{{ loop.index0 }}{% endfor %}
+
+FROM {{ m.series(1) }}
+{% for each in categories %}
+LEFT JOIN {{ each.dictionary }} AS c{{ loop.index0 }} ON c{{ loop.index0 }}.cell >= series.i
+{% endfor %}
+{% endmacro %}
+
+{% macro coefficients(count) %}
+SELECT i AS item FROM {{ m.series(count) }}
+{% endmacro %}
+
+{% macro probabilities(p) %}
+{% for each in p %}SELECT {{ loop.index0 }} AS item, {{ each }} AS p{{ " UNION ALL " if not loop.last }}{% endfor %}
 {% endmacro %}
 
 {# The cases that have a weight, `w`, in the full sample. #}
@@ -29,14 +59,14 @@ WHERE {{ eligible }} = 1
 SELECT c.*, s.{{ weight }} AS w
 FROM {{ cases }} AS c
 JOIN {{ rows }} AS s ON s.row_no = c.link
-WHERE s.{{ weight }} <> 0 AND c.part IS NOT NULL
+WHERE s.{{ weight }} <> 0
 {% endmacro %}
 
-{# What a design effect needs of the full sample. #}
-{% macro moments(weighted, products) %}
-SELECT domain, COUNT(*) AS n, SUM(w) AS size
-{%- for name in products %}, SUM(w * {{ name | join(" * ") }}) AS sum_{{ name }}{% endfor %}
+{% macro shown(column, kind, labels) %}
+{% set text = m.text(column, kind) %}
+{% if labels %}CASE {{ text }}{% for code, label in labels %} WHEN {{ code }} THEN {{ label }}{% endfor %} ELSE {{ text }} END{% else %}{{ text }}{% endif %}
+{% endmacro %}
 
-FROM {{ weighted }}
-GROUP BY domain
+{% macro label(parts, contrast) %}
+{% for name, text in parts %}{{ name }} || {{ text }}{{ " || ', ' || " if contrast or not loop.last }}{% endfor %}{{ contrast or ("" if parts else "NULL") }}
 {% endmacro %}

@@ -37,11 +37,6 @@ CASE WHEN TRY_CAST({{ value }} AS DOUBLE) > 0 AND TRY_CAST({{ value }} AS DOUBLE
 CASE WHEN TRY_CAST({{ value }} AS BIGINT) > 0 THEN CAST(TRY_CAST({{ value }} AS BIGINT) AS VARCHAR) ELSE error('{{ role }} must be a whole number above 0.') END
 {%- endmacro %}
 
-{# An argument, as another macro is to be given it. #}
-{% macro passed(value) %}
-CASE WHEN typeof({{ value }}) LIKE '%]' THEN '[' || {{ each(value, literal("one") ~ " || ','") }} || ']' ELSE {{ literal(value) }} END
-{%- endmacro %}
-
 {#
   DuckDB looks for a macro's tables in the caller's database, not in the macro's. So under another name than the one that
   it was published in, ask the planner where the run is. Only then is the json extension needed.

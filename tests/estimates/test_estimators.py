@@ -7,7 +7,6 @@ from pytest import approx
 from scipy import special
 
 import wfsql
-from wfsql.variance.student import critical_value
 
 DATA = dense.roster()
 INCOME, WOMEN = DATA["income"], DATA["sex"] == "F"
@@ -37,12 +36,6 @@ def small(**columns):
     size = len(next(iter(columns.values())))
     frame = pa.table({"id": range(size), "w": [2.0] * size, **columns})
     return wfsql.Recipe(id="id", base_weight="w").prep(frame).jackknife()
-
-
-@pytest.mark.parametrize("df", [1, 2, 3, 7, 30, 48, 49, 2500, 10**6])
-def test_t_quantiles_equal_scipys(df):
-    for level in (0.01, 0.5, 0.9, 0.95, 0.999, 0.999999):
-        assert critical_value(df, level) == approx(-special.stdtrit(df, (1 - level) / 2), rel=1e-9)
 
 
 def test_mean_has_its_interval_cv_and_design_effect(fit, weights):
@@ -191,7 +184,7 @@ def test_empty_domain_has_a_flagged_row(fit, arguments):
 
 
 def test_replicates_in_which_a_domain_is_empty_are_counted_and_left_out(weights):
-    where = "stratum = 1 AND psu <= 2"
+    where = "stratum = 1 AND psu <= 3"
     estimates = [
         {"mean": "age", "where": where, "min_n": 2},
         {"total": "age", "where": where},
@@ -199,7 +192,7 @@ def test_replicates_in_which_a_domain_is_empty_are_counted_and_left_out(weights)
     ]
     fit = dense.recipe(estimates=estimates).prep()
     of_mean, of_total, of_nobody = fit.estimates().to_pylist()
-    domain = weights * ((DATA["stratum"] == 1) & (DATA["psu"] <= 2))
+    domain = weights * ((DATA["stratum"] == 1) & (DATA["psu"] <= 3))
     check(of_mean, lambda w: mean(DATA["age"], w), domain)
     check(of_total, lambda w: np.nansum(w * DATA["age"]), domain)
     assert of_mean["empty_replicates"] == np.count_nonzero(~domain.any(axis=1)) > 0

@@ -19,7 +19,11 @@ def test_a_run_of_format_1_loads_and_estimates(con):
     assert {(row["replicate"], row["id"]): row["weight"] for row in fit.replicate_weights().to_pylist()} == approx(
         weights
     )
-    assert fit.mean("y", by="sex").to_pylist() == [approx(row) for row in fit.estimates().to_pylist()]
+    again, published = (
+        each.select(["domain", "estimate", "se", "n"]).to_pylist()
+        for each in (fit.mean("y", by="sex"), fit.estimates())
+    )
+    assert again == [approx(row) for row in published]
     totals = "SELECT SUM(weight * y) AS total FROM expected_weights JOIN survey__sample USING (id) GROUP BY replicate"
     ((error,),) = con.sql(f"SELECT stddev_pop(total) FROM ({totals})").fetchall()
     assert fit.variance_by_step(total="y")["se"][-1].as_py() == approx(error)

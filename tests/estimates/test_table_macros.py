@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import fields
 
 import dense
 import duckdb
@@ -8,6 +9,7 @@ from cases import DATA
 from pytest import approx
 
 import wfsql
+from wfsql.estimates.estimator import EstimateRow
 
 CALLS = {
     "mean('income', by := 'region')": {"mean": "income", "by": "region"},
@@ -47,6 +49,7 @@ def close(value):
 
 def agree(con, call, table):
     found = con.sql(f"FROM {call}").to_arrow_table()
+    table = table.select(range(len(fields(EstimateRow))))
     assert found.schema.names == table.schema.names
     assert found.to_pylist() == [{key: close(x) for key, x in row.items()} for row in table.to_pylist()]
 
@@ -104,7 +107,9 @@ def test_names_stay_text_and_any_type_of_column_serves():
     fit, con = published(recipe, pa.table({"id": range(12), **columns}), name)
     quoted = name.replace('"', '""')
     found = con.sql(f'FROM "{quoted}_total"(?, by := ?)', params=[value, [group, "day"]]).to_arrow_table()
-    assert found.to_pylist() == [approx(row) for row in fit.total(value, by=[group, "day"]).to_pylist()]
+    assert found.to_pylist() == [
+        approx(row) for row in fit.total(value, by=[group, "day"]).select(found.schema.names).to_pylist()
+    ]
     assert found["domain"][0].as_py() == f"{group}=1, day=1970-01-01"
     agree(con, f"\"{quoted}_mean\"('link', by := 'day')", fit.mean("link", by="day"))
 

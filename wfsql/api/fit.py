@@ -12,30 +12,36 @@ from wfsql.api.exporting import Exporting
 from wfsql.api.methods import VarianceMethods
 from wfsql.api.reporting import Reporting
 from wfsql.api.unit_results import UnitResults
-from wfsql.errors import WfsqlError, located
+from wfsql.errors import WfsqlError
 from wfsql.publishing.publication import Publication
 from wfsql.running.estimation import Estimation, bind_estimates
-from wfsql.running.replication import replicate
 from wfsql.running.spec import RecipeSpec
+from wfsql.running.variance import Variance
 from wfsql.variance.replicates import declare_replication
-from wfsql.variance.replicates.design import Setting
+from wfsql.variance.strata import Setting
 
 
 class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResults):
     """Its rows stay in scratch tables, which are dropped when it is closed or no longer referred to."""
 
     def _replicate(self, arguments: Mapping[str, Any]) -> Fit:
-        run, declared = self._open_run, declare_replication(arguments)
+        return self._with_variance(replicates=declare_replication(arguments))
+
+    def _design(self, arguments: Mapping[str, Any]) -> Fit:
+        return self._with_variance(design=arguments, replicates=None)
+
+    def _with_variance(self, **keys: Any) -> Fit:
+        run = self._open_run
         if run.sources is None:
-            raise WfsqlError("a loaded run keeps the replicates that it was published with. Run the recipe for others.")
-        run = replace(run, recipe=run.recipe.replace(replicates=declared))
-        estimation = Estimation.of(run, bind_estimates(run, run.recipe.estimates))
-        with located(declared.place()):
-            setting = Setting(
-                run.sample, self._session.sources, run.recipe.base_weight, [step.plan for step in run.steps]
+            raise WfsqlError(
+                "a loaded run keeps the replicates or design that it was published with. Run the recipe for others."
             )
-            run = replicate(run, declared.design(setting), estimation.estimators)
-        return Fit(self._session, estimation.added_to(run))
+        run = replace(run, recipe=run.recipe.replace(**keys))
+        setting = Setting(
+            run.sample, run.sources or self._session.sources, run.recipe.base_weight, [step.plan for step in run.steps]
+        )
+        estimation = Estimation.of(run, bind_estimates(run, run.recipe.estimates))
+        return Fit(self._session, Variance.of(run.recipe, setting).added_to(run, estimation))
 
     def publish(self, name: str | None = None) -> None:
         """Replace the relations `<name>_…` in the database, all or nothing."""

@@ -14,6 +14,7 @@ from wfsql.recipe.declaration import REQUIRED, Declaration
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS
 from wfsql.variance.replicates import METHODS
+from wfsql.variance.sample_design import SampleDesign
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -113,6 +114,11 @@ class Estimators:
         """The coefficients of a formula such as `y ~ age + sex`: linear, or logistic with `family="binomial"`."""
         return self.estimate(regression=formula, family=family, **arguments)
 
+    @_statistic
+    def crosstab(self, rows: str | Sequence[str], columns: str | None = None, **arguments: Any) -> pa.Table:
+        """A two-way table: each cell's total, and its share of the table, row and column. `tests` gives its test."""
+        return self.estimate(crosstab=rows if columns is None else [rows, columns], **arguments)
+
     @takes(Estimate, but=["difference"])
     def difference(self, column: str, first: Any, second: Any, **arguments: Any) -> pa.Table:
         """An estimate in one domain minus that in another, as in `difference("sex", "F", "M", mean="income")`."""
@@ -121,6 +127,12 @@ class Estimators:
 
 class VarianceMethods:
     _replicate: Callable[[Mapping[str, Any]], Self]
+    _design: Callable[[Mapping[str, Any]], Self]
+
+    @takes(SampleDesign)
+    def design(self, **arguments: Any) -> Self:
+        """Linearise the whole recipe, for standard errors without replicates."""
+        return self._design(arguments)
 
     @takes(*METHODS, by_method=True)
     def replicate(self, **arguments: Any) -> Self:

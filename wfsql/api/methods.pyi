@@ -19,10 +19,13 @@ class Estimators:
         p: Sequence[float] | float = (0.5,),
         regression: int | str | None = None,
         family: Literal['gaussian', 'binomial'] = 'gaussian',
+        crosstab: Sequence[str | float | bool] | None = None,
         name: int | str | None = None,
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -36,10 +39,13 @@ class Estimators:
         - p: Which quantiles. Default: the median.
         - regression: The coefficients of this formula, such as y ~ age.
         - family: A linear or a logistic regression.
+        - crosstab: A two-way table of totals and shares, with Rao and Scott's test.
         - name: The estimate's name. Default: its expression.
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -51,6 +57,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -60,6 +68,8 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -71,6 +81,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -80,6 +92,8 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -91,6 +105,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -100,6 +116,8 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -112,6 +130,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -121,6 +141,8 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -133,6 +155,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -142,6 +166,8 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -154,6 +180,8 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -163,6 +191,33 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
+        - level: The level of the interval.
+        - min_n: An estimate from fewer cases is flagged.
+        """
+    def crosstab(
+        self,
+        rows: str | Sequence[str],
+        columns: str | None = None,
+        *,
+        name: int | str | None = None,
+        by: Sequence[str | int] | int | str | None = (),
+        where: bool | float | str | None = None,
+        difference: Any = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
+        level: float = 0.95,
+        min_n: int = 30,
+    ) -> pa.Table:
+        r"""A two-way table: each cell's total, and its share of the table, row and column. `tests` gives its test.
+
+        - name: The estimate's name. Default: its expression.
+        - by: The domains.
+        - where: Estimate for the rows that meet this condition.
+        - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -180,9 +235,12 @@ class Estimators:
         p: Sequence[float] | float = (0.5,),
         regression: int | str | None = None,
         family: Literal['gaussian', 'binomial'] = 'gaussian',
+        crosstab: Sequence[str | float | bool] | None = None,
         name: int | str | None = None,
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
+        standardize: Any = None,
+        interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
     ) -> pa.Table:
@@ -196,9 +254,12 @@ class Estimators:
         - p: Which quantiles. Default: the median.
         - regression: The coefficients of this formula, such as y ~ age.
         - family: A linear or a logistic regression.
+        - crosstab: A two-way table of totals and shares, with Rao and Scott's test.
         - name: The estimate's name. Default: its expression.
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
+        - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
         """
@@ -214,6 +275,7 @@ class RecipeMethods(RecipeSpec):
         derive: Any = None,
         partition_by: int | str | None = None,
         steps: Sequence[Any] | None = (),
+        design: Any = None,
         replicates: Any = None,
         estimates: Sequence[Any] | None = (),
     ) -> None:
@@ -227,7 +289,8 @@ class RecipeMethods(RecipeSpec):
         - derive: New columns, in order: each an expression, or bands of a number.
         - partition_by: A column of periods. Each is weighted alone, to its own totals.
         - steps: The steps, in order.
-        - replicates: How standard errors are estimated.
+        - design: The strata and PSUs, for linearised standard errors.
+        - replicates: Standard errors from replicates. They take the keys that they lack from design.
         - estimates: What to estimate.
         """
     def assert_(
@@ -501,11 +564,31 @@ class RecipeMethods(RecipeSpec):
         - cluster: Count each cluster once. It is unknown if any of its members is.
         """
 class VarianceMethods:
+    def design(
+        self,
+        *,
+        strata: Sequence[str | int] | int | str | None = (),
+        psu: Sequence[str | int] | int | str | None = (),
+        lonely_psu: Literal['certainty', 'collapse'] = 'certainty',
+        fpc: bool | float | str | None = None,
+        stages: Any = (),
+        df: int | None = None,
+    ) -> Self:
+        r"""Linearise the whole recipe, for standard errors without replicates.
+
+        - strata: The strata. Default: one.
+        - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
+        - lonely_psu: What to do with a stratum of one PSU.
+        - fpc: The stratum's sampling fraction or, above 1, its PSUs in the population.
+        - stages: Later stages of sampling. They count under an fpc.
+        - df: The degrees of freedom. Default: each domain's own.
+        """
     def replicate(
         self,
         *,
         method: Literal['bootstrap', 'jackknife', 'brr', 'factors', 'columns'],
         center: Literal['mean', 'estimate'] = 'mean',
+        df: int | None = None,
         strata: Sequence[str | int] | int | str | None = (),
         psu: Sequence[str | int] | int | str | None = (),
         lonely_psu: Literal['certainty', 'collapse'] = 'certainty',
@@ -515,14 +598,16 @@ class VarianceMethods:
         seed: int = 1,
         groups: int | None = None,
         rho: float = 0.0,
+        scale: Sequence[float | str] | float | str | None = None,
         source: Any = None,
-        scale: float | None = None,
         pattern: int | str | None = None,
+        multipliers: bool = False,
     ) -> Self:
         r"""Run the recipe again on replicates. It takes the arguments of a recipe's `replicates`.
 
         method='bootstrap': The Rao-Wu rescaled bootstrap.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - lonely_psu: What to do with a stratum of one PSU.
@@ -533,6 +618,7 @@ class VarianceMethods:
 
         method='jackknife': Delete one PSU at a time, or with `groups`, one group of PSUs.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - lonely_psu: What to do with a stratum of one PSU.
@@ -541,26 +627,31 @@ class VarianceMethods:
 
         method='brr': Balanced repeated replication, for two PSUs in each stratum.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - rho: Fay's factor for the half that is left out.
 
         method='factors': Factors from a table.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
+        - scale: What the squared deviations are multiplied by. Default: 1 / the replicates.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - source: Has `replicate`, the strata and PSU columns, and `factor`. A row left out is 0.
-        - scale: What the sum of squared deviations is multiplied by. Default: 1 / the number of replicates.
 
         method='columns': The replicate weights of a public-use file, as columns of the sample.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
+        - scale: What the squared deviations are multiplied by. Default: 1 / the replicates.
         - pattern: A regular expression that matches the whole name of each replicate's column.
-        - scale: What the sum of squared deviations is multiplied by. Default: 1 / the number of replicates.
+        - multipliers: The columns are factors on the base weight, and not whole weights.
         """
     def bootstrap(
         self,
         *,
         center: Literal['mean', 'estimate'] = 'mean',
+        df: int | None = None,
         strata: Sequence[str | int] | int | str | None = (),
         psu: Sequence[str | int] | int | str | None = (),
         lonely_psu: Literal['certainty', 'collapse'] = 'certainty',
@@ -571,6 +662,7 @@ class VarianceMethods:
     ) -> Self:
         r"""The Rao-Wu rescaled bootstrap.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - lonely_psu: What to do with a stratum of one PSU.
@@ -583,6 +675,7 @@ class VarianceMethods:
         self,
         *,
         center: Literal['mean', 'estimate'] = 'mean',
+        df: int | None = None,
         strata: Sequence[str | int] | int | str | None = (),
         psu: Sequence[str | int] | int | str | None = (),
         lonely_psu: Literal['certainty', 'collapse'] = 'certainty',
@@ -591,6 +684,7 @@ class VarianceMethods:
     ) -> Self:
         r"""Delete one PSU at a time, or with `groups`, one group of PSUs.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - lonely_psu: What to do with a stratum of one PSU.
@@ -601,12 +695,14 @@ class VarianceMethods:
         self,
         *,
         center: Literal['mean', 'estimate'] = 'estimate',
+        df: int | None = None,
         strata: Sequence[str | int] | int | str | None = (),
         psu: Sequence[str | int] | int | str | None = (),
         rho: float = 0.0,
     ) -> Self:
         r"""Balanced repeated replication, for two PSUs in each stratum.
         - center: Deviations are from the replicates' mean or the estimate.
+        - df: The degrees of freedom. Default: each domain's own.
         - strata: The strata. Default: one.
         - psu: The PSU, within its stratum. Default: the recipe's cluster, or else the row.
         - rho: Fay's factor for the half that is left out.

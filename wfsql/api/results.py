@@ -61,6 +61,10 @@ class Results:
         """Those that the recipe declares."""
         return self._table("estimates")
 
+    def tests(self) -> pa.Table:
+        """Of the recipe's crosstabs and regressions."""
+        return self._table("tests")
+
     def replicates(self) -> pa.Table:
         return self._table("replicates")
 

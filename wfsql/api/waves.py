@@ -213,6 +213,9 @@ class WaveResults:
     def estimates(self) -> pa.Table:
         return self._waves.table("estimates")
 
+    def tests(self) -> pa.Table:
+        return self._waves.table("tests")
+
     def replicates(self) -> pa.Table:
         return self._waves.table("replicates")
 

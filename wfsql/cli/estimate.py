@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,9 @@ _STATISTICS = {
     "proportion": "the share of each category",
     "quantile": "quantiles, at --p",
 }
-_MODIFIERS = ("p", "family", "by", "where", "difference", "level", "min_n")
-_SUFFIXES = (".csv", ".parquet")
+_MODIFIERS = ("p", "family", "by", "where", "difference", "standardize", "interval", "level", "min_n")
+_OWNERS = {"p": "quantile", "family": "regression", "interval": "proportion or --crosstab"}
+_SUFFIXES = (".csv", ".parquet", ".xlsx")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,17 +30,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         what.add_argument(f"--{statistic}", metavar="Y", action="append", help=text)
     what.add_argument("--ratio", metavar=("Y", "X"), nargs=2, action="append", help="the ratio of two totals")
     what.add_argument("--regression", metavar="FORMULA", action="append", help="such as 'income ~ age + sex'")
+    what.add_argument("--crosstab", metavar=("A", "B"), nargs=2, action="append", help="a two-way table, with its test")
     how = parser.add_argument_group("for each of them")
     how.add_argument("--by", metavar="COLUMN", nargs="+", action="extend", help="the domains")
     how.add_argument("--where", metavar="CONDITION", action="append", help="only the rows that meet it")
     how.add_argument("--difference", metavar=("COLUMN", "A", "B"), nargs=3, help="domain A minus domain B")
     how.add_argument("--p", type=float, nargs="+", action="extend", help="of --quantile (default: 0.5)")
     how.add_argument("--family", choices=["gaussian", "binomial"], help="of --regression: linear, or logistic")
+    how.add_argument(
+        "--standardize", metavar=("COLUMN", "CATEGORY=SIZE"), nargs="+", help="average over its categories"
+    )
+    how.add_argument("--interval", choices=["logit", "wilson", "korn_graubard"], help="of a share (default: logit)")
     how.add_argument("--level", type=float, help="of the interval (default: 0.95)")
     how.add_argument("--min-n", type=int, metavar="N", help="flag an estimate from fewer cases (default: 30)")
     parser.add_argument("--by-step", action="store_true", help="show the value and SE after each stage")
     parser.add_argument("--json", action="store_true", help="print the rows as JSON")
-    parser.add_argument("--out", metavar="FILE", help="also write the rows, to a .csv or .parquet file")
+    parser.add_argument(
+        "--out", metavar="FILE", help="also write the rows, to a .csv or .parquet file, or tables to a .xlsx file"
+    )
+    parser.add_argument(
+        "--banner",
+        metavar="COLUMN",
+        nargs="+",
+        action="extend",
+        help="in a .xlsx file: each column's groups, side by side",
+    )
     parser.add_argument("--partition", metavar="PERIOD", help="the period, for a recipe with partition_by")
     add_database(parser)
 
@@ -49,15 +66,20 @@ def _entries(options: argparse.Namespace) -> list[dict[str, Any]]:
         given["where"] = options.where[0] if len(options.where) == 1 else f"({') AND ('.join(options.where)})"
     if options.difference:
         given["difference"] = {options.difference[0]: options.difference[1:]}
-    owners = {"p": "quantile", "family": "regression"}
+    if options.standardize:
+        column, *sizes = options.standardize
+        try:
+            given["standardize"] = {column: {size.rsplit("=", 1)[0]: float(size.rsplit("=", 1)[1]) for size in sizes}}
+        except (IndexError, ValueError):
+            options.wrong_call("--standardize takes a column and its categories' sizes, as in: sex F=51 M=49")
     entries = [
-        {statistic: value} | {name: each for name, each in given.items() if owners.get(name, statistic) == statistic}
-        for statistic in (*_STATISTICS, "ratio", "regression")
+        {statistic: value} | {name: each for name, each in given.items() if statistic in _OWNERS.get(name, statistic)}
+        for statistic in (*_STATISTICS, "ratio", "regression", "crosstab")
         for value in getattr(options, statistic) or ()
     ]
     for name in given:
         if not any(name in entry for entry in entries):
-            options.wrong_call(f"--{name.replace('_', '-')} needs --{owners.get(name, 'mean, or another statistic')}")
+            options.wrong_call(f"--{name.replace('_', '-')} needs --{_OWNERS.get(name, 'mean, or another statistic')}")
     if options.by_step and (options.level is not None or options.min_n is not None):
         options.wrong_call("--level and --min-n would be ignored: --by-step shows no intervals or flags")
     return entries
@@ -67,15 +89,39 @@ def main(options: argparse.Namespace) -> None:
     entries = _entries(options)
     out = Path(options.out) if options.out else None
     if out and out.suffix.lower() not in _SUFFIXES:
-        options.wrong_call("--out must end in .csv or .parquet")
+        options.wrong_call("--out must end in .csv, .parquet or .xlsx")
+    is_workbook = bool(out and out.suffix.lower() == ".xlsx")
+    if options.banner and not is_workbook:
+        options.wrong_call("--banner needs --out with a .xlsx file")
+    if options.by_step and is_workbook:
+        options.wrong_call("--by-step is written to a .csv or .parquet file")
+    from wfsql.api.estimating import estimates_table
+    from wfsql.estimates.estimator import TestRow
     from wfsql.publishing.files import pending_files, write_rows
     from wfsql.report.summary import variance_note
     from wfsql.report.tables import table_text
+    from wfsql.sql.arrow import from_records
 
-    with open_run(options.run, options.db, options.partition, **database_settings(options)) as fit:
-        rows = fit.variance_by_step(*entries) if options.by_step else fit.estimate(*entries)
+    tests: list[TestRow] = []
+    with (
+        open_run(options.run, options.db, options.partition, **database_settings(options)) as fit,
+        warnings.catch_warnings(record=True) as doubts,
+    ):
+        if out and is_workbook:
+            rows = fit.export_tables(out, *entries, banner=options.banner or ())
+        elif options.by_step:
+            rows = fit.variance_by_step(*entries)
+        else:
+            found = fit._found(entries, {}, tests=True)
+            rows, tests = estimates_table(found.measured), found.tests
         note = variance_note(fit._run)
-    if out:
+    for doubt in doubts:
+        print(f"warning: {doubt.message}", file=sys.stderr)
+    if out and not is_workbook:
         with pending_files() as pending:
             write_rows([rows], pending.path_for(out), out.suffix.lower()[1:])
-    print(json.dumps(rows.to_pylist()) if options.json else f"{table_text(rows, None)}\n\n{note}")
+    if options.json:
+        print(json.dumps(rows.to_pylist()))
+    else:
+        tables = [rows, from_records(TestRow, tests)] if tests else [rows]
+        print(*(table_text(each, None) for each in tables), note, sep="\n\n")

@@ -1,1 +1,1 @@
-"""Estimates, with standard errors from the replicates."""
+"""Each statistic once, as SQL that serves Python, the published macros and functions, and compiled SQL."""

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property
 
 from wfsql import limits
 from wfsql.core.binding import Value
-from wfsql.core.rows import Cells
 from wfsql.core.sample import Sample
 from wfsql.errors import DataError, Problems
 from wfsql.estimates.declared import Estimate
+from wfsql.estimates.statistics import Subject
+from wfsql.models.coefficients import Coefficients
 from wfsql.models.model_matrix import ModelMatrix
-from wfsql.models.moments import Design
 from wfsql.sql import Query, Relation
+
+# A crosstab's item is its row's number times this, plus its column's.
+ITEM_SPAN = limits.CELLS
 
 
 def distinct_labels(labels: Mapping[str, str]) -> dict[str, str]:
@@ -30,82 +33,119 @@ def _labelled(value: Value) -> Value:
 
 
 class Study:
-    """An estimate's names, bound to the sample. Made before the weights are, so that a wrong name is found early."""
+    """An estimate's names, bound to the sample. Made before the weights are, so that a wrong name is found early.
 
-    def __init__(self, declared: Estimate, sample: Sample) -> None:
+    A crosstab takes three: `within` says whether its shares are of the `table`, of each `row` or of each `column`.
+    """
+
+    def __init__(self, declared: Estimate, sample: Sample, within: str = "") -> None:
         self.declared = declared
         self.sample = sample
+        self.within = within
         binder = self.binder = sample.binder("y")
         self.numbers: dict[str, Value] = {}
-        self.category: Value | None = None
+        self.categories: list[Value] = []
         self.matrix: ModelMatrix | None = None
         if declared.regression and declared.regression.response:
             self.numbers["y"] = binder.number(declared.regression.response.expression)
             self.matrix = ModelMatrix(declared.regression, binder)
             self.matrix.values = {variable: _labelled(value) for variable, value in self.matrix.values.items()}
-        elif declared.proportion:
-            bind = binder.column if sample.table.find(declared.proportion) else binder.expression
-            self.category = _labelled(bind(declared.proportion))
+        elif names := declared.crosstab or (declared.proportion and [declared.proportion]):
+            bound = [(binder.column if sample.table.find(name) else binder.expression)(name) for name in names]
+            self.categories = list(map(_labelled, bound))
         else:
             texts = declared.ratio or (declared.given[declared.kind],)
             self.numbers = dict(zip("yx", map(binder.number, texts), strict=False))
-        self.by = [_labelled(value) for value in binder.columns([*declared.by, *(declared.difference or ())])]
+        columns = [*declared.by, *(declared.difference or ()), *(declared.standardize or ())]
+        self.by = [_labelled(value) for value in binder.columns(columns)]
+        if within in ("row", "column"):
+            self.by.append(self.categories.pop(within == "column"))
         self.where = binder.expression(declared.where) if declared.where else None
 
-    @property
-    def population(self) -> Hashable:
-        """Studies that agree in this have the same domains, and the same rows but for missing values."""
-        return tuple(value.label for value in self.by), self.declared.where
+    @classmethod
+    def of(cls, declared: Estimate, sample: Sample) -> list[Study]:
+        return [
+            cls(declared, sample, within) for within in (("table", "row", "column") if declared.crosstab else ("",))
+        ]
 
     @property
     def key(self) -> Hashable:
-        """Studies that agree in this have the same cases."""
-        declared, numbers = self.declared, tuple(value.label for value in self.numbers.values())
-        return self.population, numbers, declared.proportion, declared.regression, declared.family
+        """Studies that agree in this have the same cases and items."""
+        values, declared = (self.by, self.numbers.values(), self.categories), self.declared
+        labels = tuple(tuple(value.label for value in each) for each in values)
+        return labels, declared.where, declared.regression, declared.family
 
 
 class Cases:
-    """`table` has `link` (the row), `domain`, the numbers `y` and `x`, and `part`, which is NULL for a missing value.
+    """`weighted` has `row_no`, `w0` and `surviving`.
 
-    `weighted` has `row_no`, `w0` and `surviving`. With `early`, rows that a step drops are cases too if they have a
-    usable value, in a domain and category that the surviving rows have. Only the surviving rows are checked.
+    With `early`, rows that a step drops are cases too if they have a usable value, in a domain and category that the
+    surviving rows have. Only the surviving rows are checked.
     """
 
     def __init__(self, study: Study, weighted: Relation, *, early: bool) -> None:
         problems = Problems()
         self.study = study
-        self.workspace = study.sample.workspace
+        workspace = self.workspace = study.sample.workspace
         rows = self.rows = study.sample.rows(study.binder, problems)
         rows.place, rows.noun = study.declared.place(), "active row"
         rows.extend("weighted", "estimates/cases:with_weights", weighted=weighted)
         rows.weight = "w0" if early else "surviving"
         self._early = early
         with ExitStack() as self._conditions:
-            for value in study.by:
-                self._keep(f"{value.sql} IS NOT NULL")
-            self._keep_known(study.by)
-            self.domains = rows.cells("domain", study.by)
+            by = list(map(self._keep_present, study.by))
+            self._keep_known(by)
+            self.domains = rows.cells("domain", by)
             if study.where:
                 self._keep_where(study.where)
-            eligible = rows.add("eligible", "1")
             numbers = self._numbers(list(study.numbers.values()), is_binary=study.declared.family == "binomial")
-            self.columns = dict(zip(study.numbers, numbers, strict=True))
-            self.categories = self._categories(study.category) if study.category else None
+            self._columns = dict(zip(study.numbers, numbers, strict=True))
+            categories = list(map(self._keep_present, study.categories))
+            self._keep_known(*([value] for value in categories))
+            self.categories = [rows.cells("category", [value]) for value in categories]
             if study.matrix:
                 self._prepare_model(study.matrix)
             problems.raise_any()
-            self.complete = rows.add("complete", "1")
-            self.design = self._design(study.matrix) if study.matrix else None
-        self.levels = max(1, len(self.categories.texts)) if self.categories else 1
-        self.parts = len(self.domains.texts) * self.levels
-        if self.parts > limits.CELLS:
-            raise DataError(f"domains and categories make {self.parts:,} rows, past the limit of {limits.CELLS:,}.")
-        query = Query("estimates/cases:table", cases=self, rows=rows.relation, eligible=eligible)
-        self.table = self.workspace.table("cases", query)
+            self._complete = rows.add("complete", "1")
+        size = len(self.domains.texts) * math.prod(len(cells.texts) for cells in self.categories)
+        if size > limits.CELLS:
+            raise DataError(f"domains and categories make {size:,} rows, past the limit of {limits.CELLS:,}.")
+        context = {"domain": self.domains.column, "categories": [cells.column for cells in self.categories]}
+        query = self._query(
+            "table", rows=rows.relation, complete=self._complete, numbers=self._columns, span=ITEM_SPAN, **context
+        )
+        self.subject = Subject(
+            workspace.table("cases", query),
+            workspace.view("domains", self._query("listed", cells=self.domains)),
+            workspace.view("items", self._items()),
+        )
 
-    @cached_property
-    def lacks_values(self) -> bool:
-        return self.workspace.count(self.workspace.where(self.table, "part IS NULL")) > 0
+    @staticmethod
+    def _query(macro: str, **context: object) -> Query:
+        return Query(f"estimates/cases:{macro}", **context)
+
+    def _items(self) -> Query:
+        if self.study.matrix:
+            return self._query("coefficients", count=len(self.levels))
+        return self._query("items", categories=self.categories, span=ITEM_SPAN)
+
+    def at(self, probabilities: Sequence[float]) -> Subject:
+        """With quantiles for its items."""
+        return replace(self.subject, items=self.workspace.view("items", self._query("probabilities", p=probabilities)))
+
+    @property
+    def levels(self) -> Sequence[str | None]:
+        """Of a regression: its coefficients' names."""
+        assert self.study.matrix
+        return [column.name for column in self.study.matrix.coding.columns] or [None]
+
+    def model(self) -> Coefficients | None:
+        """None if there is nothing to fit."""
+        rows, matrix = self.rows, self.study.matrix
+        if not matrix or not matrix.coding.columns or not self.workspace.count(self.subject.cases):
+            return None
+        with rows.only(f"{self._complete} = 1"):
+            return Coefficients(rows, matrix, self.domains, self._columns["y"], self.study.declared.family)
 
     def _keep(self, condition: str) -> None:
         self._conditions.enter_context(self.rows.only(condition))
@@ -150,11 +190,6 @@ class Cases:
                 rows.problems.raise_any()
         return columns
 
-    def _categories(self, value: Value) -> Cells:
-        value = self._keep_present(value)
-        self._keep_known([value])
-        return self.rows.cells("category", [value])
-
     def _prepare_model(self, matrix: ModelMatrix) -> None:
         factors = [self.rows.held(value) for variable, value in matrix.values.items() if variable in matrix.categorical]
         self._numbers([value for variable, value in matrix.values.items() if variable not in matrix.categorical])
@@ -163,10 +198,3 @@ class Cases:
         self._keep_known(*([value] for value in factors))
         self.rows.settle()
         matrix.prepare(self.rows)
-
-    def _design(self, matrix: ModelMatrix) -> Design | None:
-        """None if there is nothing to fit."""
-        rows = self.rows
-        if not matrix.coding.columns or not self.workspace.count(self.workspace.where(rows.relation, rows.active)):
-            return None
-        return Design(rows, matrix, self.domains)

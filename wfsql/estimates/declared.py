@@ -10,7 +10,7 @@ from wfsql.errors import RecipeError, listing, located
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, place_in
 
-STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression")
+STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression", "crosstab")
 FEW_CASES = 30
 
 _EXPRESSION = kinds.optional(kinds.EXPRESSION)
@@ -32,6 +32,11 @@ class Estimate(Declaration):
     p = Argument(kinds.several(_FRACTION), "Which quantiles. Default: the median.", (0.5,))
     regression = Argument(kinds.optional(kinds.FORMULA), "The coefficients of this formula, such as y ~ age.", None)
     family = Argument(kinds.choice("gaussian", "binomial"), "A linear or a logistic regression.", "gaussian")
+    crosstab = Argument(
+        kinds.optional(kinds.pair(kinds.EXPRESSION, "two columns, such as [tenure, sex]")),
+        "A two-way table of totals and shares, with Rao and Scott's test.",
+        None,
+    )
     name = Argument(kinds.optional(kinds.TEXT), "The estimate's name. Default: its expression.", None)
     by = Argument(kinds.COLUMNS, "The domains.", ())
     where = Argument(kinds.optional(kinds.CONDITION), "Estimate for the rows that meet this condition.", None)
@@ -40,6 +45,12 @@ class Estimate(Declaration):
         "Estimate the first domain minus the second, such as {sex: [F, M]}.",
         None,
     )
+    standardize = Argument(
+        kinds.optional(kinds.mapping(kinds.mapping(kinds.POSITIVE, "a category"), "a column")),
+        "Average a mean or proportion over a column's categories, at these sizes.",
+        None,
+    )
+    interval = Argument(kinds.choice("logit", "wilson", "korn_graubard"), "The interval of a share.", "logit")
     level = Argument(_FRACTION, "The level of the interval.", 0.95)
     min_n = Argument(kinds.whole(1, 10**9), "An estimate from fewer cases is flagged.", FEW_CASES)
 
@@ -54,9 +65,28 @@ class Estimate(Declaration):
             raise RecipeError(f"the regression {self.regression.text!r} has no response. Write it as y ~ x.")
         if not 0 < len(set(self.p)) == len(self.p) <= limits.QUANTILES:
             raise RecipeError(f"p must hold from 1 to {limits.QUANTILES} numbers, each once.")
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
+        if not self.proportion and not self.crosstab:
+            self.refuse("without proportion or crosstab", "interval")
+        elif self.difference:
+            self.refuse("for a difference, whose interval is symmetric", "interval")
+        if self.crosstab:
+            self.refuse("in a crosstab", "difference")
+            if len({name.casefold() for name in (*self.crosstab, *self.by)}) < 2 + len(self.by):
+                raise RecipeError("a crosstab takes two different columns, neither of which is in by.")
+        if self.standardize:
+            if not self.mean and not self.proportion:
+                self.refuse("without mean or proportion", "standardize")
+            column, *others = self.standardize
+            if others:
+                raise RecipeError("standardize takes one column. To cross several, derive a column that joins them.")
+            if column.casefold() in map(str.casefold, [*self.by, *(self.difference or ())]):
+                raise RecipeError(f"{column} is in standardize, so it cannot also make domains. Remove it from one.")
         if self.difference:
-            (column, (first, second)), *others = self.difference.items()
-            if others or first == second:
+            (column, (first, second)), *more = self.difference.items()
+            if more or first == second:
                 raise RecipeError("difference takes one column and two of its categories, such as {sex: [F, M]}.")
             if column.casefold() in map(str.casefold, self.by):
                 raise RecipeError(f"{column} is in both by and difference. Remove it from by.")
@@ -77,6 +107,8 @@ class Estimate(Declaration):
             return self.name
         if self.regression:
             return self.regression.text
+        if self.crosstab:
+            return " by ".join(self.crosstab)
         return " / ".join(self.ratio) if self.ratio else str(self.given[self.kind])
 
 

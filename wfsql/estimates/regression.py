@@ -1,62 +1,61 @@
-"""Linear and logistic regression, fitted again in each replicate."""
+"""Linear and logistic regression: fitted again in each replicate, or linearised through its score."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from wfsql.core.weights import Sums, Weights
-from wfsql.estimates.estimator import Batches, Estimator, check_size, quotient
-from wfsql.estimates.statistics import Series, Stage, Statistic
+from wfsql.core.weights import FullSample, Weights
+from wfsql.estimates.basis import Basis
+from wfsql.estimates.cases import Cases
+from wfsql.estimates.estimator import Estimator
+from wfsql.estimates.series import Series, supports_of
+from wfsql.estimates.statistics import Stage, Statistic
 from wfsql.models.coefficients import Coefficients
-from wfsql.sql import Query
-from wfsql.sql.arrow import Array
-from wfsql.variance.replicates.rule import VarianceRule
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import Array, from_arrays
+
+
+class _Refits(Estimator):
+    def __init__(self, model: Coefficients) -> None:
+        self.request = model.request
+        self.by_start: dict[int, Array] = {}
+        self._model = model
+
+    def measure(self, weights: Weights) -> None:
+        self.by_start[weights.replicates.start] = self._model.fit(weights)
 
 
 class Regression(Statistic):
-    def _ask(self, stage: Stage) -> None:
-        cases, matrix = self.cases, self.cases.study.matrix
-        assert matrix
-        self.levels = [column.name for column in matrix.coding.columns] or self.levels
-        self._moments = stage.moments(cases)
-        self._fits: _Fits | None = None
-        if not cases.design:
-            return
-        with cases.rows.only(f"{cases.complete} = 1"):
-            model = Coefficients(cases.rows, matrix, cases.domains, cases.columns["y"], self.declared.family)
-        self._weighted = stage.weighted(cases.table)
-        self._fits = _Fits(model, self.declared.place())
-        stage.estimators.append(self._fits)
+    def __init__(self, cases: Cases, stage: Stage) -> None:
+        super().__init__(cases.subject, stage)
+        self._model = cases.model()
+        self._values = np.full((1, len(cases.domains.texts), len(cases.levels)), np.nan)
+        if self._model:
+            self._values = self._model.fit(FullSample(stage.workspace, stage.rows, stage.weight))
+            self._refits = _Refits(self._model)
+            stage.estimators.append(self._refits)
 
-    def series(self, rule: VarianceRule | None) -> Series:
-        n = self._moments["n"]
-        if not self._fits:
-            values = np.full((1 + (len(rule.scales) if rule else 0), len(n), len(self.levels)), np.nan)
-            return Series(values, n, values[0])
-        sandwiches = self._sandwiches(self._fits.model) if rule else np.nan
-        return Series(self._fits.coefficients.values, n, quotient(sandwiches * self._moments["size"], n - 1))
+    def _table(self, values: Array, first: int) -> Relation:
+        unit, domain, item = (each.ravel().astype(np.int32) for each in np.indices(values.shape))
+        rows = from_arrays({"domain": domain, "item": item, "unit": unit + first, "d": values.ravel()})
+        return self.workspace.fitted("coefficients", rows, "The regression's coefficients.")
 
-    def _sandwiches(self, model: Coefficients) -> Array:
-        """The diagonal of A⁻¹ (Σ w r² x x') A⁻¹, for each domain of the full sample."""
-        with model.workspace.temporary():
-            influence = model.influence(self._weighted)
-            query = Query("estimates/regression:sandwiches", influence=influence, weighted=self._weighted)
-            found = model.workspace.arrays(query)
-        sandwiches = np.zeros(model.layout.domains * model.layout.width)
-        sandwiches[found["i"]] = found["sandwich"]
-        return sandwiches.reshape(-1, model.layout.width)
-
-
-class _Fits(Estimator):
-    def __init__(self, model: Coefficients, place: str) -> None:
-        self.model = model
-        self.coefficients = Batches()
-        self._place = place
-
-    @property
-    def request(self) -> Sums:
-        return self.model.request
-
-    def measure(self, weights: Weights) -> None:
-        check_size(self._place, self.model.layout.domains * self.model.layout.width, weights)
-        self.coefficients.put(weights, self.model.fit(weights))
+    def series(self, basis: Basis, level: Sql | float) -> Series:
+        workspace, influence, deviations = self.workspace, None, []
+        supports = supports_of(basis, self.subject.domains, self.weighted)
+        if self._model and basis.freedom:
+            rows = workspace.view("influence", self._model.influence(self.weighted))
+            influence = workspace.store(self._view("by_coefficient", influence=rows, width=self._values.shape[2]))
+        context = {"supports": supports, "influence": influence, "weighted": self.weighted}
+        points = workspace.store(self._view("coefficients", values=self._table(self._values, 0), **context))
+        if self._model and basis.replicates:
+            refits = np.concatenate([values for _, values in sorted(self._refits.by_start.items())])
+            table = self._table(refits - self._values, 1)
+            deviations.append(basis.of_replicates(self._view("refitted", values=table, replicates=basis.replicates)))
+        if influence and basis.linearised:
+            sums = workspace.view("node_sums", basis.linearised.sums(influence, ["d"], basis.stage))
+            columns = {"domain": "domain", "item": "item", "unit": "rep", "d": "d"}
+            deviations.append(
+                basis.of_nodes(workspace.view("scores", Query("core/relations:select", source=sums, columns=columns)))
+            )
+        return Series(workspace, points, supports, deviations)

@@ -1,137 +1,191 @@
-"""From a statistic's values in each replicate to its published rows."""
+"""From a declared estimate and its cases to its published rows and tests."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 
-from wfsql.core.binding import cell_label
-from wfsql.core.findings import Alert, cell_listing
-from wfsql.errors import DataError, counted, suggestion
-from wfsql.estimates.estimator import FLAGS, EstimateRow, quotient
-from wfsql.estimates.statistics import Series, Statistic
+from wfsql import limits
+from wfsql.core.values import Value, cell_label
+from wfsql.errors import DataError, counted, listing, suggestion
+from wfsql.estimates.basis import Basis
+from wfsql.estimates.cases import ITEM_SPAN, Cases
+from wfsql.estimates.declared import Estimate
+from wfsql.estimates.estimator import EstimateRow, TestRow
+from wfsql.estimates.labels import Labels
+from wfsql.estimates.regression import Regression
+from wfsql.estimates.series import Series, supports_of, view
+from wfsql.estimates.significance import rao_scott, wald
+from wfsql.estimates.statistics import Ratio, Stage, Statistic
 from wfsql.inputs import match_categories
+from wfsql.sql import Query, Relation, Sql, Text
 from wfsql.sql.arrow import Array
-from wfsql.variance.replicates.rule import VarianceRule
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
     row: EstimateRow
-    replicates: Array  # NaN where one failed or has no value
+    by: Mapping[Value, str | None]  # the texts of the columns that make its domain
+    replicates: Array  # if they were asked for; NaN where one failed or has no value
+
+
+def results_of(declared: Estimate, cases: Cases, stage: Stage) -> list[Result]:
+    within = cases.study.within
+    if within == "table":
+        _check_table(cases)
+        return [
+            Result(declared, cases, stage, *each)
+            for each in [("count", "crosstab_total"), ("proportion", "crosstab_table")]
+        ]
+    kind, statistic = ("proportion", f"crosstab_{within}") if within else (declared.kind, declared.statistic)
+    return [Result(declared, cases, stage, kind, statistic)]
+
+
+def _check_table(cases: Cases) -> None:
+    for cells in cases.categories:
+        if len(cells.texts) < 2:
+            value = cells.values[0]
+            found = "".join(f" ({value.shown(text)})" for (text,) in cells.texts)
+            raise DataError(
+                f"a crosstab needs two rows and two columns, but among its cases {value.label} has "
+                f"{counted(len(cells.texts), 'category', 'categories')}{found}. Widen where, or ask for a proportion."
+            )
+    if (size := len(cases.categories[0].texts) * len(cases.categories[1].texts)) > limits.CROSSTAB_CELLS:
+        raise DataError(f"the table has {size:,} cells, past the limit of {limits.CROSSTAB_CELLS:,}. Merge categories.")
 
 
 class Result:
-    """The rows of one declared estimate: one for each domain, or pair of domains, and level."""
+    """One statistic of a declared estimate: a row for each domain, or pair of domains, and level."""
 
-    def __init__(self, statistic: Statistic) -> None:
-        self.statistic = statistic
-        self.declared = statistic.declared
-        cells = statistic.cases.domains
-        self.domains: Sequence[str | None] = cells.labels if cells.values else [None]
-        if self.declared.difference:
-            self.domains, self._sides = self._pairs(*next(iter(self.declared.difference.values())))
+    def __init__(self, declared: Estimate, cases: Cases, stage: Stage, kind: str, title: str) -> None:
+        self.declared, self.cases, self.kind, self.title = declared, cases, kind, title
+        self.workspace = stage.workspace
+        self.level = declared.level
+        self.statistic: Statistic
+        if kind == "regression":
+            self.statistic = Regression(cases, stage)
+        else:
+            self.statistic = Ratio(kind, cases.at(sorted(declared.p)) if kind == "quantile" else cases.subject, stage)
+        self._standard = self._standardised(*declared.standardize.values()) if declared.standardize else None
+        self._difference, contrast = (
+            self._compared(*declared.difference.values()) if declared.difference else (None, "")
+        )
+        self.labels = Labels(declared, cases, contrast)
+        self.keys = [(declared.title, title, each.level, each.domain) for each in self.labels.every()]
 
-    def _pairs(self, *wanted: str) -> tuple[list[str], Array]:
-        """Each difference's label, and its first and second domains; -1 stands for one that the sample lacks."""
-        cells = self.statistic.cases.domains
-        *outer, compared = cells.values
-        found = list(dict.fromkeys(str(texts[-1]) for texts in cells.texts))
-        matches = match_categories(found, wanted, compared.labels)
-        for category in wanted:
+    def _contrast(self, position: int, coefficients: Mapping[str, float]) -> tuple[Relation, dict[str, str]]:
+        """Also the sample's spelling of those categories that it has."""
+        cells = self.cases.domains
+        value, found = cells.values[position], list(dict.fromkeys(str(texts[position]) for texts in cells.texts))
+        matches = match_categories(found, list(coefficients), value.labels)
+        pairs = [(Text(text), coefficients[given]) for given, text in matches.items()]
+        context = {"domains": self.cases.subject.domains, "value": value, "position": position, "coefficients": pairs}
+        return self.workspace.store(view(self.workspace, "contrast", **context)), matches
+
+    def _standardised(self, sizes: Mapping[str, float]) -> Relation:
+        cells, workspace = self.cases.domains, self.workspace
+        shares = {category: size / sum(sizes.values()) for category, size in sizes.items()}
+        contrast, value = self._contrast(len(cells.values) - 1, shares)[0], cells.values[-1]
+        unlisted = view(workspace, "unlisted", weighted=self.statistic.weighted, contrast=contrast)
+        remedy = f"It has: {listing(sizes)}. Add their sizes, or leave them out with where."
+        workspace.guard(unlisted, f"cases have a {value.label} that standardize has no size for. {remedy}")
+        if count := workspace.count(unlisted):
+            query = Query("core/relations:select", source=unlisted, columns={"domain": "domain"}, distinct=True)
+            found = sorted({repr(value.shown(cells.texts[row["domain"]][-1])) for row in workspace.records(query)})
+            raise DataError(
+                f"standardize has no size for {value.label} = {listing(found)} ({counted(count, 'case')}). {remedy}"
+            )
+        return contrast
+
+    def _compared(self, sides: tuple[str, str]) -> tuple[Relation, str]:
+        cells, position = self.cases.domains, len(self.declared.by)
+        contrast, matches = self._contrast(position, dict(zip(sides, (1.0, -1.0), strict=True)))
+        value = cells.values[position]
+        for category in sides:
             if category not in matches:
-                advice = suggestion(category, [compared.shown(text) for text in found])
-                raise DataError(f"difference: no active row has {compared.label} = {category!r}. {advice}")
-        sides = [matches[category] for category in wanted]
-        contrast = " - ".join(cell_label([compared], [side]) for side in sides)
-        number = {texts: i for i, texts in enumerate(cells.texts)}
-        groups = list(dict.fromkeys(texts[:-1] for texts in cells.texts))
-        labels = [", ".join(filter(None, [cell_label(outer, group), contrast])) for group in groups]
-        return labels, np.array([[number.get((*group, side), -1) for group in groups] for side in sides])
+                advice = suggestion(
+                    category, list(dict.fromkeys(value.shown(texts[position]) for texts in cells.texts))
+                )
+                raise DataError(f"difference: no active row has {value.label} = {category!r}. {advice}")
+        return contrast, " - ".join(cell_label([value], [matches[side]]) for side in sides)
+
+    def series(self, basis: Basis) -> Series:
+        workspace, series = self.workspace, self.statistic.series(basis, self.level)
+        if self._standard and self.declared.standardize:
+            query = Query("core/relations:select", source=self._standard, columns={"domain": "domain"}, distinct=True)
+            weighted = view(workspace, "regrouped", weighted=self.statistic.weighted, contrast=self._standard)
+            supports = supports_of(basis, workspace.view("domains", query), weighted)
+            series = series.combined(self._standard, len(*self.declared.standardize.values()), supports)
+        return series.combined(self._difference, 2) if self._difference else series
+
+    def table(self, series: Series, *, intervals: bool = True) -> Relation:
+        declared = self.declared
+        is_tested = bool(declared.difference or declared.regression)
+        interval = declared.interval if self.kind == "proportion" and not is_tested else "symmetric"
+        result = series.result(
+            interval if intervals else None, self.level, str(declared.min_n), tested=is_tested and intervals
+        )
+        # Such a row or column has no case that meets the condition, so the table lacks it.
+        return self.workspace.where(result, "n > 0") if self.cases.study.within in ("row", "column") else result
+
+    def published(self, basis: Basis) -> Query:
+        """The rows of `measured`, as SQL."""
+        declared, subject = self.declared, self.statistic.subject
+        texts: dict[str, Sql | float | None] = {"name": Text(declared.title), "statistic": Text(self.title)}
+        texts |= {"filter": declared.where and Text(declared.where), "ci_level": self.level if basis.freedom else None}
+        relations = {"result": self.table(self.series(basis)), "domains": subject.domains, "items": subject.items}
+        context = {name: "NULL" if text is None else text for name, text in texts.items()}
+        return Query("estimates/series:published", condition="TRUE", **relations, **context, **self.labels.as_sql())
+
+    def records(self, table: Relation) -> list[dict[str, Any]]:
+        return sorted(self.workspace.records(table), key=lambda row: (row["domain"], row["item"]))
+
+    def measured(self, record: Mapping[str, Any], basis: Basis, replicates: Array) -> Measured:
+        declared, label = self.declared, self.labels.of(record["domain"], record["item"])
+        figures = {name: value for name, value in record.items() if name not in ("domain", "item")}
+        ci_level = declared.level if basis.freedom else None
+        row = EstimateRow(
+            declared.title, self.title, label.level, label.domain, **figures, filter=declared.where, ci_level=ci_level
+        )
+        return Measured(row, dict(zip(self.labels.by, label.texts, strict=True)), replicates)
+
+    def replicate_values(self, series: Series, records: Sequence[Mapping[str, Any]], count: int) -> Array:
+        """A row for each record."""
+        values = np.full((len(records), count), np.nan)
+        at = {(row["domain"], row["item"]): position for position, row in enumerate(records)}
+        for each in series.deviations[:1] if count else ():
+            found = self.workspace.arrays(each.rows)
+            positions = np.array([at.get(key, -1) for key in zip(found["domain"], found["item"], strict=True)], int)
+            values[positions[positions >= 0], found["unit"][positions >= 0] - 1] = found["d"][positions >= 0]
+        return np.asarray(values + np.array([row["estimate"] for row in records], float)[:, None])
 
     @property
-    def keys(self) -> list[tuple[str, str, str | None, str | None]]:
-        """The name, statistic, level and domain of each row."""
-        name, statistic = self.declared.title, self.declared.statistic
-        pairs = itertools.product(self.domains, self.statistic.levels)
-        return [(name, statistic, level, domain) for domain, level in pairs]
+    def has_tests(self) -> bool:
+        return self.title in ("crosstab_table", "regression", "logistic_regression")
 
-    def _both(self, values: Array, absent: float) -> tuple[Array, Array]:
-        first, second = (np.where(side[:, None] < 0, absent, values[..., side, :]) for side in self._sides)
-        return first, second
-
-    def _difference(self, series: Series, empty: Array) -> tuple[Series, Array, Array]:
-        """Also the size of the smaller domain, and where either is empty."""
-        values = np.subtract(*self._both(series.values, 0 if self.declared.total else np.nan))
-        n = self._both(series.n, 0)
-        difference = Series(values, np.add(*n), np.add(*self._both(series.srs_variances, np.nan)))
-        return difference, np.minimum(*n), np.logical_or(*self._both(empty, not self.declared.total))
-
-    def measured(self, rule: VarianceRule | None) -> list[Measured]:
-        declared, series = self.declared, self.statistic.series(rule)
-        support, empty = series.n, np.isnan(series.values) if series.empty is None else series.empty
-        if declared.difference:
-            series, support, empty = self._difference(series, empty)
-        estimates, replicates = series.values[0], series.values[1:]
-        errors = lower = upper = np.full(estimates.shape, np.nan)
-        gaps = np.zeros(estimates.shape, int)
-        if rule:
-            errors, gaps = rule.errors(series.values), empty[1:][~rule.failed].sum(axis=0)
-            margins = errors * rule.critical_value(declared.level)
-            lower, upper = series.bounds or (estimates - margins, estimates + margins)
-            replicates[rule.failed] = np.nan
-        flagged = [support == 0, np.isnan(estimates), support < declared.min_n, gaps > 0, np.isnan(errors) & bool(rule)]
-        flags = np.select(np.broadcast_arrays(*flagged), list(FLAGS), "")
-        cv, deff = quotient(errors, np.abs(estimates)), quotient(errors**2, series.srs_variances)
-        return [
-            Measured(
-                EstimateRow(
-                    *key,
-                    estimate=_finite(estimates[at]),
-                    se=_finite(errors[at]),
-                    ci_lower=_finite(lower[at]),
-                    ci_upper=_finite(upper[at]),
-                    df=rule.df if rule else None,
-                    n=int(series.n[at[0], 0]),
-                    cv=_finite(cv[at]),
-                    deff=_finite(deff[at]),
-                    flag=str(flags[at]) or None,
-                    empty_replicates=int(gaps[at]) if rule else None,
-                    filter=declared.where,
-                    ci_level=declared.level if rule else None,
-                ),
-                replicates[:, at[0], at[1]],
-            )
-            for key, at in zip(self.keys, np.ndindex(estimates.shape), strict=True)
-        ]
-
-
-def _finite(value: float | Array) -> float | None:
-    return float(value) if np.isfinite(value) else None
-
-
-def estimate_alerts(rows: Sequence[EstimateRow]) -> list[Alert]:
-    def listed(chosen: Sequence[EstimateRow]) -> str:
-        return cell_listing(", ".join(filter(None, [row.name, row.domain, row.level])) for row in chosen)
-
-    alerts = []
-    if empty := [row for row in rows if row.flag == "empty"]:
-        message = f"There are no cases for {counted(len(empty), 'estimate')}: {listed(empty)}."
-        alerts.append(Alert(None, "note", "empty_domain", message))
-    if undefined := [row for row in rows if row.flag == "undefined"]:
-        message = (
-            f"There is no value for {counted(len(undefined), 'estimate')}: {listed(undefined)}. "
-            "Look for a denominator of 0, or for terms that are collinear or that predict the response exactly."
-        )
-        alerts.append(Alert(None, "warning", "undefined_estimate", message))
-    if gapped := [row for row in rows if row.empty_replicates and row.estimate is not None]:
-        most = max(row.empty_replicates or 0 for row in gapped)
-        message = (
-            f"Up to {counted(most, 'replicate')} had no value for {counted(len(gapped), 'estimate')}: "
-            f"{listed(gapped)}. The standard errors rest on the others, and may be too small. Merge sparse domains."
-        )
-        alerts.append(Alert(None, "warning", "empty_replicates", message))
-    return alerts
+    def tests(self, series: Series, records: Sequence[Mapping[str, Any]]) -> Iterator[TestRow]:
+        parts = [self.workspace.arrays(part) for part in series.covariances()]
+        for domain, found in groupby(records, lambda row: row["domain"]) if parts else ():
+            rows = list(found)
+            items, values = np.array([row["item"] for row in rows]), np.array([row["estimate"] for row in rows], float)
+            covariance, df = np.zeros((len(rows), len(rows))), rows[0]["df"]
+            for part in parts:
+                own = part["domain"] == domain
+                covariance[items.searchsorted(part["item"][own]), items.searchsorted(part["other"][own])] += part[
+                    "covariance"
+                ][own]
+            covariance += np.triu(covariance, 1).T
+            by = self.cases.domains
+            name, label = self.declared.title, by.labels[domain] if by.values else None
+            if matrix := self.cases.study.matrix:
+                for term in matrix.formula.terms:
+                    if at := [i for i, column in enumerate(matrix.coding.columns) if column.term == term]:
+                        test = wald(values[at], covariance[np.ix_(at, at)], df)
+                        yield TestRow(name, "wald", ":".join(variable.label for variable in term), label, *test)
+            else:
+                test = rao_scott(values.reshape(items[-1] // ITEM_SPAN + 1, -1), covariance, df)
+                yield TestRow(name, "rao_scott", ":".join(self.declared.crosstab or ()), label, *test)

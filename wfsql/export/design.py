@@ -9,7 +9,8 @@ import numpy as np
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array, from_arrays
-from wfsql.variance.strata import ByPsu, Psus
+from wfsql.variance.replicates.design import ByPsu
+from wfsql.variance.strata import Psus
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Replicates:
             design.method,
             np.flatnonzero(usable) + 1,
             int(rule.failed.sum()),
-            rule.corrected_scales(usable[:, None])[usable, 0],
+            rule.corrected_scales[usable],
             np.unique(rule.groups[usable], return_inverse=True)[1] + 1,
             rule.center == "estimate",
             rule.df,
@@ -61,7 +62,7 @@ class Clusters:
 
     @classmethod
     def of(cls, run: Run) -> Clusters | None:
-        declared = run.recipe.replicates
+        declared = run.recipe.replication
         if not run.replicated or not isinstance(declared, ByPsu):
             return None
         # A published run keeps its factors but not its strata, which its sample gives again.

@@ -71,7 +71,7 @@ def questions(run: Run, declared: Sequence[Estimate]) -> list[Question]:
     parts = [(question, by) for question in found.values() for by in question.splits]
     asked = [Estimate({**question.declared.given, "name": str(i), "by": by}) for i, (question, by) in enumerate(parts)]
     groups = [_add_bases(run, question, by) for question, by in parts]
-    for row in estimate(run, asked):
+    for row in (each.row for each in estimate(run, asked).measured):
         number = int(row.name)
         parts[number][0].answers.setdefault(row.level, {})[groups[number][row.domain]] = row
     return list(found.values())

@@ -18,16 +18,18 @@ from wfsql.core.step import Adjustment
 from wfsql.core.workspace import Workspace
 from wfsql.engines.ownership import run_names
 from wfsql.errors import DataError, listing
-from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
 from wfsql.recipe import yaml_file
 from wfsql.running.run import Origin, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
+from wfsql.variance.linearised import Linearised
 from wfsql.variance.replicates.design import Design
 from wfsql.variance.replicates.factors import Deletions, Factors, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
 from wfsql.variance.replicates.rule import VarianceRule
+from wfsql.variance.strata import Freedom
 
 T = TypeVar("T")
 
@@ -101,7 +103,12 @@ class Loader:
             replicated=self._replicated(manifest["replicates"], adjustments) if manifest["replicates"] else None,
             estimates=self._records("estimates", EstimateRow),
             origin=Origin(self.name, self._last_record(), manifest["step_sql"]),
+            tests=self._records("tests", TestRow) if "linearised" in manifest else [],
+            linearised=self._linearised(facts) if (facts := manifest.get("linearised")) else None,
         )
+
+    def _linearised(self, facts: dict[str, Any]) -> Linearised:
+        return Linearised(**{part: self._internal(part) for part in Linearised.TABLES} | facts)
 
     def _last_record(self) -> dict[str, Any]:
         return max(self._rows(f"{self.name}_runs"), key=lambda row: row["run_at"])
@@ -127,10 +134,15 @@ class Loader:
         )
         rule = replace(VarianceRule.of(scales, stored["center"], stored["df"], groups), failed=status != "ok")
         factors = _FORMS[stored["form"]](stored["count"], self._internal("factors"))
-        weighted = self._internal("rows")
+        weighted, freedom = self._internal("rows"), None
+        if stored.get("freedom"):
+            has_strata, *bounds = stored["freedom"]
+            freedom = Freedom(self._internal("strata") if has_strata else None, *bounds)
         return Replicated(
             self.workspace,
-            Design(stored["method"], factors, rule, weighted, self._internal("psus"), tuple(stored["columns"])),
+            Design(
+                stored["method"], factors, rule, weighted, self._internal("psus"), tuple(stored["columns"]), freedom
+            ),
             weighted,
             adjustments,
             [self._tables(stage, step["fitted"]) for stage, step in enumerate(self.manifest["steps"], 1)],

@@ -6,15 +6,13 @@ from functools import cache
 from types import SimpleNamespace
 
 from wfsql.core.chain import surviving_weight
-from wfsql.core.weights import FullSample, Sums
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import FEW_CASES
-from wfsql.estimates.quantiles import SLACK
-from wfsql.estimates.statistics import WIDEST_LOGIT
+from wfsql.estimates.statistics import Ratio, Stage, Subject
 from wfsql.publishing.calls import Home, each_by, hole, written
+from wfsql.running.estimation import basis_of
 from wfsql.running.run import Run
-from wfsql.sql import Query, Raw, Relation, Sql
-from wfsql.variance import student
+from wfsql.sql import Query, Relation, Text
 from wfsql.variance.replicates.batch import Batch
 from wfsql.variance.replicates.grains import Grains
 
@@ -26,8 +24,6 @@ _OWN_PARAMETERS = {
     "quantile": ['"value"', '"p" := 0.5'],
 }
 _SHARED_PARAMETERS = ['"by" := NULL', '"filter" := NULL', '"level" := 0.95', f'"min_n" := {FEW_CASES}']
-_PRODUCTS = {"mean": ("y", "yy"), "total": ("y", "yy"), "ratio": ("x", "xx", "xy", "yy")}
-
 MACROS = {kind: [*own, *_SHARED_PARAMETERS] for kind, own in _OWN_PARAMETERS.items()}
 
 
@@ -59,10 +55,10 @@ def _call() -> SimpleNamespace:
 
 def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: Relation | None) -> str:
     """`run` and the relations are the published ones."""
-    workspace, call, weight = _Deferred(run.workspace.engine), _call(), f"w{run.last_stage}"
+    workspace, call = _Deferred(run.workspace.engine), _call()
 
-    def view(macro: str, template: str = "macros", /, **context: object) -> Relation:
-        return workspace.view(macro, Query(f"estimates/{template}:{macro}", **context))
+    def view(macro: str, **context: object) -> Relation:
+        return workspace.view(macro, Query(f"estimates/macros:{macro}", **context))
 
     asked = {"call": call, "kind": kind}
     surviving = surviving_weight(run.adjustments)
@@ -70,54 +66,29 @@ def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: R
     domains = view("domains", given=given, labels=labels, call=call)
     cases = view("cases", given=given, domains=domains, **asked)
     items = view("items", cases=cases, labels=labels, **asked)
-    weighted = view("weighted", "cases", cases=cases, rows=run.rows, weight=weight)
-    shares = view("distribution", "quantiles", weighted=weighted)
-    cuts = view("cuts", domains=domains, items=items, shares=shares, slack=SLACK)
-    values = (("top", "y"),) if kind in ("total", "proportion") else (("top", "y"), ("bottom", "x"))
-    request = Sums(("domain", "item"), values, view("terms", cases=cases, items=items, cuts=cuts, kind=kind), "row_no")
-    rows = workspace.view("rows", Query("publishing/relations:as_full_sample", rows=run.rows))
-    sums = {"full": FullSample(workspace, rows, weight).sums(request), "replicated": _sums(run, workspace, request)}
-    thetas = view("thetas", domains=domains, items=items, replicates=replicates, kind=kind, **sums)
-    rule = run.replicated.design.rule if run.replicated else None
-    result = Query(
-        "estimates/macros:result",
-        **{"domains": domains, "items": items, "thetas": thetas, "shares": shares, "cuts": cuts, **asked},
-        errors=view("errors", thetas=thetas, replicates=replicates, center=rule and rule.center),
-        moments=view("moments", "cases", weighted=weighted, products=_PRODUCTS.get(kind, ())),
-        replicates=replicates,
-        critical=workspace.view("critical", _critical_value(rule.df if rule else 0, call.level)),
-        guard=home.guard,
-        df=rule.df if rule else None,
-        slack=SLACK,
-        widest=WIDEST_LOGIT,
+    if kind == "proportion":
+        cases = view("by_item", cases=cases, items=items)
+    stage = Stage(workspace, run.rows, f"w{run.last_stage}")
+    statistic = Ratio(kind, Subject(cases, domains, items), stage)
+    if replicated := run.replicated:
+        every = range(1, replicated.count + 1)
+        grains = Grains(workspace, replicated.rows, replicated.adjustments)
+        batch = Batch(grains, replicated.design.factors.batch(workspace, every), every, replicated.tables)
+        stage.estimators[0].measure(batch.after(run.last_stage))
+    basis = basis_of(run, workspace, replicates)
+    series = statistic.series(basis, call.level)
+    name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name
+    query = Query(
+        "estimates/series:published",
+        result=series.result("logit" if kind == "proportion" else "symmetric", call.level, call.min_n),
+        domains=domains,
+        items=items,
+        level="i.label",
+        label="d.label",
+        name=name,
+        statistic=Text(kind),
+        filter=call.filter_text,
+        ci_level=call.level if basis.freedom else "NULL",
+        condition=home.guard,
     )
-    return home.macro(MACROS[kind], result)
-
-
-def passed_on(kind: str, home: Home) -> str:
-    """The arguments with which a macro's statement calls another macro of its kind."""
-    arguments = []
-    for parameter in MACROS[kind]:
-        name, is_optional, _ = parameter.partition(" := ")
-        arguments.append((name + is_optional if is_optional else "") + written("passed", value=name))
-    return f'({", ".join(arguments)}, "database" := {home.database})'
-
-
-def _sums(run: Run, workspace: Workspace, request: Sums) -> Relation | None:
-    """In every replicate at once, at the coarsest grain."""
-    if not (replicated := run.replicated):
-        return None
-    every = range(1, replicated.count + 1)
-    grains = Grains(workspace, replicated.rows, replicated.adjustments)
-    batch = Batch(grains, replicated.design.factors.batch(workspace, every), every, replicated.tables)
-    return batch.after(run.last_stage).sums(request)
-
-
-def _critical_value(df: int, level: str) -> Sql:
-    if df < 1:
-        return Raw("SELECT CAST(NULL AS DOUBLE) * ${level} AS t", level=level)
-    nodes, weights = (each.tolist() for each in student.quadrature())
-    figures = {"last": student.last_angle(df), "mass": student.mass_beyond(0, df), "steps": student.NEWTON_STEPS}
-    return Query(
-        "estimates/macros:critical_value", t={"df": df, "nodes": nodes, "weights": weights, **figures}, level=level
-    )
+    return home.macro(MACROS[kind], query)

@@ -46,7 +46,9 @@ def describe(run: Run) -> dict[str, Any]:
             "center": replicated.design.rule.center,
             "df": replicated.design.rule.df,
             "columns": replicated.design.columns,
+            "freedom": (freedom := replicated.design.freedom) and [bool(freedom.psus), freedom.fixed, freedom.most],
         },
+        "linearised": run.linearised and run.linearised.facts(),
     }
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pyarrow as pa
 
@@ -95,6 +95,11 @@ class Publication:
         source = run.replicated.rows if run.replicated else run.rows
         rows = self._internal("rows", Query("core/relations:select", source=source, columns=columns))
         stored = replace(run, sample=replace(run.sample, table=table), rows=rows)
+        if linearised := run.linearised:
+            tables: dict[str, Any] = {
+                part: self._internal(part, getattr(linearised, part)) for part in linearised.TABLES
+            }
+            stored = replace(stored, linearised=replace(linearised, **tables))
         if not run.replicated:
             return stored
         replicated = self._stored_replicates(replace(run.replicated, rows=rows))
@@ -104,11 +109,16 @@ class Publication:
         def copies(stage: int, tables: dict[str, Relation]) -> dict[str, Relation]:
             return {role: self._internal(step_part(stage, role), table) for role, table in tables.items()}
 
-        design = replicated.design
+        design, freedom = replicated.design, replicated.design.freedom
+        if freedom and freedom.psus:
+            freedom = replace(freedom, psus=self._internal("strata", freedom.psus))
         return replace(
             replicated,
             design=replace(
-                design, factors=self._stored_factors(design.factors), psus=self._internal("psus", design.psus)
+                design,
+                factors=self._stored_factors(design.factors),
+                psus=self._internal("psus", design.psus),
+                freedom=freedom,
             ),
             adjustments=[
                 replace(adjustment, static=copies(stage, dict(adjustment.static)))

@@ -5,19 +5,11 @@ from __future__ import annotations
 import pyarrow as pa
 
 from wfsql.core.findings import Alert, Cell, Detail, Indicator, Stage, Target
-from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.running.run import Run
 from wfsql.sql import Name, Query
 from wfsql.sql.arrow import from_records, from_rows
-
-_REPLICATE_TYPES = {
-    "replicate": "int",
-    "scale": "float",
-    "status": "str",
-    "reason": "str",
-    "design_scale": "float",
-    "variance_group": "int",
-}
+from wfsql.variance.replicates.replicated import COLUMNS
 
 
 def small_relations(run: Run) -> dict[str, pa.Table]:
@@ -30,22 +22,9 @@ def small_relations(run: Run) -> dict[str, pa.Table]:
         "details": from_records(Detail, findings.details),
         "representativity": from_records(Indicator, findings.representativity),
         "estimates": from_records(EstimateRow, run.estimates),
-        "replicates": _replicates(run),
+        "tests": from_records(TestRow, run.tests),
+        "replicates": run.replicated.table() if run.replicated else from_rows(COLUMNS, []),
     }
-
-
-def _replicates(run: Run) -> pa.Table:
-    if not run.replicated:
-        return from_rows(_REPLICATE_TYPES, [])
-    rule, failures = run.replicated.design.rule, run.replicated.failures
-    scales = rule.corrected_scales(~rule.failed[:, None])[:, 0]
-    return from_rows(
-        _REPLICATE_TYPES,
-        (
-            (number, scale, "failed" if number in failures else "ok", failures.get(number), designed, group)
-            for number, (scale, designed, group) in enumerate(zip(scales, rule.scales, rule.groups, strict=True), 1)
-        ),
-    )
 
 
 def _ids(run: Run) -> list[tuple[str, Name]]:

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from wfsql import limits
 from wfsql.core.chain import surviving_weight
-from wfsql.errors import EngineError, Problems, RecipeError, located
+from wfsql.core.workspace import Workspace
+from wfsql.errors import DataError, EngineError, Problems, RecipeError, located
+from wfsql.estimates.alerts import estimate_alerts
+from wfsql.estimates.basis import Basis
 from wfsql.estimates.cases import Cases, Study
 from wfsql.estimates.declared import Estimate
-from wfsql.estimates.estimator import EstimateRow, Estimator
-from wfsql.estimates.quantiles import Quantile
-from wfsql.estimates.regression import Regression
-from wfsql.estimates.results import Measured, Result, estimate_alerts
-from wfsql.estimates.statistics import Mean, Proportion, Ratio, Stage, Statistic, Total
+from wfsql.estimates.estimator import TestRow
+from wfsql.estimates.results import Measured, Result, results_of
+from wfsql.estimates.statistics import Stage
 from wfsql.running.run import Run
-from wfsql.sql import Query
+from wfsql.sql import Query, Relation
 from wfsql.variance.replicates.batch import Batch
+from wfsql.variance.replicates.design import ByPsu
 from wfsql.variance.replicates.replicated import Replicated
-
-_STATISTICS: dict[str, Callable[[Estimate, Cases, Stage], Statistic]] = {
-    each.__name__.lower(): each for each in (Mean, Total, Proportion, Ratio, Quantile, Regression)
-}
+from wfsql.variance.strata import Freedom, Psus
 
 
 @dataclass(frozen=True)
@@ -41,36 +41,82 @@ class StepRow:
     n: int
 
 
+@dataclass
+class Found:
+    measured: list[Measured] = field(default_factory=list)
+    tests: list[TestRow] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # of the columns that the estimates read
+
+
+def basis_of(run: Run, workspace: Workspace | None = None, replicates: Relation | None = None) -> Basis:
+    """For the final weights. `replicates` is the published table of them, if that is to be read."""
+    workspace = workspace or run.workspace
+    if replicated := run.replicated:
+        table = replicates or workspace.upload("replicates", replicated.table())
+        freedom = replicated.design.freedom or _freedom_of_format_1(run, replicated)
+        return Basis(workspace, run.last_stage, replicated.rows, freedom, table, replicated.design.rule.center)
+    if linearised := run.linearised:
+        return Basis(
+            workspace, run.last_stage, linearised.psu_of_row(workspace), linearised.freedom, linearised=linearised
+        )
+    return Basis(workspace, run.last_stage)
+
+
+def _freedom_of_format_1(run: Run, replicated: Replicated) -> Freedom:
+    """It did not store its strata, but its sample gives them again."""
+    declared, design = run.recipe.replicates, replicated.design
+    if not isinstance(declared, ByPsu):
+        return Freedom(None, design.rule.df)
+    return declared.freedom(Psus(declared, run.sample, design.columns), replicated.count)
+
+
 class Estimation:
-    """Estimates under one stage's weights. The full sample is measured at once; `estimators` await the replicates."""
+    """Estimates under one stage's weights. Its `stage.estimators` await the replicates."""
 
     def __init__(self, run: Run, cases: Sequence[tuple[Estimate, Cases]], stage: int) -> None:
-        weights, problems = Stage(run.workspace, run.rows, f"w{stage}"), Problems()
+        self.workspace, problems = run.workspace, Problems()
+        self.stage = Stage(run.workspace, run.rows, f"w{stage}")
         self.results: list[Result] = []
         with run.workspace.section("estimate", "estimates"):
             for declared, found in cases:
                 with problems.gather(declared.place()):
-                    self.results.append(Result(_STATISTICS[declared.kind](declared, found, weights)))
-            problems.raise_any()
-            _refuse_repeats(self.results)
-            self.estimators: list[Estimator] = weights.estimators
-            for estimator in self.estimators:
-                estimator.measure(weights.full)
+                    self.results += results_of(declared, found, self.stage)
+        problems.raise_any()
+        _refuse_repeats(self.results)
 
     @classmethod
     def of(cls, run: Run, studies: Sequence[Study]) -> Estimation:
         return cls(run, _read_cases(run, studies), run.last_stage)
 
-    def measured(self, replicated: Replicated | None) -> list[Measured]:
-        return [
-            row for result in self.results for row in result.measured(replicated.design.rule if replicated else None)
-        ]
+    def check_size(self, replicates: int) -> None:
+        for result in self.results:
+            if len(result.keys) * replicates > limits.ESTIMATE_VALUES:
+                raise DataError(
+                    f"{result.declared.place() or 'the estimate'} has {len(result.keys):,} rows, which over its "
+                    f"replicates is past the limit of {limits.ESTIMATE_VALUES:,} values. Use fewer domains, "
+                    "categories or replicates."
+                )
+
+    def found(self, basis: Basis, *, whole: bool = True, tests: bool = True, replicates: int = 0) -> Found:
+        """Unless `whole`, there are no intervals. With a count of `replicates`, each row has its values in them."""
+        found = Found()
+        with self.workspace.section("estimate", "estimates"):
+            for result in self.results:
+                with self.workspace.temporary():
+                    series = result.series(basis)
+                    records = result.records(result.table(series, intervals=whole))
+                    values = result.replicate_values(series, records, replicates)
+                    found.measured += [
+                        result.measured(row, basis, each) for row, each in zip(records, values, strict=True)
+                    ]
+                    found.tests += result.tests(series, records) if whole and tests and result.has_tests else ()
+        self.stage.release()
+        return found
 
     def added_to(self, run: Run) -> Run:
-        with run.workspace.section("estimate", "estimates"):
-            measured = self.measured(run.replicated)
-        rows = [each.row for each in measured]
-        return replace(run, estimates=rows, estimate_alerts=estimate_alerts(rows), measured=measured)
+        found = self.found(basis_of(run)) if self.results else Found()
+        rows = [each.row for each in found.measured]
+        return replace(run, estimates=rows, estimate_alerts=estimate_alerts(rows), tests=found.tests)
 
 
 def _refuse_repeats(results: Sequence[Result]) -> None:
@@ -90,7 +136,7 @@ def bind_estimates(run: Run, declared: Sequence[Estimate]) -> list[Study]:
     problems, studies = Problems(), []
     for each in declared:
         with problems.gather(each.place()):
-            studies.append(Study(each, run.sample))
+            studies += Study.of(each, run.sample)
     problems.raise_any()
     return studies
 
@@ -115,34 +161,48 @@ def _read_cases(run: Run, studies: Sequence[Study], *, early: bool = False) -> l
     return [(study.declared, cases[study.key]) for study in studies]
 
 
-def _measure(replicated: Replicated, stages: Sequence[tuple[int, Estimation]]) -> None:
+def measure(run: Run, stages: Sequence[tuple[int, Estimation]]) -> None:
+    """On the run's replicates, if it has any."""
+    if not (replicated := run.replicated):
+        return
+
     def work(batch: Batch) -> None:
         for stage, estimation in stages:
-            for estimator in estimation.estimators:
+            for estimator in estimation.stage.estimators:
                 estimator.measure(batch.after(stage))
 
+    stages[0][1].check_size(replicated.count)
     with ExitStack() as stack:
         grains = replicated.grains()
         stack.callback(grains.drop)
-        widths = [grains.width(stage, [each.request for each in found.estimators]) for stage, found in stages]
+        widths = [grains.width(stage, [each.request for each in found.stage.estimators]) for stage, found in stages]
         replicated.for_each_batch(grains, max(widths), work)
 
 
-def replicate_values(run: Run, estimates: Sequence[Estimate]) -> list[Measured]:
-    """Each row of these estimates, with its value in each replicate."""
+def estimate(run: Run, estimates: Sequence[Estimate], *, tests: bool = False, values: bool = False) -> Found:
+    """With `values`, each row has its value in each replicate."""
     if not estimates:
-        return []
-    if run.measured and tuple(estimates) == run.recipe.estimates:
-        return list(run.measured)
+        return Found()
     with run.workspace.temporary():
-        estimation = Estimation.of(run, bind_estimates(run, estimates))
-        if run.replicated:
-            _measure(run.replicated, [(run.last_stage, estimation)])
-        return estimation.measured(run.replicated)
+        studies = bind_estimates(run, estimates)
+        estimation = Estimation.of(run, studies)
+        measure(run, [(run.last_stage, estimation)])
+        count = run.replicated.count if values and run.replicated else 0
+        found = estimation.found(basis_of(run), tests=tests, replicates=count)
+    found.doubts = [doubt for study in studies for doubt in study.binder.doubts]
+    return found
 
 
-def estimate(run: Run, estimates: Sequence[Estimate]) -> list[EstimateRow]:
-    return [each.row for each in replicate_values(run, estimates)]
+def replicate_values(run: Run, estimates: Sequence[Estimate]) -> list[Measured]:
+    return estimate(run, estimates, values=True).measured
+
+
+def published_estimates(run: Run) -> Query:
+    """The recipe's estimates as one query, with their linearised standard errors."""
+    estimation, basis = Estimation.of(run, bind_estimates(run, run.recipe.estimates)), basis_of(run)
+    with run.workspace.section("estimate", "estimates"):
+        parts = [run.workspace.view("estimate", result.published(basis)) for result in estimation.results]
+    return Query("core/relations:union", sources=parts)
 
 
 def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
@@ -150,27 +210,26 @@ def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
     if not estimates:
         return []
     with run.workspace.temporary():
-        cases = _read_cases(run, bind_estimates(run, estimates), early=True)
+        cases, basis = _read_cases(run, bind_estimates(run, estimates), early=True), basis_of(run)
         stages = [(stage, Estimation(run, cases, stage)) for stage in range(run.last_stage + 1)]
-        fixed, as_fixed = stages[-1][1], None
-        if run.replicated:
-            _measure(run.replicated, stages)
-            fixed, as_fixed = Estimation(run, cases, run.last_stage), _with_fixed_weights(run.replicated)
-            _measure(as_fixed, [(0, fixed)])
-        found = [[each.row for each in estimation.measured(run.replicated)] for _, estimation in stages]
-        return [
-            StepRow(
-                *(row.name, row.statistic, row.level, row.domain),
-                stage.stage,
-                stage.step,
-                row.estimate,
-                row.se,
-                last.row.se,
-                row.n,
-            )
-            for last, *rows in zip(fixed.measured(as_fixed), *found, strict=True)
-            for stage, row in zip(run.findings.stages, rows, strict=True)
+        measure(run, stages)
+        found = [
+            {_key(each): each.row for each in estimation.found(replace(basis, stage=stage), whole=False).measured}
+            for stage, estimation in stages
         ]
+        fixed = Estimation(run, cases, run.last_stage)
+        as_fixed = replace(run, replicated=run.replicated and _with_fixed_weights(run.replicated))
+        measure(as_fixed, [(0, fixed)])
+        rows = []
+        for last in fixed.found(replace(basis_of(as_fixed), stage=0), whole=False).measured:
+            for stage, of_stage in zip(run.findings.stages, found, strict=True):
+                row = of_stage[_key(last)]
+                rows.append(StepRow(*_key(last), stage.stage, stage.step, row.estimate, row.se, last.row.se, row.n))
+        return rows
+
+
+def _key(each: Measured) -> tuple[str, str, str | None, str | None]:
+    return each.row.name, each.row.statistic, each.row.level, each.row.domain
 
 
 def _with_fixed_weights(replicated: Replicated) -> Replicated:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from dataclasses import replace
 
 from wfsql.core.names import every_name_checked
 from wfsql.core.sample import open_sample
@@ -11,10 +12,10 @@ from wfsql.errors import Problems, RecipeError, located
 from wfsql.estimates.cases import Study
 from wfsql.running.estimation import Estimation
 from wfsql.running.full_sample import Weighting
-from wfsql.running.replication import replicate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.variance.replicates.design import Design, Setting
+from wfsql.running.variance import Variance
+from wfsql.variance.strata import Setting
 
 
 def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = True) -> Run:
@@ -38,28 +39,21 @@ def _finish(weighting: Weighting, with_replicates: bool) -> Run:
     recipe, sample, sources, problems = weighting.recipe, weighting.sample, weighting.sources, weighting.problems
     workspace = sources.workspace
     run = weighting.weigh()
-    # What follows is no part of the weights, so compiled SQL does not repeat its checks.
+    # What follows is no part of the weights, so their compiled SQL does not repeat its checks.
     guards = list(workspace.guards)
-    design: Design | None = None
-    if recipe.replicates:
-        names = every_name_checked(recipe.replicates, sample.binder())
-        with problems.gather(recipe.replicates.place()), workspace.section("design", "replicate design"), names:
-            design = recipe.replicates.design(
-                Setting(sample, sources, recipe.base_weight, list(weighting.plans.values()))
-            )
+    with problems.gather():
+        variance = Variance.of(recipe, Setting(sample, sources, recipe.base_weight, list(weighting.plans.values())))
     studies = []
     for declared in recipe.estimates:
         with problems.gather(declared.place()), every_name_checked(declared, sample.binder()):
-            studies.append(Study(declared, sample))
+            studies += Study.of(declared, sample)
     if run:
         with problems.gather():
             estimation = Estimation.of(run, studies)
-    workspace.guards = guards
     problems.raise_any()
     assert run
     # The design and the estimates have bound more columns since the steps were taken.
     run.findings.alerts[:0] = [alert for alert in sources.alerts() if alert not in run.findings.alerts]
-    if design and recipe.replicates and with_replicates:
-        with located(recipe.replicates.place()):
-            run = replicate(run, design, estimation.estimators)
-    return estimation.added_to(run)
+    run = variance.added_to(run, estimation, with_replicates=with_replicates)
+    workspace.guards, run_guards = guards, workspace.guards[len(guards) :]
+    return replace(run, estimate_guards=run_guards)

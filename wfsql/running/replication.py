@@ -25,7 +25,7 @@ def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) ->
     """The estimators are measured in the same pass, while each batch's weights are at hand."""
     workspace = run.workspace
     with workspace.section("replicates", "replicates"):
-        query = Query("variance/replicates/grains:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
+        query = Query("variance/strata:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
         replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
         grains = replicated.grains()
         widths = [grains.width(run.last_stage, [estimator.request for estimator in estimators])]
@@ -58,7 +58,7 @@ def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) ->
         grains.drop()
     replicated.tables = list[Tables](tables)
     alerts = _judge(run, replicated, incidents)
-    return replace(run, replicated=replicated, replicate_alerts=[*design.alerts, *alerts])
+    return replace(run, replicated=replicated, variance_alerts=[*run.variance_alerts, *design.alerts, *alerts])
 
 
 def _judge(run: Run, replicated: Replicated, incidents: Sequence[Sequence[Incident]]) -> list[Alert]:

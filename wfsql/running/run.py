@@ -12,10 +12,10 @@ from wfsql.core.sources import Sources
 from wfsql.core.step import Adjustment, Fitted, Plan
 from wfsql.core.weights import FullSample
 from wfsql.core.workspace import Workspace
-from wfsql.estimates.estimator import EstimateRow
-from wfsql.estimates.results import Measured
+from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Relation
+from wfsql.sql import Guard, Relation
+from wfsql.variance.linearised import Linearised
 from wfsql.variance.replicates.replicated import Replicated
 
 
@@ -47,10 +47,12 @@ class Run:
     sources: Sources | None = None
     steps: Sequence[FittedStep] = ()
     replicated: Replicated | None = None
-    replicate_alerts: Sequence[Alert] = ()
+    variance_alerts: Sequence[Alert] = ()
     estimates: Sequence[EstimateRow] = field(default_factory=list)
     estimate_alerts: Sequence[Alert] = ()
-    measured: Sequence[Measured] = ()  # the estimates, with their replicates; a loaded run lacks it
+    tests: Sequence[TestRow] = ()
+    estimate_guards: Sequence[Guard] = ()  # the checks of the design and the estimates
+    linearised: Linearised | None = None
     origin: Origin | None = None  # only a loaded run has it
 
     @property
@@ -62,5 +64,9 @@ class Run:
         return len(self.adjustments)
 
     @property
+    def has_variance(self) -> bool:
+        return bool(self.replicated or self.linearised)
+
+    @property
     def alerts(self) -> list[Alert]:
-        return [*self.findings.alerts, *self.replicate_alerts, *self.estimate_alerts]
+        return [*self.findings.alerts, *self.variance_alerts, *self.estimate_alerts]

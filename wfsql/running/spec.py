@@ -17,10 +17,10 @@ from wfsql.recipe.recoding import DERIVE, MISSING_VALUES, Recoding
 from wfsql.recipe.sources import SOURCE, FrameSource, Source, StoredSource
 from wfsql.steps import declare_step
 from wfsql.variance.replicates import declare_replication
+from wfsql.variance.replicates.design import Replication
+from wfsql.variance.sample_design import DESIGN
 
 T = TypeVar("T")
-
-_TARGETS = {"totals", "sums"}
 
 
 def _list_of(noun: str, declare: Callable[[Any, int], T], most: int) -> Kind[tuple[T, ...]]:
@@ -60,9 +60,10 @@ class RecipeSpec(Declaration):
         kinds.optional(kinds.COLUMN), "A column of periods. Each is weighted alone, to its own totals.", None
     )
     steps = Argument(_list_of("steps", declare_step, limits.STEPS), "The steps, in order.", ())
+    design = Argument(kinds.optional(DESIGN), "The strata and PSUs, for linearised standard errors.", None)
     replicates = Argument(
         kinds.optional(Kind("a mapping with a method", declare_replication, {"type": "object"})),
-        "How standard errors are estimated.",
+        "Standard errors from replicates. They take the keys that they lack from design.",
         None,
     )
     estimates = Argument(_list_of("estimates", declare_estimate, limits.ESTIMATES), "What to estimate.", ())
@@ -84,7 +85,7 @@ class RecipeSpec(Declaration):
         if self.partition_by is None:
             return
         period = self.partition_by.casefold()
-        domains = [name for step in self.steps if step.given.keys() & _TARGETS for name in step.given.get("by", ())]
+        domains = [name for step in self.steps for name in step.domains]
         if period in [name.casefold() for name in domains]:
             raise RecipeError(f"a calibration has by: {self.partition_by}, which partition_by separates. Remove it.")
         if period in [source.across.casefold() for source in self.sources() if source.across]:
@@ -92,10 +93,7 @@ class RecipeSpec(Declaration):
 
     def replace(self, **changes: Any) -> Self:
         """A recipe with other values for these keys."""
-        position = (
-            (self._written.file, self._written.line, self._written.lines) if isinstance(self._written, Frozen) else ()
-        )
-        return self.from_mapping(Frozen({**self.given, **changes}, *position), self.path)
+        return self.from_mapping(_rewritten(self, {**self.given, **changes}), self.path)
 
     def with_sources(self, change: Callable[[StoredSource], StoredSource]) -> Self:
         """A recipe in which each file, table and query has been through `change`."""
@@ -129,6 +127,15 @@ class RecipeSpec(Declaration):
         return Recoding(self.missing_values or {}, self.derive or {}, self.sample)
 
     @property
+    def replication(self) -> Replication | None:
+        """The replicates, with the keys that they take from the design."""
+        own, design = self.replicates, self.design
+        if not own or not design:
+            return own
+        keys = {key: value for key, value in design.given.items() if key in own.arguments()} | dict(own.given)
+        return type(own)(_rewritten(own, keys), own.label)
+
+    @property
     def folder(self) -> Path:
         return self.path.parent if self.path else Path.cwd()
 
@@ -149,6 +156,12 @@ class RecipeSpec(Declaration):
 
     def digest(self) -> str:
         return hashlib.sha256(json.dumps(self.written(), default=_stand_in).encode()).hexdigest()
+
+
+def _rewritten(declared: Declaration, keys: Mapping[str, Any]) -> Frozen[Any]:
+    """Other keys, at the same place in the file."""
+    old = declared._written
+    return Frozen(keys, old.file, old.line, old.lines) if isinstance(old, Frozen) else Frozen(keys)
 
 
 def _stand_in(value: object) -> str:

@@ -4,36 +4,65 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
 from wfsql.core.binding import Value, labels_of
-from wfsql.core.findings import Alert, cell_listing
-from wfsql.core.rows import Cells, Rows
+from wfsql.core.findings import Alert, cell_listing, figure
+from wfsql.core.rows import Rows
 from wfsql.core.sample import Sample
+from wfsql.core.sources import Sources
+from wfsql.core.step import Plan
 from wfsql.errors import DataError, Problems, counted
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query
+from wfsql.recipe.declaration import Argument, Declaration
+from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import Array
-from wfsql.variance.replicates.design import Design, Replication, Setting
-from wfsql.variance.replicates.factors import Factors
-from wfsql.variance.replicates.rule import VarianceRule
+
+DF = Argument(kinds.optional(kinds.whole(1, 10**9)), "The degrees of freedom. Default: each domain's own.", None)
 
 
-class ByPsu(Replication):
+class Clustering(Declaration):
     strata = Argument(kinds.COLUMNS, "The strata. Default: one.", ())
     psu = Argument(kinds.COLUMNS, "The PSU, within its stratum. Default: the recipe's cluster, or else the row.", ())
 
 
-class Resampling(ByPsu):
+class Sampling(Clustering):
     lonely_psu = Argument(kinds.choice("certainty", "collapse"), "What to do with a stratum of one PSU.", "certainty")
     fpc = Argument(
         kinds.optional(kinds.EXPRESSION),
         "The stratum's sampling fraction or, above 1, its PSUs in the population.",
         None,
     )
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a design is made from."""
+
+    sample: Sample
+    sources: Sources
+    base_weight: str
+    plans: Sequence[Plan]
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What a domain's degrees of freedom follow from."""
+
+    # unit (the PSU), stratum, size, fraction, and `later`: the degrees of freedom of the stages within it.
+    # Without it, `fixed` is given.
+    psus: Relation | None
+    fixed: int | None = None
+    most: int | None = None
+
+    def overall(self, df: int) -> int:
+        """From those of the design's strata."""
+        return self.fixed or max(1, min(df, self.most or df))
 
 
 @dataclass(frozen=True)
@@ -53,7 +82,7 @@ class Stratum:
 
 class Psus:
     @classmethod
-    def of(cls, declared: ByPsu, setting: Setting) -> Psus:
+    def of(cls, declared: Clustering, setting: Setting) -> Psus:
         named = (tuple(each.columns[0] for each in plan.cluster) for plan in setting.plans if plan.cluster)
         clusters = list(dict.fromkeys(named))
         return cls(
@@ -61,93 +90,110 @@ class Psus:
         )
 
     def __init__(
-        self, declared: ByPsu, sample: Sample, columns: Sequence[str], clusters: Sequence[Sequence[str]] = ()
+        self, declared: Clustering, sample: Sample, columns: Sequence[str], clusters: Sequence[Sequence[str]] = ()
     ) -> None:
         """`columns` name the PSU within its stratum. Each of the `clusters` must lie within one."""
-        self.declared = declared
-        self.workspace = sample.workspace
+        workspace = self.workspace = sample.workspace
         binder, problems = sample.binder(), Problems()
         strata, unit = binder.columns(declared.strata), binder.columns(columns)
         self.values = list({value.sql: value for value in [*strata, *unit]}.values())
+        self.columns = tuple(value.columns[0] for value in self.values)
         if reserved := [value.label for value in self.values if value.label.lower() in ("replicate", "factor")]:
             raise DataError(
                 f"a stratum or PSU column cannot be named {reserved[0]}: published tables use it. Rename it."
             )
-        fpc = binder.number(declared.fpc) if isinstance(declared, Resampling) and declared.fpc else None
+        fpc = binder.number(declared.fpc) if isinstance(declared, Sampling) and declared.fpc else None
         nested = [binder.columns(cluster) for cluster in clusters]
         rows = sample.rows(binder, problems)
         rows.place = declared.place()
         for value in self.values:
             rows.require_present(value, "Every row needs its stratum and PSU, also one that a step drops.")
         problems.raise_any()
-        by_stratum = rows.cells("stratum", strata)
+        self._by_stratum = rows.cells("stratum", strata)
         self.cells = rows.cells("psu", self.values, most=math.inf)
+        column = rows.number("fpc", fpc, "Give every row its stratum's value.") if fpc else None
         rows.settle()
         for cluster in nested:
             with rows.only(" AND ".join(f"{value.sql} IS NOT NULL" for value in cluster)):
                 psu = Value(f"the PSU ({labels_of(self.values)})", self.cells.column, "int")
                 remedy = "A cluster must lie within one PSU. If its numbers restart in each PSU, list both as cluster."
                 rows.require_constant(cluster, [psu], remedy)
-        self.strata = self._strata(rows, by_stratum, fpc)
         problems.raise_any()
-        self.count = sum(stratum.size for stratum in self.strata)
         numbers = {"row_no": "row_no", "psu": self.cells.column}
-        self.of_row = self.workspace.view(
+        self.of_row = workspace.view(
             "psu_of_row", Query("core/relations:select", source=rows.relation, columns=numbers)
         )
-        self.alerts: list[Alert] = []
-        if isinstance(declared, Resampling):
-            self._settle_lonely(declared.lonely_psu)
-
-    def _strata(self, rows: Rows, cells: Cells, fpc: Value | None) -> list[Stratum]:
-        column = rows.number("fpc", fpc, "Give every row its stratum's value.") if fpc else None
-        query = Query(
-            "variance/strata:sizes", rows=rows.relation, stratum=cells.column, psu=self.cells.column, fpc=column
+        rule = declared.lonely_psu if isinstance(declared, Sampling) else None
+        context = {"stratum": self._by_stratum.column, "psu": self.cells.column, "fpc": column}
+        query = Query("variance/strata:psus", rows=rows.relation, collapse=rule == "collapse", **context)
+        self.table = workspace.table("psus", query, "Each PSU, with its stratum's size and sampling fraction.")
+        self._records = sorted(
+            workspace.records(Query("variance/strata:listed", psus=self.table)), key=itemgetter("own")
         )
-        strata = []
-        for row in sorted(self.workspace.records(query), key=lambda row: row["stratum"]):
-            label, size, given = cells.labels[row["stratum"]], row["last_psu"] - row["first_psu"] + 1, row["low"] or 0.0
-            if fpc and (row["low"] != row["high"] or given < 0 or 1 < given < size):
-                raise DataError(
-                    f"fpc must be one value for each stratum: a fraction from 0 to 1, or a count of PSUs no less than "
-                    f"the sample's. In [{label}], which has {size}, {fpc.label} is from {row['low']} to {row['high']}."
-                )
-            strata.append(Stratum(label, row["first_psu"] + np.arange(size), size / given if given > 1 else given))
-        return strata
+        if fpc:
+            self._check_fpc(rows, fpc)
+        self.count = sum(row["own_size"] for row in self._records)
+        self.alerts = self._lonely(rule) if rule else []
 
-    def _settle_lonely(self, rule: str) -> None:
-        lonely = [stratum for stratum in self.strata if stratum.size == 1 and stratum.fraction < 1]
+    def _label(self, record: dict[str, Any]) -> str:
+        return self._by_stratum.labels[record["own"]]
+
+    def _check_fpc(self, rows: Rows, fpc: Value) -> None:
+        remedy = "Give each stratum one value: a fraction from 0 to 1, or a count of PSUs no less than the sample's."
+        offenders = self.workspace.where(self.table, "is_wrong = 1", "offenders")
+        self.workspace.guard(offenders, f"PSUs have an impossible fpc ({rows.place}). {remedy}")
+        if wrong := [row for row in self._records if row["is_wrong"]]:
+            found = [
+                f"{self._label(row)}: {counted(row['own_size'], 'PSU')}, fpc "
+                + " to ".join(dict.fromkeys(map(figure, (row["low"], row["high"]))))
+                for row in wrong
+            ]
+            raise DataError(
+                f"fpc must be one value for each stratum, and a possible one, but {fpc.label} is not in "
+                f"{counted(len(wrong), 'stratum', 'strata')}: {cell_listing(found)}. {remedy}"
+            )
+
+    def _lonely(self, rule: str) -> list[Alert]:
+        lonely = [row for row in self._records if row["is_lonely"]]
         if not lonely:
-            return
+            return []
         remedy = "They add nothing to the variance, which may be too small. lonely_psu: collapse pools them."
         if rule == "collapse":
-            pool = list(lonely)
-            if len(pool) == 1 and (others := [stratum for stratum in self.strata if stratum.varies]):
-                pool.append(min(others, key=lambda stratum: stratum.size))
-            remedy = "They were pooled as one stratum." if len(lonely) > 1 else f"It was joined to [{pool[-1].label}]."
-            pooled = {id(stratum) for stratum in pool}
-            self.strata = [stratum for stratum in self.strata if id(stratum) not in pooled] + [_pooled(pool)]
-        labels = cell_listing(stratum.label for stratum in lonely)
+            joined = [row for row in self._records if row["stratum"] != row["own"] and not row["is_lonely"]]
+            remedy = f"It was joined to [{self._label(joined[0])}]." if joined else "They were pooled as one stratum."
+        labels = cell_listing(map(self._label, lonely))
         message = f"Only one PSU in {counted(len(lonely), 'stratum', 'strata')}: {labels}. {remedy}"
-        self.alerts.append(Alert(None, "warning", "lonely_psu", message))
+        return [Alert(None, "warning", "lonely_psu", message)]
+
+    @cached_property
+    def strata(self) -> list[Stratum]:
+        """After any collapsing. The pooled one is last."""
+        parts: dict[int, list[dict[str, Any]]] = {}
+        for row in sorted(self._records, key=itemgetter("stratum")):
+            parts.setdefault(row["stratum"], []).append(row)
+        return [
+            Stratum(
+                self._label(rows[0]),
+                np.concatenate([row["first_psu"] + np.arange(row["own_size"]) for row in rows]),
+                rows[0]["fraction"],
+            )
+            for rows in parts.values()
+        ]
 
     @property
     def df(self) -> int:
-        return self.count - len(self.strata)
+        """Strata that were taken whole have none."""
+        return sum(stratum.size - 1 for stratum in self.strata if stratum.varies)
 
-    def design(self, factors: Factors, rule: VarianceRule) -> Design:
-        if not self.df:
+    def require_pairs(self) -> None:
+        if self.count == len(self.strata):
             raise DataError(
                 f"each of the {self.count:,} strata has one PSU, which leaves no degrees of freedom for an interval. "
                 "Check strata and psu."
             )
-        columns = tuple(value.columns[0] for value in self.values)
-        return Design(
-            self.declared.method_name, factors, rule, self.of_row, self.cells.dictionary, columns, self.alerts
-        )
 
-
-def _pooled(strata: Sequence[Stratum]) -> Stratum:
-    psus = np.sort(np.concatenate([stratum.psus for stratum in strata]))
-    population = sum(stratum.size / stratum.fraction if stratum.fraction else math.inf for stratum in strata)
-    return replace(strata[0], psus=psus, fraction=len(psus) / population)
+    @property
+    def described(self) -> Relation:
+        """As `Freedom` takes them, for a design of one stage."""
+        columns = {name: name for name in ("unit", "stratum", "size", "fraction")} | {"later": "0"}
+        return self.workspace.view("strata", Query("core/relations:select", source=self.table, columns=columns))

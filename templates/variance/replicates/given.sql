@@ -40,31 +40,44 @@ LEFT JOIN placed AS g ON g.block = b.block AND g.psu = p.cell
 GROUP BY b.block, p.cell
 {% endmacro %}
 
-{% macro first_fault(rows, active, base, weights, names, column, signed) %}
+{% macro first_fault(rows, active, base, weights, multipliers, names, column, signed) %}
 SELECT s.*, CASE
 {% for weight in weights %}
-  WHEN CASE WHEN {{ base.number }} = 0 THEN {{ weight.number }} <> 0 ELSE {{ m.not_finite(weight.number) }}{% if not signed %} OR {{ weight.number }} < 0{% endif %} END THEN {{ names[loop.index0] }}
+  WHEN CASE WHEN {{ base.number }} = 0 THEN {% if multipliers %}FALSE{% else %}{{ weight.number }} <> 0{% endif %} ELSE {{ m.not_finite(weight.number) }}{% if not signed %} OR {{ weight.number }} < 0{% endif %} END THEN {{ names[loop.index0] }}
 {% endfor %}
 END AS {{ column }}
 FROM {{ rows }} AS s
 {% endmacro %}
 
-{% macro factor(weight, base) %}{{ weight.number }} / NULLIF({{ base.number }}, 0){% endmacro %}
+{% macro factor(weight, base, multipliers) %}
+{% if multipliers %}CASE WHEN {{ base.number }} <> 0 THEN {{ weight.number }} END{% else %}{{ weight.number }} / NULLIF({{ base.number }}, 0){% endif %}
+{% endmacro %}
 
-{% macro unequal(rows, base, weights, cluster) %}
+{% macro sums(rows, base, weights, multipliers) %}
+SELECT i, base, CASE i{% for weight in weights %} WHEN {{ loop.index0 }} THEN t{{ loop.index0 }}{% endfor %} END AS total
+FROM (
+  SELECT SUM({{ base.number }}) AS base
+  {%- for weight in weights %}, SUM({{ weight.number }}{% if multipliers %} * {{ base.number }}{% endif %}) AS t{{ loop.index0 }}{% endfor %}
+
+  FROM {{ rows }} WHERE {{ base.number }} <> 0
+) AS summed
+CROSS JOIN {{ m.series(weights | length) }}
+{% endmacro %}
+
+{% macro unequal(rows, base, weights, multipliers, cluster) %}
 SELECT s.*, {{ cluster[0].sql }} IS NOT NULL AND (
 {% for weight in weights %}
-  MAX({{ factor(weight, base) }}) OVER members - MIN({{ factor(weight, base) }}) OVER members > 1e-9{{ " OR" if not loop.last }}
+  MAX({{ factor(weight, base, multipliers) }}) OVER members - MIN({{ factor(weight, base, multipliers) }}) OVER members > 1e-9{{ " OR" if not loop.last }}
 {% endfor %}
 ) AS unequal
 FROM {{ rows }} AS s
 WINDOW members AS (PARTITION BY {{ cluster | map(attribute="sql") | join(", ") }})
 {% endmacro %}
 
-{% macro from_columns(rows, base, weights, width) %}
+{% macro from_columns(rows, base, weights, multipliers, width) %}
 {% for block in weights | batch(width) %}
 SELECT {{ loop.index0 }} AS block, row_no AS psu
-{%- for k in range(width) %}, {% if k < block | length %}COALESCE({{ factor(block[k], base) }}, 0){% else %}{{ 0.0 }}{% endif %} AS f{{ k }}{% endfor %}
+{%- for k in range(width) %}, {% if k < block | length %}COALESCE({{ factor(block[k], base, multipliers) }}, 0){% else %}{{ 0.0 }}{% endif %} AS f{{ k }}{% endfor %}
 
 FROM {{ rows }}{{ " UNION ALL" if not loop.last }}
 {% endfor %}

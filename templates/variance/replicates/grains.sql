@@ -1,12 +1,6 @@
 {# Groups of rows that are alike, and the weights of a batch of replicates on those groups. #}
 {% from "core/rows.sql" import via %}
 
-{% macro with_psus(rows, psu_of_row) %}
-SELECT s.*, p.psu
-FROM {{ rows }} AS s
-JOIN {{ psu_of_row }} AS p ON p.row_no = s.row_no
-{% endmacro %}
-
 {% macro pairs(rows, base, keys, request) %}
 SELECT g.*, {{ m.integer("DENSE_RANK() OVER (ORDER BY " ~ keys | join(", ") ~ ")") if keys else 0 }} AS cell
 FROM (

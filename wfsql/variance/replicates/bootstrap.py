@@ -9,10 +9,9 @@ import numpy as np
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql.arrow import Array
-from wfsql.variance.replicates.design import COUNT, Design, Setting, check_count
+from wfsql.variance.replicates.design import COUNT, Design, Resampling, check_count
 from wfsql.variance.replicates.factors import DrawnBlocks, Scale
-from wfsql.variance.replicates.rule import VarianceRule
-from wfsql.variance.strata import Psus, Resampling, Stratum
+from wfsql.variance.strata import Psus, Setting, Stratum
 
 
 class Bootstrap(Resampling):
@@ -29,7 +28,10 @@ class Bootstrap(Resampling):
         check_count(self.count if any(stratum.varies for stratum in psus.strata) else 0)
         draw = partial(self.draw, psus.strata, psus.count)
         factors = DrawnBlocks(self.count, psus.count, draw, self.scale(psus.strata, psus.count))
-        return psus.design(factors, VarianceRule.of(np.full(self.count, 1 / self.count), self.center, psus.df))
+        return self.assembled(psus, factors, np.full(self.count, 1 / self.count))
+
+    def most_df(self, count: int) -> int:
+        return count - 1
 
     def _draws(self, stratum: Stratum) -> int:
         return min(self.m or stratum.size, stratum.size - 1)

@@ -9,11 +9,10 @@ from wfsql.errors import DataError, counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql.arrow import Array
-from wfsql.variance.replicates.design import Design, Replication, Setting, check_count
+from wfsql.variance.replicates.design import ByPsu, Design, Replication, check_count
 from wfsql.variance.replicates.factors import DrawnBlocks
 from wfsql.variance.replicates.hadamard import Hadamard
-from wfsql.variance.replicates.rule import VarianceRule
-from wfsql.variance.strata import ByPsu, Psus
+from wfsql.variance.strata import Psus, Setting
 
 
 class Brr(ByPsu):
@@ -35,7 +34,7 @@ class Brr(ByPsu):
         count = check_count(matrix.order)
         factors = DrawnBlocks(count, psus.count, partial(self._halves, matrix, len(psus.strata)))
         scales = np.full(count, 1 / (count * (1 - self.rho) ** 2))
-        return psus.design(factors, VarianceRule.of(scales, self.center, psus.df))
+        return self.assembled(psus, factors, scales)
 
     def _halves(self, matrix: Hadamard, strata: int, first: int, count: int) -> Array:
         is_kept = matrix.signs(np.arange(first, first + count), strata)[:, :, None] == np.array([1, -1])

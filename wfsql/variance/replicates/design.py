@@ -2,32 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from wfsql import limits
 from wfsql.core.findings import Alert
-from wfsql.core.sample import Sample
-from wfsql.core.sources import Sources
-from wfsql.core.step import Plan
 from wfsql.errors import DataError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration
 from wfsql.sql import Relation
+from wfsql.sql.arrow import Array
 from wfsql.variance.replicates.factors import Factors
 from wfsql.variance.replicates.rule import VarianceRule
+from wfsql.variance.strata import DF, Clustering, Freedom, Psus, Sampling, Setting
 
 COUNT = kinds.whole(2, limits.REPLICATES)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a design is made from."""
-
-    sample: Sample
-    sources: Sources
-    base_weight: str
-    plans: Sequence[Plan]
 
 
 @dataclass(frozen=True)
@@ -38,6 +26,7 @@ class Design:
     psu_of_row: Relation  # row_no, psu
     psus: Relation  # cell (the psu), and v0, v1, …: the values of `columns`
     columns: tuple[str, ...]  # the sample's strata and PSU columns
+    freedom: Freedom | None = None  # a run of format 1 did not store it
     alerts: list[Alert] = field(default_factory=list)
 
 
@@ -45,9 +34,31 @@ class Replication(Declaration):
     center = Argument(
         kinds.choice("mean", "estimate"), "Deviations are from the replicates' mean or the estimate.", "mean"
     )
+    df = DF
 
     def design(self, setting: Setting) -> Design:
         raise NotImplementedError
+
+
+class ByPsu(Clustering, Replication):
+    def most_df(self, count: int) -> int | None:
+        """The most degrees of freedom that so many replicates can have, if that may be fewer than the strata's."""
+        return None
+
+    def freedom(self, psus: Psus, count: int) -> Freedom:
+        return Freedom(psus.described, self.df, self.most_df(count))
+
+    def assembled(self, psus: Psus, factors: Factors, scales: Array, groups: Array | None = None) -> Design:
+        psus.require_pairs()
+        freedom = self.freedom(psus, factors.count)
+        rule = VarianceRule.of(scales, self.center, freedom.overall(psus.df), groups)
+        return Design(
+            self.method_name, factors, rule, psus.of_row, psus.cells.dictionary, psus.columns, freedom, psus.alerts
+        )
+
+
+class Resampling(Sampling, ByPsu):
+    pass
 
 
 def check_count(count: int) -> int:

@@ -4,33 +4,71 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from wfsql.core.binding import Binder, Value, labels_of
-from wfsql.core.findings import Alert
+from wfsql.core.findings import Alert, figure
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, Problems, RecipeError, counted, listing
 from wfsql.inputs import match_categories
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, Kind
 from wfsql.recipe.sources import SOURCE
 from wfsql.sql import Query, Relation, Text
-from wfsql.variance.replicates.design import Design, Replication, Setting, check_count
+from wfsql.sql.arrow import Array
+from wfsql.variance.replicates.design import ByPsu, Design, Replication, check_count
 from wfsql.variance.replicates.factors import BLOCK, StoredBlocks
 from wfsql.variance.replicates.rule import VarianceRule
-from wfsql.variance.strata import ByPsu, Psus
+from wfsql.variance.strata import Freedom, Psus, Setting
 
-_SCALE_DOC = "What the sum of squared deviations is multiplied by. Default: 1 / the number of replicates."
+_FRACTION = r"\s*([0-9]*\.?[0-9]+)\s*/\s*([0-9]*\.?[0-9]+)\s*"
+# A replicate whose weights sum to more than this times the base weights, or less than one over it, is doubted.
+_PLAUSIBLE = 5
 
 
-class GivenFactors(ByPsu):
+def _scale(value: Any) -> float:
+    if isinstance(value, str) and (found := re.fullmatch(_FRACTION, value)) and float(found[2]):
+        value = float(found[1]) / float(found[2])
+    return kinds.number(least=0).parse(value)
+
+
+def _scales(value: Any) -> float | tuple[float, ...]:
+    scales = tuple(map(_scale, value)) if isinstance(value, list | tuple) else _scale(value)
+    if not np.any(scales):
+        raise ValueError
+    return scales
+
+
+_ONE_SCALE = {"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": f"^{_FRACTION}$"}]}
+_SCALE = Kind(
+    "a number above 0, a fraction such as 4/80, or a list with one for each replicate",
+    _scales,
+    {"anyOf": [_ONE_SCALE, {"type": "array", "items": _ONE_SCALE, "minItems": 2}]},
+)
+
+
+class _Given(Replication):
+    scale = Argument(
+        kinds.optional(_SCALE), "What the squared deviations are multiplied by. Default: 1 / the replicates.", None
+    )
+
+    def scales(self, count: int) -> Array:
+        if isinstance(self.scale, tuple) and len(self.scale) != count:
+            raise DataError(
+                f"scale lists {counted(len(self.scale), 'number')}, but there are {count:,} replicates. "
+                "Give one for each, in the order of the replicates, or one number for all."
+            )
+        return np.asarray(np.ones(count) * (self.scale or 1 / count))
+
+
+class GivenFactors(ByPsu, _Given):
     """Factors from a table."""
 
     method_name = "factors"
 
     source = Argument(SOURCE, "Has `replicate`, the strata and PSU columns, and `factor`. A row left out is 0.")
-    scale = Argument(kinds.optional(kinds.POSITIVE), _SCALE_DOC, None)
 
     def design(self, setting: Setting) -> Design:
         psus, workspace = Psus.of(self, setting), setting.sample.workspace
@@ -46,7 +84,10 @@ class GivenFactors(ByPsu):
         query = Query("variance/replicates/given:from_rows", given=given, psus=psus.cells.dictionary, width=BLOCK)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))
         workspace.drop(given)
-        return psus.design(factors, VarianceRule.of(np.full(count, self.scale or 1 / count), self.center, psus.df))
+        return self.assembled(psus, factors, self.scales(count))
+
+    def most_df(self, count: int) -> int:
+        return count - (self.center == "mean")
 
     def _aliases(self, psus: Psus, position: int, inputs: Relation, key: Value) -> list[tuple[Text, Text]]:
         query = Query("steps/calibration/totals:categories", rows=inputs, active="TRUE", value=key)
@@ -73,13 +114,13 @@ class GivenFactors(ByPsu):
         problems.raise_any()
 
 
-class GivenColumns(Replication):
+class GivenColumns(_Given):
     """The replicate weights of a public-use file, as columns of the sample."""
 
     method_name = "columns"
 
     pattern = Argument(kinds.TEXT, "A regular expression that matches the whole name of each replicate's column.")
-    scale = Argument(kinds.optional(kinds.POSITIVE), _SCALE_DOC, None)
+    multipliers = Argument(kinds.BOOLEAN, "The columns are factors on the base weight, and not whole weights.", False)
 
     def check(self) -> None:
         try:
@@ -100,19 +141,20 @@ class GivenColumns(Replication):
                 f"{listing(names) or 'none'}. The sample has: {listing(c.name for c in sample.table.columns)}."
             )
         count = check_count(len(names))
+        rule = VarianceRule.of(self.scales(count), self.center, self.df or count - 1)
         weights = [binder.number(name) for name in names]
         clusters = [binder.columns(v.label for v in plan.cluster) for plan in setting.plans if plan.is_integrative]
         rows = sample.rows(binder, problems)
         rows.place = self.place()
         column = rows.name("fault")
+        context = {"base": base, "weights": weights, "multipliers": self.multipliers}
         rows.extend(
             "faults",
             "variance/replicates/given:first_fault",
-            base=base,
-            weights=weights,
             names=list(map(Text, names)),
             column=column,
             signed=not setting.plans,
+            **context,
         )
         rows.settle()
         what = "a replicate weight that is missing, negative, or not 0 where the base weight is 0"
@@ -120,22 +162,36 @@ class GivenColumns(Replication):
         remedy = "Correct them. Only a recipe without steps takes negative replicate weights."
         rows.require(f"{column} IS NOT NULL", what, remedy, [Value("column", column, "text")])
         for cluster in clusters:
-            query = Query(
-                "variance/replicates/given:unequal", rows=rows.relation, base=base, weights=weights, cluster=cluster
-            )
+            query = Query("variance/replicates/given:unequal", rows=rows.relation, cluster=cluster, **context)
             what = f"replicate weights that differ within their {labels_of(cluster)}"
             rows.require(
                 "unequal", what, "equal_within_cluster needs them equal.", cluster, workspace.view("unequal", query)
             )
         problems.raise_any()
-        query = Query(
-            "variance/replicates/given:from_columns", rows=rows.relation, base=base, weights=weights, width=BLOCK
-        )
+        query = Query("variance/replicates/given:from_columns", rows=rows.relation, width=BLOCK, **context)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))
         of_row = Query("core/relations:select", source=rows.relation, columns={"row_no": "row_no", "psu": "row_no"})
         ids = {"cell": "row_no"} | {f"v{i}": value.sql for i, value in enumerate(rows.ids)}
         psus = workspace.view("psus", Query("core/relations:select", source=rows.relation, columns=ids))
-        rule = VarianceRule.of(np.full(count, self.scale or 1 / count), self.center, count - 1)
         assumed = f"No scale is given, so 1/{count} is used, as for a bootstrap. Take it from the survey's guide."
         alerts = [] if self.scale else [Alert(None, "warning", "assumed_scale", assumed)]
-        return Design(self.method_name, factors, rule, workspace.view("psu_of_row", of_row), psus, sample.ids, alerts)
+        alerts += self._doubts(
+            workspace.records(Query("variance/replicates/given:sums", rows=rows.relation, **context)), names
+        )
+        psu_of_row, freedom = workspace.view("psu_of_row", of_row), Freedom(None, rule.df)
+        return Design(self.method_name, factors, rule, psu_of_row, psus, sample.ids, freedom, alerts)
+
+    def _doubts(self, sums: Sequence[dict[str, Any]], names: Sequence[str]) -> list[Alert]:
+        """Factors that are taken for weights, or the reverse, or a column that is neither."""
+        total = sums[0]["base"]
+        found = {names[row["i"]]: row["total"] for row in sums}
+        odd = [name for name in names if not total / _PLAUSIBLE <= found[name] <= total * _PLAUSIBLE]
+        if not odd:
+            return []
+        other = "whole weights, remove multipliers" if self.multipliers else "factors, set multipliers: true"
+        message = (
+            f"The base weights sum to {figure(total)}, but those of {counted(len(odd), 'replicate')} do not come near "
+            f"that: {listing((f'{name} gives {figure(found[name])}' for name in odd), 3)}. The standard "
+            f"errors may be far off. If they are {other}. If they are no replicates, narrow pattern."
+        )
+        return [Alert(None, "warning", "input_doubt", message)]

@@ -54,7 +54,7 @@ class Grains:
         self.adjustments = adjustments
         self.lock = threading.Lock()
         self._cells: dict[tuple[int, Sums], CellGrain] = {}
-        self._units: dict[frozenset[str], UnitGrain] = {}
+        self._units: dict[tuple[str, frozenset[str]], UnitGrain] = {}
         self._tables: list[Relation] = []
 
     def _table(self, name: str, query: Sql) -> Relation:
@@ -92,14 +92,15 @@ class Grains:
         keys = tuple(
             key for key in dict.fromkeys([*keys_of(steps), *multipliers_of(steps), *extra_keys]) if key != "w0"
         )
-        if frozenset(keys) not in self._units:
-            query = Query("variance/replicates/grains:members", rows=self.rows, base=surviving_weight(steps), keys=keys)
-            members = self._table("members", query)
-            units = self._table(
-                "units", Query("variance/replicates/grains:units", rows=self.rows, members=members, keys=keys)
+        # The same keys give other units once a step has dropped rows.
+        known = (base := surviving_weight(steps), frozenset(keys))
+        if known not in self._units:
+            members = self._table(
+                "members", Query("variance/replicates/grains:members", rows=self.rows, base=base, keys=keys)
             )
-            self._units[frozenset(keys)] = UnitGrain(keys, members, units)
-        return self._units[frozenset(keys)]
+            query = Query("variance/replicates/grains:units", rows=self.rows, members=members, keys=keys)
+            self._units[known] = UnitGrain(keys, members, self._table("units", query))
+        return self._units[known]
 
     @_one_at_a_time
     def within(self, grain: UnitGrain, coarser: UnitGrain) -> Relation:

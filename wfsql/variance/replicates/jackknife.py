@@ -10,10 +10,9 @@ from wfsql.errors import DataError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql.arrow import Array, from_arrays
-from wfsql.variance.replicates.design import COUNT, Design, Setting, check_count
+from wfsql.variance.replicates.design import COUNT, Design, Resampling, check_count
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks
-from wfsql.variance.replicates.rule import VarianceRule
-from wfsql.variance.strata import Psus, Resampling, Stratum
+from wfsql.variance.strata import Psus, Setting, Stratum
 
 
 class Jackknife(Resampling):
@@ -46,14 +45,17 @@ class Jackknife(Resampling):
             "rest": rest,
         }
         factors = Deletions(count, psus.workspace.upload("deletions", from_arrays(columns)))
-        return psus.design(factors, VarianceRule.of(scales[is_deleted], self.center, psus.df, stratum_of[is_deleted]))
+        return self.assembled(psus, factors, scales[is_deleted], stratum_of[is_deleted])
 
     def _by_group(self, psus: Psus, varying: Sequence[Stratum], groups: int) -> Design:
         if (most := sum(stratum.size for stratum in varying)) < groups:
             raise DataError(f"groups is {groups:,}, but only {most:,} PSUs can be deleted. Lower it, or remove it.")
         factors = DrawnBlocks(groups, psus.count, partial(_group_factors, varying, psus.count, groups))
         scales = np.full(groups, (groups - 1) / groups)
-        return psus.design(factors, VarianceRule.of(scales, self.center, min(groups - 1, psus.df)))
+        return self.assembled(psus, factors, scales)
+
+    def most_df(self, count: int) -> int | None:
+        return self.groups and count - 1
 
 
 def _group_factors(strata: Sequence[Stratum], psus: int, groups: int, first: int, count: int) -> Array:

@@ -5,14 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import pyarrow as pa
+
 from wfsql.core.chain import Tables, apply_steps, keys_of, multipliers_of, surviving_weight
 from wfsql.core.progress import progress
 from wfsql.core.step import Adjustment
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Query, Relation
+from wfsql.sql.arrow import from_rows
 from wfsql.variance.replicates.batch import Batch, batch_ranges
 from wfsql.variance.replicates.design import Design
 from wfsql.variance.replicates.grains import Grains
+
+COLUMNS = {
+    "replicate": "int",
+    "scale": "float",
+    "status": "str",
+    "reason": "str",
+    "design_scale": "float",
+    "variance_group": "int",
+}
 
 
 @dataclass
@@ -27,6 +39,18 @@ class Replicated:
     @property
     def count(self) -> int:
         return self.design.factors.count
+
+    def table(self) -> pa.Table:
+        """As it is published."""
+        rule, failures = self.design.rule, self.failures
+        figures = enumerate(zip(rule.corrected_scales, rule.scales, rule.groups, strict=True), 1)
+        return from_rows(
+            COLUMNS,
+            (
+                (number, scale, "failed" if number in failures else "ok", failures.get(number), designed, group)
+                for number, (scale, designed, group) in figures
+            ),
+        )
 
     def grains(self) -> Grains:
         return Grains(self.workspace, self.rows, self.adjustments)

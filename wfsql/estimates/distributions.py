@@ -1,0 +1,55 @@
+"""Quantiles and tails of the beta and t distributions, as SQL. templates/estimates/distributions.sql has the method."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wfsql.core.workspace import Workspace
+from wfsql.sql import Query, Relation, Sql
+from wfsql.sql.arrow import from_rows
+
+# The guess is good to about a digit, and each step triples them.
+_STEPS = 3
+# By degrees of freedom and level. Planning the statement takes longer than most estimates.
+_KNOWN: dict[tuple[int, float], float] = {}
+
+
+def _view(workspace: Workspace, macro: str, **context: object) -> Relation:
+    return workspace.view(macro, Query(f"estimates/distributions:{macro}", **context))
+
+
+def beta_tails(workspace: Workspace, source: Relation, keys: Sequence[str]) -> Relation:
+    """From the keys, a, b and the log odds y, to the keys and `log_tail`."""
+    normalised = _view(workspace, "normalised", source=source)
+    return _view(workspace, "tail", source=normalised, kept=list(keys), nodes=_view(workspace, "nodes"))
+
+
+def beta_quantiles(workspace: Workspace, source: Relation, keys: Sequence[str]) -> Relation:
+    """From the keys, a, b and `alpha`, to the keys and the log odds `y` that has that mass above it."""
+    kept, nodes = [*keys, "alpha"], _view(workspace, "nodes")
+    found = _view(workspace, "guess", source=_view(workspace, "normalised", source=source))
+    for _ in range(_STEPS):
+        found = _view(
+            workspace, "refined", tail=_view(workspace, "tail", source=found, kept=kept, nodes=nodes), kept=kept
+        )
+    return found
+
+
+def critical_values(workspace: Workspace, freedoms: Relation, level: Sql | float) -> Relation:
+    """For each `df`, the `t` that |T| stays below with probability `level`."""
+    if not isinstance(level, float) or workspace.target:
+        return workspace.store(_critical_values(workspace, freedoms, level))
+    query = Query("core/relations:select", source=freedoms, columns={"df": "df"}, where="df > 0", distinct=True)
+    wanted = [row["df"] for row in workspace.records(query)]
+    if any((df, level) not in _KNOWN for df in wanted):
+        _KNOWN.update(
+            {(row["df"], level): row["t"] for row in workspace.records(_critical_values(workspace, freedoms, level))}
+        )
+    return workspace.upload(
+        "critical", from_rows({"df": "int", "t": "float"}, ((df, _KNOWN[df, level]) for df in wanted))
+    )
+
+
+def _critical_values(workspace: Workspace, freedoms: Relation, level: Sql | float) -> Relation:
+    wanted = _view(workspace, "t_wanted", freedoms=freedoms, level=level)
+    return _view(workspace, "t_found", quantiles=beta_quantiles(workspace, wanted, ["df", "side"]))
