@@ -1,17 +1,20 @@
 {#
   Gauss-Jordan elimination, one pivot in each pass, of symmetric systems: rows of block, i, j, value for i ≤ j, which
-  are added up where they repeat. To solve, the right side is the column j = -1. Without one, the result is the inverse.
+  are added up where they repeat. To solve, each i has its right side at j = -1. Without one, the result is the inverse.
 #}
 
 {# Every entry, scaled to a unit diagonal. `a` and `b` count the rows and the columns from 1. #}
 {% macro start(system, solves) %}
-WITH nodes AS (SELECT DISTINCT block, i FROM {{ system }}),
+WITH mirrored AS (
+  SELECT block, CASE WHEN series.i = 0 THEN s.i ELSE j END AS i, CASE WHEN series.i = 0 THEN j ELSE s.i END AS j, value
+  FROM {{ system }} AS s CROSS JOIN {{ m.series(2) }}
+  WHERE series.i = 0 OR j > s.i
+),
+nodes AS (SELECT DISTINCT block, i FROM mirrored),
 dense AS (
   SELECT block, i, j, {{ m.double("SUM(value)") }} AS value
   FROM (
-    SELECT block, CASE WHEN series.i = 0 THEN s.i ELSE j END AS i, CASE WHEN series.i = 0 THEN j ELSE s.i END AS j, value
-    FROM {{ system }} AS s CROSS JOIN {{ m.series(2) }}
-    WHERE series.i = 0 OR j > s.i
+    SELECT block, i, j, value FROM mirrored
     UNION ALL
     SELECT p.block, p.i, q.i AS j, 0 AS value FROM nodes AS p JOIN nodes AS q ON q.block = p.block
   ) AS entries
@@ -43,12 +46,27 @@ SELECT block, i, j, a, b, scale,
   END AS value,
   k + 1 AS k, k >= last_row AS done
 FROM (
+{% if dialect.iterates %}
+  {# Looking the pivot's row and column up in arrays saves two sorts in each pass. #}
+  SELECT p.*, v.down[p.a] AS in_row, v.across[{{ "CASE WHEN p.b = 0 THEN 1 ELSE p.b - p.k + 2 END" if solves else "p.b" }}] AS in_column,
+    v.down[p.k] AS lead_value, v.last_row
+  FROM {{ previous }} AS p
+  JOIN (
+    SELECT block, ARRAY_AGG(value ORDER BY a) FILTER (WHERE b = k) AS down, ARRAY_AGG(value ORDER BY b) FILTER (WHERE a = k) AS across,
+      MAX(a) AS last_row
+    FROM {{ previous }}
+    WHERE a = k OR b = k
+    GROUP BY block
+  ) AS v ON v.block = p.block
+  {{ dialect.fence }}
+{% else %}
   SELECT p.*,
     MAX(CASE WHEN b = k THEN value END) OVER (PARTITION BY block, a) AS in_row,
     MAX(CASE WHEN a = k THEN value END) OVER (PARTITION BY block, b) AS in_column,
     MAX(CASE WHEN a = k AND b = k THEN value END) OVER (PARTITION BY block) AS lead_value,
     MAX(a) OVER (PARTITION BY block) AS last_row
   FROM {{ previous }} AS p
+{% endif %}
 ) AS crossed
 {% if solves %}WHERE b = 0 OR b > k{% endif %}
 {% endmacro %}

@@ -22,6 +22,7 @@ CASE series.i{% for term in coding.terms %}{% if term.numbers %} WHEN {{ loop.in
 {# The domain of a column. #}
 {% macro block(i, width) %}{{ m.integer("FLOOR(" ~ i ~ " / " ~ width ~ ")") }}{% endmacro %}
 
+{# Only a pattern's first row has pattern >= row_no. With =, PostgreSQL would plan for 1 row in 200. #}
 {% macro entries(rows, pattern, domain, coding, q, is_mean, drops_zeros) %}
 SELECT link, i, SUM(x) / MIN(members) AS x, MIN(q) AS q
 FROM (
@@ -30,7 +31,7 @@ FROM (
   FROM (
     SELECT s.*, {{ "COUNT(*) OVER (PARTITION BY " ~ pattern ~ ")" if is_mean else 1 }} AS members
     FROM {{ rows }} AS s
-    WHERE {{ pattern }} {{ "IS NOT NULL" if is_mean else "= row_no" }}
+    WHERE {{ pattern }} {{ "IS NOT NULL" if is_mean else ">= row_no" }}
   ) AS r
   CROSS JOIN {{ m.series(coding.terms | length) }}
 ) AS e

@@ -101,16 +101,24 @@ SELECT s.rep, s.part, c.i, c.j, SUM({{ pick("c.k", scores) }}) AS score, SUM({{ 
 FROM summed AS s
 JOIN {{ pairs }} AS c ON c.cell = s.cell
 {% else %}
+{% for value in values %}{% set _ = slopes.append("s.slope" ~ loop.index0) %}{% endfor %}
+{# A value is crossed only with those from its own band on, since the matrix is symmetric. #}
 summed AS (
+{% for band in values | batch(16) %}
+  {% set first = 16 * loop.index0 %}
   SELECT rep, part, cell, k, SUM(residual * z) AS score
-  {%- for value in values %}{% set _ = slopes.append("s.slope" ~ loop.index0) %}, SUM(slope * z * {{ value }}) AS slope{{ loop.index0 }}{% endfor %}
+  {%- for value in values %}, {{ "SUM(z_slope * " ~ value ~ ")" if loop.index0 >= first else 0 }} AS slope{{ loop.index0 }}{% endfor %}
 
-  FROM (SELECT p.*, series.i AS k, {{ pick("series.i", values) }} AS z FROM working AS p CROSS JOIN {{ m.series(count) }} {{ dialect.fence }}) AS p
-  GROUP BY rep, part, cell, k
+  FROM (
+    SELECT p.*, {{ first }} + series.i AS k, {{ pick("series.i", band) }} AS z, slope * {{ pick("series.i", band) }} AS z_slope
+    FROM working AS p CROSS JOIN {{ m.series(band | length) }} {{ dialect.fence }}
+  ) AS p
+  GROUP BY rep, part, cell, k{{ " UNION ALL" if not loop.last }}
+{% endfor %}
 )
-SELECT s.rep, s.part, c.i, c.j, SUM(s.score) AS score, SUM({{ pick("c.l", slopes) }}) AS slope
+SELECT s.rep, s.part, c.i, c.j, SUM(s.score) AS score, SUM({{ pick("GREATEST(c.k, c.l)", slopes) }}) AS slope
 FROM summed AS s
-JOIN {{ pairs }} AS c ON c.cell = s.cell AND c.k = s.k
+JOIN {{ pairs }} AS c ON c.cell = s.cell AND LEAST(c.k, c.l) = s.k
 {% endif %}
 GROUP BY s.rep, s.part, c.i, c.j
 {% endmacro %}

@@ -54,7 +54,8 @@ def centred_layout(
     """Of the first row of each pattern. The layout's rows have the pattern as `link`, and `fold`."""
     workspace, domain = rows.workspace, [domains.column] if domains else []
     columns = {"link": pattern, "fold": fold} | {name: name for name in (*matrix.covariates, *domain)}
-    query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} = row_no")
+    # As good as =, for which PostgreSQL would plan on 1 row in 200.
+    query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} >= row_no")
     for cells in (*matrix.levels.values(), *filter(None, [domains])):
         pin(rows, cells)
     covariates = workspace.view("covariates", query)

@@ -54,7 +54,7 @@ FROM (
   SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} - {{ pick("series.i", origins) }} AS x, {{ y }} AS y,
     {{ before }} * {{ share }} AS w, {{ after }} * {{ share }} AS w_out
   FROM {{ rows }} CROSS JOIN {{ m.series(coding.terms | length) }}
-  WHERE {{ p }} IS NOT NULL
+  WHERE {{ p }} IS NOT NULL {{ dialect.fence }}
 ) AS e
 GROUP BY i
 {% endmacro %}
