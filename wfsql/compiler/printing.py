@@ -10,15 +10,17 @@ from sqlglot.errors import SqlglotError
 from wfsql.errors import RecipeError
 from wfsql.sql import Dialect
 
+_SHORT_CHAIN = 4
+_LONGEST_CHAIN = 24
+
 
 def printed(tree: exp.Expr, dialect: Dialect) -> str:
-    tree = tree.copy()
+    tree = exp.Paren(this=tree.copy())
     for node in reversed(list(tree.walk())):
         if (other := _adapted(node, dialect)) is not node:
-            tree = other if node is tree else tree
             node.replace(other)
     try:
-        return tree.sql(dialect.printed_as, copy=False, comments=False, unsupported_level=ErrorLevel.RAISE)
+        return tree.this.sql(dialect.printed_as, copy=False, comments=False, unsupported_level=ErrorLevel.RAISE)
     except SqlglotError as error:
         raise RecipeError(f"{dialect.name} cannot express a query of this recipe: {error}") from error
 
@@ -30,6 +32,8 @@ def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
     if isinstance(node, exp.Identifier) and dialect.folds(node.name):
         needs_quotes = node.quoted or node.name.upper() in dialect.reserved
         return exp.to_identifier(node.name.upper(), quoted=True) if needs_quotes else node
+    if dialect.resolves_in_rounds and isinstance(node, exp.Query) and len(node.ctes) > _SHORT_CHAIN:
+        _shorten_chain(node)
     if dialect.is_fixed_point:
         if isinstance(node, exp.Literal) and node.is_number and not node.is_int:
             return exp.cast(exp.Literal.string(node.name), "double")
@@ -40,3 +44,35 @@ def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
         separator, *parts = node.expressions
         return reduce(lambda left, right: exp.Concat(expressions=[left, separator.copy(), right]), parts)
     return node
+
+
+def _shorten_chain(query: exp.Query) -> None:
+    """Spark resolves about one CTE of a chain in each round, and gives up after 100 rounds.
+
+    A lateral subquery has rounds of its own, so runs of CTEs that only lead to their last move into one.
+    """
+    ctes, kept = list(query.ctes), list[exp.CTE]()
+    last_reader = {table.name: place for place, cte in enumerate(ctes) for table in cte.find_all(exp.Table)}
+    for table in query.find_all(exp.Table):
+        if not _is_within(table, query.args["with_"]):
+            last_reader[table.name] = len(ctes)
+    start = 0
+    while start < len(ctes):
+        ends = range(start, min(start + _LONGEST_CHAIN, len(ctes)))
+        end = max(end for end in ends if all(last_reader.get(cte.alias, 0) <= end for cte in ctes[start:end]))
+        if end > start and not ctes[end].this.ctes:
+            inner = ctes[end].this
+            inner.set("with_", exp.With(expressions=ctes[start:end]))
+            lateral = exp.Lateral(this=inner.subquery("chain", copy=False))
+            ctes[end].set("this", exp.select("chain.*").from_("(SELECT 1 AS one) AS one").join(lateral, copy=False))
+            kept.append(ctes[end])
+        else:
+            kept += ctes[start : end + 1]
+        start = end + 1
+    query.args["with_"].set("expressions", kept)
+
+
+def _is_within(node: exp.Expr | None, holder: exp.Expr) -> bool:
+    while node is not None and node is not holder:
+        node = node.parent
+    return node is holder

@@ -40,6 +40,7 @@ class Statement:
         self._stages = [rows for rows in self._rows if rows.stage is not None]
         self._frozen: set[Relation] = set()
         self._in_one_pass: dict[Relation, Sql] = {}
+        self._about: dict[Relation, str] = {}
         self._guards = list(run.workspace.guards)
         # Why it is frozen though that was not asked for.
         self.forced: str | None = None
@@ -50,26 +51,29 @@ class Statement:
             if not self.dialect.materialized and self.program.unfolded_size() > _MOST_UNFOLDED:
                 self.forced = "copies each CTE into all its readers, and could not plan this recipe live"
         if freeze or self.forced:
-            self._in_one_pass = {}
+            self._in_one_pass, self._about = {}, {}
             self._frozen = {table for step in run.steps for table in step.fitted.tables.values()}
             self._build(select, is_frozen=True)
 
     def _unroll(self) -> None:
         """Take each step's form that neither loops nor reads the rows twice, with its checks for those of the loop."""
-        checks = []
+        checks, spared = [], set[Relation]()
         for rows, step in zip(self._stages[1:], self.run.steps, strict=True):
             assert rows.extends and rows.stage
             for table in step.fitted.tables.values():
                 if table.in_one_pass:
                     found = table.in_one_pass(rows.extends, rows.stage)
                     self._in_one_pass[rows] = found.query
+                    self._about[rows] = found.about
+                    spared |= {table, *found.spares}
                     if found.table:
                         self._in_one_pass[table] = found.table(rows)
                     checks += [Guard(rows, message, condition, rows) for condition, message in found.checks]
         self._guards = [
             guard
             for guard in self._guards
-            if guard.rows in self._rows or not any(map(self._is_written, self._reached(guard.offenders)))
+            if guard.rows in self._rows
+            or not any(each in spared or each.iterative for each in self._reached(guard.offenders))
         ]
         for check in checks:
             place = next(place for place, guard in enumerate(self._guards) if guard.rows is check.rows)
@@ -210,7 +214,7 @@ class Statement:
                 lines.append(comment(f"==== {self._title(stage, titles)} ".ljust(100, "=")))
             about = part.comment + " Written in." * (part.relation in self.written)
             if part.name in names:
-                about = f"{about} The weight is w{part.relation.stage}."
+                about = f"{about} The weight is w{part.relation.stage}. {self._about.get(part.relation, '')}"
             lines += [comment(about.strip())] if about else []
             # Computed once, so that every reader sees the same sums to the last bit.
             is_kept = readers[part.name] > 1 or part.relation.iterative or self._is_looped_over(part)

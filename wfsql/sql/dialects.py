@@ -34,6 +34,7 @@ class Dialect:
     name_bytes: int | None = None  # past which the engine would cut a name short
     least_skips_null: bool = True
     has_concat_ws: bool = True
+    resolves_in_rounds: bool = False  # whether a long chain of CTEs is past its analyser
     is_fixed_point: bool = False  # whether 1e-9 and 1 / 3 are decimals
     folds_upper: bool = False  # whether a name without quotes is in capitals
     reserved: frozenset[str] = frozenset()  # words that need quotes, and that sqlglot leaves without
@@ -98,6 +99,7 @@ SPARK = Dialect(
     fail="RAISE_ERROR({})",
     materialized="",
     iterates=False,
+    resolves_in_rounds=True,
 )
 DATABRICKS = replace(SPARK, name="databricks")
 # These two are only compiled for. Neither rounds a double half to even.

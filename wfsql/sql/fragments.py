@@ -144,6 +144,9 @@ class OnePass:
     checks: Sequence[tuple[Sql, str]] = ()
     # The fitted table, from the outgoing rows.
     table: Callable[[Relation], Sql] | None = None
+    # What it does without, beside that table. Its checks take the place of those that read them.
+    spares: Sequence[Relation] = ()
+    about: str = ""
 
 
 @dataclass(frozen=True)
