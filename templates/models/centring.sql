@@ -23,19 +23,27 @@ FROM {{ source }} AS s
 JOIN {{ ranges }} AS r ON r.domain = {{ domain }}
 {% endmacro %}
 
-{# From the totals of the user's columns to those of the centred ones. What is left of a cancellation is 0. #}
-{% macro totals(given, parts, kinds, ranges, width) %}
-SELECT i, CASE WHEN ABS(SUM(part)) > {{ 1e-14 }} * SUM(ABS(part)) THEN SUM(part) ELSE 0 END AS total
-FROM (
-  SELECT t.i - p.j + p.i AS i, t.total * p.times * COALESCE(CASE p.kind
-    {% for shifted, scaled in kinds %}
-    WHEN {{ loop.index0 }} THEN {{ 1.0 }}{% for name in shifted %} * -r.{{ name }}_origin{% endfor %}{% for name in scaled %} / r.{{ name }}_unit{% endfor %}
+{# What each of the user's `columns`, j, adds to the centred columns i. #}
+{% macro matrix(columns, parts, kinds, ranges, width) %}
+SELECT t.i - p.j + p.i AS i, t.i AS j, p.times * COALESCE(CASE p.kind
+  {% for shifted, scaled in kinds %}
+  WHEN {{ loop.index0 }} THEN {{ 1.0 }}{% for name in shifted %} * -r.{{ name }}_origin{% endfor %}{% for name in scaled %} / r.{{ name }}_unit{% endfor %}
 
-    {% endfor %}
-    END, 1) AS part
-  FROM {{ given }} AS t
-  JOIN {{ parts }} AS p ON p.j = MOD(t.i, {{ width }})
-  LEFT JOIN {{ ranges }} AS r ON r.domain = {{ block("t.i", width) }}
-) AS parts
-GROUP BY i
+  {% endfor %}
+  END, 1) AS value
+FROM {{ columns }} AS t
+JOIN {{ parts }} AS p ON p.j = MOD(t.i, {{ width }})
+LEFT JOIN {{ ranges }} AS r ON r.domain = {{ block("t.i", width) }}
+{% endmacro %}
+
+{% macro identity(columns) %}
+SELECT i, i AS j, {{ 1.0 }} AS value FROM {{ columns }}
+{% endmacro %}
+
+{# What is left of a cancellation is 0. #}
+{% macro totals(given, matrix) %}
+SELECT c.i, CASE WHEN ABS(SUM(c.value * t.total)) > {{ 1e-14 }} * SUM(ABS(c.value * t.total)) THEN SUM(c.value * t.total) ELSE 0 END AS total
+FROM {{ matrix }} AS c
+JOIN {{ given }} AS t ON t.i = c.j
+GROUP BY c.i
 {% endmacro %}

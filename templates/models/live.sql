@@ -14,7 +14,7 @@ LEFT JOIN {{ known }} AS k
 
 {% macro start(targets, moments, newton) %}
 SELECT t.block, t.i, t.target, t.size, COALESCE(NULLIF(SQRT(ABS(d.value)), 0), 1) AS scale, {{ m.double("t.start") }} AS coefficient,
-  {{ 0.0 }} AS step, {{ newton.LEAST_DAMPING }} AS damping, {{ infinity }} AS best, {{ infinity }} AS gap, 0 AS steps, 0 AS tries, FALSE AS done
+  {{ 0.0 }} AS step, {{ 0.0 }} AS drift, {{ newton.LEAST_DAMPING }} AS damping, {{ infinity }} AS best, {{ infinity }} AS gap, 0 AS steps, 0 AS tries, FALSE AS done
 FROM {{ targets }} AS t
 LEFT JOIN {{ moments }} AS d ON d.block = t.block AND d.i = t.i AND d.j = t.i
 {% endmacro %}
@@ -36,6 +36,7 @@ measured AS (
 judged AS {{ dialect.materialized }}(
   SELECT block, i, target, size, scale, residual, accepted,
     CASE WHEN accepted THEN coefficient + step ELSE coefficient END AS coefficient,
+    CASE WHEN norm > best / 5 AND norm < best / 2 THEN step ELSE 0 END AS drift,
     CASE WHEN NOT moved THEN damping WHEN NOT accepted THEN GREATEST(damping * 10, {{ newton.FIRST_DAMPING }})
       ELSE GREATEST(damping / CASE WHEN damping > {{ newton.FIRST_DAMPING }} THEN 10 ELSE 1000 END, {{ newton.LEAST_DAMPING }}) END AS damping,
     CASE WHEN accepted THEN LEAST(best, norm) ELSE best END AS best,
@@ -58,7 +59,7 @@ equations AS {{ dialect.materialized }}(
   JOIN (SELECT DISTINCT block, damping FROM judged WHERE accepted AND NOT done) AS b ON b.block = e.block
 ),
 swept AS {{ dialect.materialized }}({{ swept }})
-SELECT p.block, p.i, p.target, p.size, p.scale, p.coefficient, COALESCE(s.coefficient, 0) AS step,
+SELECT p.block, p.i, p.target, p.size, p.scale, p.coefficient, COALESCE(s.coefficient, 0) AS step, p.drift,
   p.damping, p.best, p.gap, p.steps, p.tries, p.done
 FROM judged AS p
 LEFT JOIN ({{ solution("swept") }}) AS s ON s.block = p.block AND s.i = p.i
@@ -66,4 +67,16 @@ LEFT JOIN ({{ solution("swept") }}) AS s ON s.block = p.block AND s.i = p.i
 
 {% macro unmet(gaps, tol) %}
 SELECT block, i FROM {{ gaps }} WHERE NOT COALESCE(gap <= {{ tol }}, FALSE)
+{% endmacro %}
+
+{# Where a likelihood has no maximum, each step gains only a factor of e. `drift` is the last step, if it was such a one. #}
+{% macro diverging(solution) %}
+SELECT block, i, drift
+FROM (SELECT s.*, MAX(ABS(drift) * scale) OVER (PARTITION BY block) AS furthest FROM {{ solution }} AS s WHERE steps >= 12) AS s
+WHERE ABS(drift) * scale > {{ 1e-4 }} * furthest
+{% endmacro %}
+
+{% macro named(source, names) %}
+SELECT DISTINCT CASE MOD(i, {{ names | length }}){% for name in names %} WHEN {{ loop.index0 }} THEN {{ name }}{% endfor %} END AS item
+FROM ({{ source }}) AS found
 {% endmacro %}

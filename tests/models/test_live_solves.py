@@ -10,6 +10,10 @@ from model_reference import propensity, sample
 from servers import postgres_connection, postgres_database
 from surveys import recipe
 
+from wfsql.api.session import Session
+from wfsql.compiler import compile_recipe
+from wfsql.engines.base import Settings
+
 TYPES = {"i": "BIGINT", "f": "FLOAT8", "b": "BOOLEAN", "U": "VARCHAR(20)"}
 
 
@@ -179,3 +183,45 @@ def test_a_solve_that_is_too_wide_or_does_not_converge_is_written_in_with_a_noti
         sql, notices = compiled(step, con)
         assert reason in notices
         assert dict(con.execute(sql).fetchall()) == of_run(step, con)
+
+
+@pytest.mark.parametrize("name", ["linear", "trim", "classes", "models"])
+def test_one_statement_solves_for_each_period(name):
+    con = duck(FIRST)
+    con.execute("CREATE TABLE waves AS SELECT *, 1 AS wave FROM people")
+    declared = recipe(STEPS[name], sample="waves", partition_by="wave")
+    sql = declared.to_sql(con=con)
+    con.execute("INSERT INTO waves SELECT * REPLACE (pw * (1 - id % 3 / 20) AS pw), 2 FROM people WHERE id % 7 > 0")
+    found = con.execute(sql).fetchall()
+    for wave in (1, 2):
+        with declared.prep(con=con, partition=wave) as fit:
+            expected = dict(zip(*fit.weights().select(["id", "weight"]).to_pydict().values(), strict=True))
+        assert {i: w for each, i, w in found if each == wave} == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_alerts_are_those_of_the_new_data():
+    steps = [
+        propensity(),
+        linear(totals=["pop_sex", "pop_both"]),
+        {"trim": {"max_ratio": 30, "reference": "value"}},
+        {"rescale": {}},
+    ]
+    declared, con = recipe(*steps, sample="people"), duck(FIRST)
+    with Session(con, Settings(None), declared.folder) as session:
+        sql = compile_recipe(declared, session.sources, select="alerts").sql
+
+    def warned(rows):
+        return {(stage, code) for stage, severity, code, *_ in rows if severity == "warning"}
+
+    def of_a_run():
+        with declared.prep(con=con) as fit:
+            return warned(zip(*fit.alerts().select(["stage", "severity", "code"]).to_pydict().values(), strict=True))
+
+    before = warned(con.execute(sql).fetchall())
+    assert before == of_a_run()
+    con.execute("UPDATE people SET responded = region = 'North' OR responded AND age > 50")
+    con.execute("UPDATE pop_sex SET total = total + CASE sex WHEN 'F' THEN 9 ELSE -9 END")
+    after = con.execute(sql).fetchall()
+    assert warned(after) == of_a_run()
+    assert warned(after) - before >= {(1, "separation"), (2, "not_converged"), (2, "targets_missed")}
+    assert any("[regionNorth]" in message for *_, message in after)

@@ -165,12 +165,19 @@ class Centring:
         """As `totals`, for rows of i and total."""
         if not self.ranges:
             return given
+        query = Query("models/centring:totals", given=given, matrix=self.live_matrix(given))
+        return self.workspace.view("centred_totals", query, "The same totals, for the centred columns.")
+
+    def live_matrix(self, columns: Relation) -> Relation:
+        """Rows of i, j and value: what the user's column j, an i of `columns`, adds to the centred column i."""
+        if not self.ranges:
+            return self.workspace.view("centring", Query("models/centring:identity", columns=columns))
         kinds = {kind: k for k, kind in enumerate(dict.fromkeys((part.shifted, part.scaled) for part in self.parts))}
         rows = [(part.i, part.j, part.times, kinds[part.shifted, part.scaled]) for part in self.parts]
         parts = listed(self.workspace, "parts", ("i", "j", "times", "kind"), rows)
         context = {"parts": parts, "kinds": list(kinds), "ranges": self.ranges, "width": self.width}
-        query = Query("models/centring:totals", given=given, **context)
-        return self.workspace.view("centred_totals", query, "The same totals, for the centred columns.")
+        query = Query("models/centring:matrix", columns=columns, **context)
+        return self.workspace.view("centring", query, "What each column j adds to each centred column i.")
 
     def coefficients(self, values: Array, *, absolute: bool = False) -> Array:
         """From the centred columns to the user's. Further axes of `values` are kept."""

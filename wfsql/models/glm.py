@@ -14,6 +14,7 @@ from wfsql.core.weights import FullSample, Sums, Weights
 from wfsql.errors import listing
 from wfsql.models.base import Model, ModelFit, Moving
 from wfsql.models.layout import Layout, centred_layout, template
+from wfsql.models.live import named
 from wfsql.models.regression import MAXIT, Regression
 from wfsql.solvers.linear import undecided_directions
 from wfsql.sql import Query, Relation, Sql
@@ -40,8 +41,6 @@ class Glm(Model):
         data = self._data(weights)
         estimates = self.regression.fit(replicates, data)
         workspace.drop(data)
-        if 0 in replicates:
-            self.estimates = estimates
         incidents = [
             Incident(replicates[problem // parts], "not_converged", self.number, f"{self.title} did not converge")
             for problem in np.flatnonzero(~estimates.converged)
@@ -51,9 +50,12 @@ class Glm(Model):
             reason = f"{self.title} is separated by {self._names(diverging[at])}"
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
-        query, obstacle = self.regression.live(data, estimates.converged.all(), f"{self.title} ({self.place})")
+        solution, obstacle = self.regression.live(data, estimates.converged.all(), f"{self.title} ({self.place})")
+        query = self.regression.live_table(solution)
         comment = "The coefficients of the centred columns. Part k predicts fold k."
         coefficients = workspace.fitted("model", table, comment, query, obstacle)
+        if 0 in replicates:
+            self.estimates, self._solution = estimates, solution
         live_total = self._total(coefficients) if query and self.population else None
         return ModelFit({self.fitted_role: coefficients}, incidents, self._totals(coefficients), live_total)
 
@@ -130,6 +132,10 @@ class Glm(Model):
                 f"coefficients have no finite value: {self._names(diverging)}. Those units' "
                 "fitted values are at their limit. Merge sparse categories, or drop the term.",
             )
+        if self._solution and self.family != "gaussian":
+            found = named(Query("models/live:diverging", solution=self._solution), self.matrix.coding)
+            message = f"coefficients of {self.title} have no finite value. Merge sparse categories, or drop the term."
+            outcome.workspace.watch(outcome.stage, "separation", found, message)
         self._note_collinear(outcome)
 
     def _note_collinear(self, outcome: Outcome) -> None:

@@ -9,6 +9,7 @@ from wfsql.core.binding import labels_of
 from wfsql.core.elimination import elimination, too_wide
 from wfsql.core.rows import Cells, Rows
 from wfsql.core.workspace import Workspace
+from wfsql.models.model_matrix import Coding
 from wfsql.solvers import newton
 from wfsql.sql import Loop, Query, Relation, Sql, Text
 
@@ -29,6 +30,11 @@ def pin(rows: Rows, cells: Cells) -> Relation | None:
     what = f"a category of {labels_of(cells.values)} that is new since this SQL was compiled"
     rows.require(f"{cells.column} IS NULL", what, "Compile it again.")
     return known
+
+
+def named(source: Sql, coding: Coding) -> Query:
+    """For an alert, the name of each column i of `source`."""
+    return Query("models/live:named", source=source, names=[Text(column.name) for column in coding.columns])
 
 
 @dataclass(frozen=True)

@@ -175,8 +175,8 @@ class Regression:
             "newton", data=data, coefficients=coefficients, family=family, crossfit=self.folds > 0, **context
         )
 
-    def live(self, data: Relation, converged: bool, what: str) -> tuple[Sql | None, str]:
-        """For compiled SQL, the query of the full sample's `table`, or else why there is none."""
+    def live(self, data: Relation, converged: bool, what: str) -> tuple[Relation | None, str]:
+        """For compiled SQL, the full sample's solution as `Solver.iterate` gives it, or else why there is none."""
         workspace, width, domains = self.workspace, self.layout.width, self.layout.domains
         failure = (
             f"score equations are not met: {what} did not converge. Run the recipe with wfsql run, which says why."
@@ -195,7 +195,11 @@ class Regression:
         context = {"width": width, "family": self.family, "has_intercept": self._has_intercept}
         sizes = template("sizes", data=data, cells=self.layout.cells)
         goals = workspace.view("goals", template("goals", unknowns=unknowns, moments=moments, sizes=sizes, **context))
-        return template("as_parts", source=solver.iterate(goals, moments, evaluate, MAXIT), domains=domains), ""
+        return solver.iterate(goals, moments, evaluate, MAXIT), ""
+
+    def live_table(self, solution: Relation | None) -> Query | None:
+        """That solution as the query of a `table`."""
+        return template("as_parts", source=solution, domains=self.layout.domains) if solution else None
 
     def _sums(
         self, replicates: range, data: Relation, family: str, problems: Array, coefficients: Array

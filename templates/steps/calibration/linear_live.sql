@@ -1,5 +1,5 @@
 {# Linear calibration's equations, for the solves of models/live.sql and core/elimination.sql. #}
-{% from "models/moments.sql" import block %}
+{% from "models/moments.sql" import block, column_sums %}
 
 {% macro matched(table, positions, alias) %}
 {% for position in positions %}{{ alias }}.t{{ loop.index0 }} = t.c{{ position }}{{ " AND " if not loop.last }}{% endfor %}
@@ -87,4 +87,21 @@ SELECT {{ block("i", width) }} AS block, i, j, total, slope FROM ({{ sums }}) AS
 
 {% macro coefficients(solution) %}
 SELECT 0 AS rep, i, coefficient FROM {{ solution }}
+{% endmacro %}
+
+{# The columns whose totals later steps move. The `rescaled` stages keep the shares, and are taken back. #}
+{% macro moved(rows, before, after, final, rescaled, coding, domain, pattern, most) %}
+{% set unscaled %}(
+  SELECT s.*, {{ final }}{% for stage in rescaled %} * SUM(w{{ stage - 1 }}) OVER () / NULLIF(SUM(w{{ stage }}) OVER (), 0){% endfor %} AS unscaled
+  FROM {{ rows }} AS s
+) AS s{% endset %}
+SELECT i FROM ({{ column_sums(unscaled, coding, domain, pattern, before, after, "unscaled") }}) AS sums
+WHERE ABS(total_final - total_out) > {{ most }} * CASE WHEN ABS(total_out) > {{ 1e-4 }} * magnitude THEN ABS(total_out) ELSE magnitude END
+{% endmacro %}
+
+{% macro conflicts(first, others, tol) %}
+{% for other in others %}
+SELECT a.i FROM {{ first }} AS a JOIN ({{ other }}) AS b ON b.i = a.i
+WHERE ABS(a.total - b.total) > {{ tol }} * GREATEST(ABS(a.total), ABS(b.total)){{ " UNION ALL" if not loop.last }}
+{% endfor %}
 {% endmacro %}

@@ -64,3 +64,20 @@ SELECT SUM({{ before }} * {{ share }}) AS everyone, SUM({{ before }} * {{ share 
 FROM {{ rows }}
 WHERE {{ p }} IS NOT NULL
 {% endmacro %}
+
+{# For the alerts of compiled SQL: the units, or clusters, whose propensity is under `least`. #}
+{% macro below(rows, before, after, final, p, y, share, least, cluster, only_kept) %}
+SELECT {{ m.text("NULL") }} AS item FROM {{ rows }}
+WHERE {{ p }} < {{ least }}{{ " AND " ~ y ~ " = 1" if only_kept }}{{ " AND " ~ cluster ~ " = row_no" if cluster }}
+{% endmacro %}
+
+{% macro unanswered(rows, before, after, final, p, y, share, coding) %}
+SELECT i
+FROM (
+  SELECT {{ column_of(coding) }} AS i, {{ y }} AS y
+  FROM {{ rows }} CROSS JOIN {{ m.series(coding.terms | length) }}
+  WHERE {{ p }} IS NOT NULL AND series.i IN (0{% for term in coding.terms %}{{ ", " ~ loop.index0 if term.factors and not term.numbers }}{% endfor %})
+) AS e
+GROUP BY i
+HAVING MAX(y) = 0
+{% endmacro %}

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfsql.core.findings import Target, cell_listing
+from wfsql.core.findings import MOVED, Target, cell_listing
 from wfsql.core.step import Outcome
 from wfsql.errors import listing
+from wfsql.models.live import named
 from wfsql.models.model_matrix import INTERCEPT
 from wfsql.solvers.bounds import narrowest_bounds
 from wfsql.solvers.linear import dependencies, undecided_directions
@@ -41,6 +42,8 @@ class CalibrationReport:
         plan, outcome = self.plan, self.outcome
         targets = self._targets()
         outcome.findings.targets += targets
+        if outcome.workspace.target:
+            self._watch()
         outcome.detail("convergence", iterations=int(self.solved.solution.steps.max()))
         rows, before, after = (outcome.columns[role] for role in ("rows", "before", "after"))
         query = Query("models/moments:ratio_range", rows=rows, pattern=plan.design.pattern, before=before, after=after)
@@ -64,6 +67,25 @@ class CalibrationReport:
                 f"The targets conflict, and only the first of each can be met: {listing(conflicts, 3)}. "
                 "Make the tables agree.",
             )
+
+    def _watch(self) -> None:
+        """What compiled SQL looks for again. A target that it cannot meet fails the statement."""
+        plan, outcome = self.plan, self.outcome
+        if plan.given and plan.given.live_conflicts:
+            found = named(plan.given.live_conflicts(tol=plan.tol), plan.matrix.coding)
+            message = "targets conflict, and only the first of each is used. Make the tables agree."
+            outcome.workspace.watch(
+                outcome.stage, "inconsistent_totals" if plan.penalty else "not_converged", found, message
+            )
+        later, own = [step.rescaled_cells for step in outcome.later_steps], {each.label.casefold() for each in plan.by}
+        if not plan.penalty and any(cells is None or not own >= set(map(str.casefold, cells)) for cells in later):
+            rescaled = [stage for stage, cells in enumerate(later, outcome.stage + 1) if cells is not None]
+            context = {"coding": plan.matrix.full_coding, "domain": plan.domains.column, "pattern": plan.design.pattern}
+            moved = Query(
+                "steps/calibration/linear_live:moved", rescaled=rescaled, most=MOVED, **context, **outcome.columns
+            )
+            message = "targets are not met, since later steps moved the weights."
+            outcome.workspace.watch(outcome.stage, "targets_missed", named(moved, plan.matrix.full_coding), message)
 
     def _targets(self) -> list[Target]:
         plan = self.plan

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class LinearTargets:
         self._givers = {term: self._tables_for(term) for term in self.matrix.terms}
         self._refuse_unused()
         self.conflicts: list[tuple[float, str]] = []
+        self.live_conflicts: Callable[..., Query] | None = None  # given `tol`, the columns on which tables differ
 
     def _numbers(self, name: str) -> Term:
         terms = [(Variable(name, name),)] if self.scope.sample.table.find(name) else parse_formula(name).terms
@@ -177,17 +179,18 @@ class LinearTargets:
             names, wanted = list(map(variable_key, table.variables)), list(map(variable_key, crossings[column].values))
             return _Key(known[column], list(map(names.index, wanted)), first, stride) if {*wanted} <= {*names} else None
 
-        terms, written = [], []
-        for term, coded in zip(self.matrix.terms, coding.terms, strict=True):
-            table = next(iter(self._givers[term]), None)
-            if table and table.source:
-                keys = [key(table, factor.column, factor.first, factor.stride) for factor in coded.factors]
-                keys += [key(table, domains.column, 0, len(coding.columns))] if domains.values else []
-                terms.append((relations[table], coded.offset, keys))
-            else:
-                written += [
-                    (i, float(resolved[0, i])) for i, column in enumerate(coding.columns) if column.term == term
-                ]
+        def offered(rank: int) -> list[tuple[Relation, int, list[_Key | None]]]:
+            """The terms whose first table, or second, and so on, is a source."""
+            terms = []
+            for term, coded in zip(self.matrix.terms, coding.terms, strict=True):
+                for table in filter(relations.get, self._givers[term][rank : rank + 1]):
+                    keys = [key(table, factor.column, factor.first, factor.stride) for factor in coded.factors]
+                    keys += [key(table, domains.column, 0, len(coding.columns))] if domains.values else []
+                    terms.append((relations[table], coded.offset, keys))
+            return terms
+
+        sourced = {term for term, tables in self._givers.items() if tables and tables[0].source}
+        written = [(i, float(resolved[0, i])) for i, column in enumerate(coding.columns) if column.term not in sourced]
         if pairs := [
             (relations[table], found) for table in relations for column in crossings if (found := key(table, column))
         ]:
@@ -196,8 +199,14 @@ class LinearTargets:
                 strays, f"totals are for categories that no active row had ({rows.place}). Compile it again."
             )
         literals = listed(workspace, "written_totals", ("i", "total"), written) if written else None
-        query = Query("steps/calibration/linear_live:given", terms=terms, written=literals)
-        return workspace.view("column_totals", query, "The target of each column of the model matrix.")
+        given = partial(Query, "steps/calibration/linear_live:given")
+        comment = "The target of each column of the model matrix."
+        totals = workspace.view("column_totals", given(terms=offered(0), written=literals), comment)
+        others = [given(terms=terms, written=None) for rank in range(1, len(self.tables)) if (terms := offered(rank))]
+        self.live_conflicts = (
+            partial(Query, "steps/calibration/linear_live:conflicts", first=totals, others=others) if others else None
+        )
+        return totals
 
     def resolve(self, domains: Cells) -> Array:
         """A target for each domain and each column of the full coding; NaN where none was given."""

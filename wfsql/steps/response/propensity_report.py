@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from wfsql.core.binding import cell_label
@@ -11,6 +12,7 @@ from wfsql.core.findings import LARGE_FACTOR, cell_listing
 from wfsql.core.step import Outcome
 from wfsql.errors import counted
 from wfsql.models.base import Training
+from wfsql.models.live import named
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.sql import Query
 
@@ -26,15 +28,31 @@ class PropensityReport:
     propensity: str  # the rows' column
     is_inverse: bool
 
-    def _records(self, macro: str, **context: Any) -> list[dict[str, Any]]:
+    def _query(self, macro: str, **context: Any) -> Query:
         columns = {"p": self.propensity, "y": self.training.y, "share": self.training.share}
-        query = Query(f"steps/response/propensity_report:{macro}", **self.outcome.columns, **columns, **context)
-        return self.outcome.workspace.records(query)
+        return Query(f"steps/response/propensity_report:{macro}", **self.outcome.columns, **columns, **context)
+
+    def _records(self, macro: str, **context: Any) -> list[dict[str, Any]]:
+        return self.outcome.workspace.records(self._query(macro, **context))
 
     def write(self) -> None:
         self._fit()
         self._extremes()
         self._balance()
+        self._watch()
+
+    def _watch(self) -> None:
+        """The same alerts, for compiled SQL."""
+        watch, coding = partial(self.outcome.workspace.watch, self.outcome.stage), self.matrix.full_coding
+        below = partial(self._query, "below", cluster=self.training.cluster)
+        nouns = "clusters" if self.training.cluster else "units"
+        message = f"{nouns} have a propensity under {SMALL_PROPENSITY}. Use a smoother model."
+        watch("small_propensity", below(least=SMALL_PROPENSITY, only_kept=False), message)
+        if self.is_inverse:
+            message = f"responding {nouns} have 1/p over {LARGE_FACTOR}. Use num_classes, or trim."
+            watch("large_factor", below(least=1 / LARGE_FACTOR, only_kept=True), message)
+        message = "categories of the formula have no respondents. Merge categories."
+        watch("empty_cell", named(self._query("unanswered", coding=coding), coding), message)
 
     def _fit(self) -> None:
         deciles = sorted(self._records("deciles"), key=lambda row: row["decile"])
