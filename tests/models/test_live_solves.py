@@ -202,6 +202,7 @@ def test_one_statement_solves_for_each_period(name):
 def test_the_alerts_are_those_of_the_new_data():
     steps = [
         propensity(),
+        propensity(respondent="id % 9 > 0", num_classes=4),
         linear(totals=["pop_sex", "pop_both"]),
         {"trim": {"max_ratio": 30, "reference": "value"}},
         {"rescale": {}},
@@ -223,5 +224,6 @@ def test_the_alerts_are_those_of_the_new_data():
     con.execute("UPDATE pop_sex SET total = total + CASE sex WHEN 'F' THEN 9 ELSE -9 END")
     after = con.execute(sql).fetchall()
     assert warned(after) == of_a_run()
-    assert warned(after) - before >= {(1, "separation"), (2, "not_converged"), (2, "targets_missed")}
+    assert warned(after) - before >= {(1, "separation"), (3, "not_converged")}
+    assert (3, "targets_missed") in warned(after)
     assert any("[regionNorth]" in message for *_, message in after)

@@ -40,6 +40,8 @@ class Derivative:
     shares: Sql | None = None
     # What keeps its full-sample value, though a replicate would find it again.
     held: tuple[Held, ...] = ()
+    # row_no, node, to_factor: the entries of the reference survey's rows.
+    reference: Sql | None = None
 
 
 def stacked(workspace: Workspace, parts: Sequence[Sql]) -> Sql:

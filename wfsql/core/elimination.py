@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
+from wfsql import limits
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Loop, Query, Sql
 
 # A dialect that cannot iterate takes one CTE for each column.
 _MOST_UNROLLED = 40
-
-LIVE_COLUMNS = 200
 
 
 def elimination(system: Sql, columns: int, *, solves: bool) -> Loop:
@@ -25,5 +24,5 @@ def _sweep(previous: Sql, *, solves: bool) -> Query:
 
 def too_wide(workspace: Workspace, columns: int) -> str:
     """Why compiled SQL cannot solve for this many columns, if it cannot."""
-    most = LIVE_COLUMNS if workspace.is_live else _MOST_UNROLLED
+    most = limits.LIVE_COLUMNS if workspace.is_live else _MOST_UNROLLED
     return f"its solve has {columns:,} columns, past the limit of {most}" if columns > most else ""

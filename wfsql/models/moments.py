@@ -46,12 +46,11 @@ class Design:
         rows: Rows,
         matrix: ModelMatrix,
         domains: Cells,
-        centring: Centring | None = None,
+        centring: Centring,
         q: str | None = None,
         cluster: str | None = None,
     ) -> None:
         workspace = self.workspace = rows.workspace
-        centring = centring or Centring(workspace, rows.relation, matrix.coding, applies=False)
         self.width = len(matrix.coding.columns)
         self.domains = len(domains.texts)
         self.size = self.width * self.domains

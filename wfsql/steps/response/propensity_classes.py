@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfsql.core.binding import Value
 from wfsql.core.findings import Cell
 from wfsql.core.step import Fitted, Outcome
 from wfsql.core.weights import Weights
 from wfsql.sql import Query, Relation, Sql
 from wfsql.steps.response.dispositions import Disposition
 from wfsql.steps.response.redistribution import alert_on_classes, emptied_classes
+from wfsql.steps.watches import watch_classes
 
 # Propensities this close are equal. It is far above the error of a fit, and far below any real difference.
 _TIE = 1 + 1e-9
@@ -60,4 +62,6 @@ class PropensityClasses:
             cells.append(Cell(outcome.stage, label, *counts, *ratio, merged_into=None, cell_id=row["cell"]))
             outcome.detail("class", label, low=low, high=high)
         outcome.findings.cells += cells
+        number = Value("class", f"({self.column} + 1)", "int")
+        watch_classes(outcome, self.column, [number], self.disposition.share, "respondents")
         alert_on_classes(outcome, {cell.cell: [cell] for cell in cells}, "respondents")
