@@ -38,7 +38,7 @@ def test_parquet_passes_through(read: Read, tmp_path: Path) -> None:
     with pytest.raises(DataError, match="takes no `decimal`"):
         read(folder / "a1.parquet", decimal=",")
     pq.write_table(pa.table({"a": [1], "A": [2]}), folder / "clash.pq")
-    columns, opened = read(folder / "clash.pq")
+    columns, opened = read(folder / "clash.pq", uses_all=False)
     assert columns == {"a": [1], "A_2": [2]} and "columns 1 and 2" in opened.faults["a"]
 
 
@@ -94,7 +94,6 @@ def test_excel_sheets(read: Read, tmp_path: Path) -> None:
     [
         (["x", "=1+1"], "cell B2: the formula"),
         (["x", "2.251"], "row 2.*`decimal`"),
-        (["x", 1, 2], "row 2.*last header"),
     ],
 )
 def test_excel_refusals(read: Read, tmp_path: Path, row: list[object], message: str) -> None:

@@ -71,9 +71,9 @@ def test_totals_that_read_both_ways(read: Read, delimiter: str, cell: str, thous
 
 
 def test_a_sample_takes_the_mark_from_other_columns_and_says_so(read: Read) -> None:
-    columns, opened = read("w;income\n1,5;17.641\n")
-    assert columns == {"w": [1.5], "income": [17641]}
-    assert any("'17.641' was read as 17641" in note for note in opened.notes)
+    columns, opened = read("w;income\n0,5;17.641\n")
+    assert columns == {"w": [0.5], "income": [17641]}
+    assert "'17.641' was read as 17641" in opened.doubts["income"]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_sample_takes_the_mark_from_other_columns_and_says_so(read: Read) -> N
         (column(["1.5", "2,5"]), {}, "line 3.*decimal comma"),
         (column(["2,5"]), {"decimal": ".", "totals": True}, "line 2.*not a number"),
         (column(["12.5%", "0.3"]), {"totals": True}, "line 3.*no percent sign"),
-        ('a,b\n"1,5","2,251"\n', {}, "'2,251' could be 2251"),
+        ('a,b\n"0,5","2,251"\n', {}, "'2,251' could be 2251"),
     ],
 )
 def test_conflicting_numbers(read: Read, text: str, options: dict[str, object], message: str) -> None:

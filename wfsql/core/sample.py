@@ -40,9 +40,11 @@ class Sample:
 
 
 def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> Table:
-    if not ids and isinstance(source, StoredSource) and not source.file:
+    sources.expected[source] = ids
+    table = sources.open(source, numbered=not ids)
+    if not ids and isinstance(source, StoredSource) and not table.file:
         raise RecipeError("id is missing. The rows of a table have no order, so name the columns that identify a row.")
-    return sources.open(source, numbered=not ids)
+    return table
 
 
 def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:

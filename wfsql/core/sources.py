@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,15 +19,16 @@ from wfsql.core.recoding import recode
 from wfsql.core.table import Column, Table
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, EngineError
-from wfsql.inputs import open_file
+from wfsql.inputs import FILE_OPTIONS, open_file
 from wfsql.recipe.recoding import Recoding
-from wfsql.recipe.sources import FILE_OPTIONS, FrameSource, Source, StoredSource
+from wfsql.recipe.sources import FrameSource, Source, StoredSource
 from wfsql.sql import Raw, Relation
 from wfsql.sql.arrow import from_arrays
 
 __all__ = ["ROW_ID", "Column", "Sources", "Table", "with_row_ids"]
 
 ROW_ID = "row_id"
+_ALSO_NAMES = (".tab", ".dat", ".zip", ".por", ".xlsb")
 
 
 class Sources:
@@ -37,6 +41,8 @@ class Sources:
         self.opened: dict[Source, Table] = {}
         # Set it before the first source is opened.
         self.recoding = Recoding()
+        # Columns that a source is known to need, by which its header is told from titles and labels.
+        self.expected: dict[Source, Sequence[str]] = {}
 
     def alerts(self) -> list[Alert]:
         """What was repaired in the sources, and what is in doubt about the columns that have been bound so far."""
@@ -53,7 +59,7 @@ class Sources:
             if isinstance(source, FrameSource):
                 table = self._frame(source, totals, numbered)
             else:
-                table = self._file(source, totals, numbered) if source.file else self._in_database(source)
+                table = self._stored(source, totals, numbered)
             table.is_totals = totals
             if totals:
                 self.workspace.store(table.relation, lasting=True)
@@ -61,6 +67,27 @@ class Sources:
                 table = recode(self.workspace, table, self.recoding, is_sample=source == self.recoding.sample)
             self.opened[source] = table
         return self.opened[source]
+
+    def _stored(self, source: StoredSource, totals: bool, numbered: bool) -> Table:
+        """A name such as `census.zip` or `people` can be a table's as well as a file's or a folder's."""
+        name = source.file or source.table or ""
+        others = {key: value for key, value in source.given.items() if key not in ("file", "table")}
+        is_there = os.path.exists(self.folder / name) if name else False
+        if source.file:
+            if not is_there and name.lower().endswith(_ALSO_NAMES) and others.keys() <= {"across"}:
+                with suppress(DataError):
+                    return self._in_database(StoredSource({"table": name, **others}))
+            return self._file(source, totals, numbered)
+        try:
+            return self._in_database(source)
+        except DataError:
+            if not is_there:
+                raise
+        return self._file(StoredSource({"file": name, **others}), totals, numbered)
+
+    def _expected(self, source: Source, totals: bool) -> frozenset[str]:
+        known = (each.name for table in self.opened.values() if not table.is_totals for each in table.columns)
+        return frozenset(name.strip().casefold() for name in (known if totals else self.expected.get(source, ())))
 
     def _described(self, source: Source, relation: Relation) -> Table:
         try:
@@ -72,12 +99,23 @@ class Sources:
     def _in_database(self, source: StoredSource) -> Table:
         from wfsql.recipe.expressions import parse_query, parse_table_name  # late, since it loads sqlglot
 
-        engine = self.workspace.engine
+        engine, twice = self.workspace.engine, list[str]()
         if source.query:
             sql = parse_query(source.query, engine.dialect.name)
+            if engine.reads_files:
+                from wfsql.core.query_paths import from_folder
+
+                sql, twice = from_folder(sql, self.folder)
         else:
             sql = f"SELECT * FROM {engine.table_name(parse_table_name(str(source.table), engine.dialect.name))}"
-        return self._described(source, self.workspace.view("source", Raw(sql), f"From {source.title}."))
+        table = self._described(source, self.workspace.view("source", Raw(sql), f"From {source.title}."))
+        table.query = sql if source.query else ""
+        for path in twice:
+            table.doubts.add(
+                f"The query's {path!r} was read from the recipe's folder, but the working directory has another. "
+                "Give the whole path of the one that is meant."
+            )
+        return table
 
     def _file(self, source: StoredSource, totals: bool, numbered: bool) -> Table:
         engine = self.workspace.engine
@@ -86,13 +124,16 @@ class Sources:
         reader = engine.file_reader()
         try:
             with self.workspace.timed(f"open {path.name}"):
-                file = open_file(path, reader, engine.scratch_folder(), totals=totals, **options)
+                expected = self._expected(source, totals)
+                file = open_file(path, reader, engine.scratch_folder(), totals=totals, expected=expected, **options)
             numbered = numbered and ROW_ID not in (
                 row[0].lower() for row in reader.execute(f"DESCRIBE {file.scan}").fetchall()
             )
             scan = with_row_ids(file.scan) if numbered else file.scan
             if engine.reads_files:
                 relation = self.workspace.view("source", Raw(scan), f"From {source.title}.")
+            elif file.parquet and (own := engine.read_parquet(file.parquet, scan, ROW_ID if numbered else None)):
+                relation = Relation("source", table=own, is_uploaded=True)
             else:
                 rows = pa.RecordBatchReader.from_stream(reader.sql(scan))
                 relation = self.workspace.upload("source", rows, lasting=True)
@@ -100,6 +141,8 @@ class Sources:
             raise DataError(f"cannot read {source.title}: {error}") from error
         table = self._described(source, relation)
         table.path, table.file, table.is_numbered = path, file, numbered
+        for doubt in file.table_doubts:
+            table.doubts.add(doubt)
         table.columns = [
             replace(
                 column,

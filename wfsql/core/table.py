@@ -56,6 +56,8 @@ class Table:
     is_numbered: bool = False  # the file's scan lacks `row_id`, which was added
     # If this is one period of a source, all of it.
     whole: Table | None = None
+    query: str = ""  # of a {query: …} source, with its files found from the recipe
+    if_absent: str = ""  # what to do about a column that it lacks
     recoded: Recoded | None = None
     # What the recipe's use of it has raised: the messages of `input_doubt`.
     doubts: Doubts = field(default_factory=Doubts)
@@ -74,5 +76,5 @@ class Table:
         found = self.find(name)
         if found is None:
             names = [column.name for column in self.columns]
-            raise DataError(f"{self.title} has no column {name!r}. {suggestion(name, names)}")
+            raise DataError(f"{self.title} has no column {name!r}. {self.if_absent or suggestion(name, names)}")
         return found

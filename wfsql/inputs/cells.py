@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import cache
 from typing import NamedTuple
 
 # Starts a cell that a spreadsheet stores as a number, whose point is never a thousands mark.
 STORED_NUMBER = "\x01"
 SPACES = " \t\r\n\x1a\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
-MISSING = r"(?i:NA|NaN|NULL|#NULL!|\.)"
+MISSING = r"(?i:NA|NaN|NULL|#NULL!|\.[a-z_]?)"
 NOT_AVAILABLE = r"(?i:#?N/A)"
 FLAG = r"(?i:true|false|yes|no)"
 CODE = r"-?[0-9]+"
 CURRENCY = (
     r"(?:[A-Z]{0,3}[$]|[¢£¤¥֏฿₠-₿＄￡￥円元원]|kr\.?|zł|Kč|Ft|lei|лв\.?|руб\.?|R[sp]\.?|Fr\.|S/\.?"
     r"|EUR|USD|GBP|CHF|JPY|CNY|INR|BRL|MXN|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR)"
+)
+DASH = "[-‐‑‒–—―−－]"
+WIDE = "０１２３４５６７８９．，－"
+# Such as p for provisional. Letters that multiply, as k, m and bn do, are no flags.
+FIGURE_FLAG = (
+    "[ \u00a0]*(?:b?[cdefprsuvxz][bcdefnprsuvxz]{0,2}|[bnACDEFPR]|[*†‡¹²³ᵃ-ᵿ]+"
+    r"|\([a-jln-zA-JLN-Z*]\)|\[[a-jln-z0-9]{1,3}\])"
 )
 
 _SIGN = "[-+]?"
@@ -43,6 +51,11 @@ NUMBER_FORMS = {
     "point_or_thousands": NumberForm(rf"{_SIGN}{_LEAD}\.[0-9]{{3}}"),
     "point": NumberForm(rf"{_SIGN}(?:{_DIGITS}\.[0-9]*|\.[0-9]+){_EXPONENT}?", "."),
     "comma_or_thousands": NumberForm(f"{_SIGN}{_LEAD},[0-9]{{3}}"),
+    # These two are as often the answers to a multiple-choice question, which most tools list in order.
+    "list": NumberForm(
+        "|".join([*(f"{n},[{n + 1}-9]" for n in range(1, 9)), "[1-9],[12][0-9]", "1[0-9],[12][0-9]"]), ","
+    ),
+    "comma_or_list": NumberForm("[1-9][0-9]?,[1-9][0-9]?", ","),
     "comma": NumberForm(f"{_SIGN}{_DIGITS}?,[0-9]+{_EXPONENT}?", ","),
     "long_integer": NumberForm(f"{_SIGN}{_DIGITS}", whole=True),
     # 12E3, with a capital and no sign, is more often a code.
@@ -55,13 +68,23 @@ NUMBER_FORMS = {
     "grouped_comma": NumberForm(f"{_SIGN}(?:{_BY_POINTS}|{_SPACED}),[0-9]+", ",", grouped=True),
     "stored": NumberForm(rf"{STORED_NUMBER}-?[0-9]+(?:\.[0-9]+)?{_EXPONENT}?"),
 }
+_AMOUNT = f"[0-9][0-9.,{GROUP_SPACES}]*"
+_BEFORE = f"(?:[A-Z]{{0,3}}[$]|[£¥€₠-₿＄￡￥]|R[sp]\\.?|{CURRENCY}[ \u00a0])"
+DRESSED_FORMS = {
+    "money": f"[-−(]?{_BEFORE}[ \u00a0]?[-−]?{_AMOUNT}[)]?|[-−]?{_AMOUNT}{CURRENCY}",
+    "wide": f"[-0-9.,{WIDE}]*[０-９][0-9.,{WIDE}]*",
+    "flagged": f"[-−]?{_AMOUNT}%?{FIGURE_FLAG}",
+    "dash": DASH,
+}
 OTHER_FORMS = {
+    "spss_null": "#NULL!",
     "missing": MISSING,
     "not_available": NOT_AVAILABLE,
     "flag": FLAG,
     "zero_led": "-?0[0-9]+",
     "date_like": r"[0-9]{1,4}[-/. ]*\w{1,9}[-/., ]+[0-9]{1,4}(?:[T ][0-9:.]+)?"
     r"|[0-9]{1,2}[A-Za-z]{3}[0-9]{4}|[A-Za-z]{3,9}\.? [0-9]{1,2},? [0-9]{4}",
+    **DRESSED_FORMS,
 }
 
 _VALUE = re.compile(f"[-+−]?[0-9.,][0-9.,{GROUP_SPACES}]*{_EXPONENT}?%?|{STORED_NUMBER}.+|{MISSING}|{NOT_AVAILABLE}")
@@ -82,6 +105,17 @@ def trimmed(cell: str) -> str:
 
 def as_text(cell: str) -> str:
     return unicodedata.normalize("NFC", trimmed(cell).removeprefix(STORED_NUMBER))
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a cell is a number in any dress, a date, or a mark for one that is missing or withheld."""
+    return is_value(cell) or _other_figure().fullmatch(trimmed(cell)) is not None
+
+
+@cache
+def _other_figure() -> re.Pattern[str]:
+    dates = r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[T ][0-9:.]+(?: ?[AP]M|Z)?)?"
+    return re.compile("|".join([*DRESSED_FORMS.values(), dates, r"[:…xX]|\.\.+|-?(?i:inf)"]))
 
 
 def is_value(cell: str) -> bool:

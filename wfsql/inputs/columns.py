@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import duckdb
 
-from wfsql.errors import listing
-from wfsql.inputs.cells import CODE, FLAG, MISSING, NOT_AVAILABLE, NUMBER_FORMS, STORED_NUMBER, as_text
+from wfsql.errors import DataError, listing
+from wfsql.inputs.cells import CODE, DRESSED_FORMS, FLAG, MISSING, NOT_AVAILABLE, NUMBER_FORMS, STORED_NUMBER, as_text
 from wfsql.inputs.dates import fitting_spellings
+from wfsql.inputs.flags import are_surely_flags
 from wfsql.inputs.grid import Grid
 from wfsql.inputs.layout import Table
-from wfsql.inputs.numbers import NumberRules, holds_numbers, marks_in_file, read_numbers
+from wfsql.inputs.numbers import NumberReading, NumberRules, holds_numbers, read_numbers
 from wfsql.inputs.opened import OpenedFile
 from wfsql.inputs.profile import ColumnProfile, Profile
 from wfsql.inputs.quoting import identifier, literal
+from wfsql.inputs.summary import doubt_last_row
+from wfsql.inputs.undress import undressed
 
 _NO_VALUE = literal(f" *(?:{MISSING}|{NOT_AVAILABLE})? *")
 # With this many different numbers and so few other values, a column is unlikely to be a set of categories.
@@ -24,41 +28,49 @@ _MANY_NUMBERS, _FEW_STRAYS = 20, 3
 
 class ColumnTyper:
     def __init__(
-        self, con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, profile: Profile, rules: NumberRules
+        self, con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, profile: Profile, delimiter: str | None
     ) -> None:
-        self._con, self._table, self._grid, self._profile, self._rules = con, table, grid, profile, rules
-        self._file_marks = marks_in_file(profile.columns)
+        self._con, self._table, self._grid = con, table, grid
         self._flags: set[str] = set()
         self._codes: set[str] = set()
         self._merged_codes: dict[str, tuple[str, str]] = {}
         self._with_decimals: dict[str, str] = {}
+        self._numbers: dict[int, str] = {}
         self._repairs: dict[str, list[str]] = defaultdict(list)
-
-    def opened(self, *, live: bool, notes: list[str]) -> OpenedFile:
-        table = self._table
-        selected = ",\n".join(
-            f"  {self._typed(column)} AS {identifier(self._name(column))}"
-            for column in self._profile.columns
+        self._faults, self._doubts = dict(table.faults), dict[str, str]()
+        self._columns = [
+            undressed(con, grid, column, partial(self._note, column), is_count=self._is_count(column))
+            for column in profile.columns
             if column.examples or column.position not in table.unnamed
-        )
+        ]
+        self._rules = NumberRules.of(self._columns, delimiter, table.options)
+
+    def opened(self, *, live: bool) -> OpenedFile:
+        table = self._table
+        selected = ",\n".join(f"  {self._typed(each)} AS {identifier(self._name(each))}" for each in self._columns)
         source = self._grid.read_checking(table.header.cells) if live else self._grid.read()
         repairs = [
             f"{table.name}, column{'s' * (len(names) > 1)} {listing(map(repr, names))}: {repair}."
             for repair, names in self._repairs.items()
         ]
-        scan = f"SELECT\n{selected}\nFROM {source}"
-        flags, codes = frozenset(self._flags), frozenset(self._codes)
         return OpenedFile(
-            scan,
+            f"SELECT\n{selected}\nFROM {source}",
             live,
-            (*notes, *repairs),
-            {},
-            flags,
-            codes,
-            self._merged_codes,
-            self._with_decimals,
-            faults=table.faults,
+            (*table.repairs(), *repairs),
+            flags=frozenset(self._flags),
+            codes=frozenset(self._codes),
+            merged_codes=self._merged_codes,
+            with_decimals=self._with_decimals,
+            faults=self._faults,
+            doubts=self._doubts,
+            table_doubts=tuple(filter(None, [doubt_last_row(self._con, table, self._grid, self._numbers)])),
         )
+
+    def _is_count(self, column: ColumnProfile) -> bool:
+        """Whether it is a figure of totals, and not a category such as 1b."""
+        options = self._table.options
+        is_category = options.expects(self._name(column)) and self._name(column).lower() != "total"
+        return options.totals and not is_category
 
     def _name(self, column: ColumnProfile) -> str:
         return self._table.names[column.position]
@@ -75,6 +87,10 @@ class ColumnTyper:
         if forms == {"flag"} and "not_available" not in column.examples:
             self._flags.add(self._name(column))
             return self._kept(column, FLAG, "a flag")
+        is_pair = forms <= {"text", "flag"} and sum(column.distinct[form] for form in forms) == 2
+        if is_pair and "not_available" not in column.examples and are_surely_flags(column.words):
+            self._flags.add(self._name(column))
+            return self._kept(column, f"(?i:{'|'.join(sorted(column.words))})", "a flag")
         if self._is_code(column):
             self._codes.add(self._name(column))
             return self._kept(column, CODE, "a code of digits")
@@ -83,8 +99,9 @@ class ColumnTyper:
         if forms == {"date_like"}:
             return self._date(column)
         numbers = sum(column.distinct[form] for form in forms & NUMBER_FORMS.keys())
-        if numbers >= _MANY_NUMBERS and 0 < column.distinct.get("text", 0) <= _FEW_STRAYS:
-            self._note(column, f"most values are numbers, but {column.examples['text']!r} is not, so all are text")
+        strays = sorted(forms & {"text", *DRESSED_FORMS})
+        if numbers >= _MANY_NUMBERS and 0 < sum(column.distinct[form] for form in strays) <= _FEW_STRAYS:
+            self._note(column, f"most values are numbers, but {column.examples[strays[0]]!r} is not, so all are text")
         return self._text(column)
 
     def _is_code(self, column: ColumnProfile) -> bool:
@@ -99,7 +116,11 @@ class ColumnTyper:
         return self._checked(column, branch, kind)
 
     def _number(self, column: ColumnProfile) -> str:
-        reading = read_numbers(column, self._file_marks, self._rules, self._table)
+        try:
+            reading = read_numbers(column, self._rules, self._table)
+        except DataError as error:
+            self._faults.setdefault(self._name(column), error.problems[0])
+            return self._text(column)
         if reading is None:
             self._note(
                 column, f"some values are not numbers when `decimal` is {self._rules.decimal!r}, so all are text"
@@ -111,9 +132,11 @@ class ColumnTyper:
         if merged := column.merged_codes:
             self._merged_codes[self._name(column)] = merged
         mark = "comma" if reading.decimal == "," else "point"
-        if reading.doubtful:
-            value = reading.doubtful.replace("." if mark == "comma" else ",", "").replace(",", ".")
-            self._note(column, f"{reading.doubtful!r} was read as {value}; set `decimal` if that is wrong")
+        value = reading.example.replace("." if mark == "comma" else ",", "").replace(",", ".")
+        if reading.sureness == "doubtful":
+            self._doubt_mark(column, reading, value)
+        elif reading.sureness == "likely":
+            self._note(column, f"{reading.example!r} was read as {value}; set `decimal` if that is wrong")
         elif not self._rules.decimal and reading.grouped:
             self._note(column, f"numbers were read with thousands marks and a decimal {mark}")
         elif not self._rules.decimal and mark == "comma" and column.forms and not reading.whole:
@@ -124,7 +147,16 @@ class ColumnTyper:
         if reading.whole and mark == "point" and self._rules.delimiter == ",":
             widened = self._or_error(column, replace(reading, whole=False).branches(column), "a number")
             self._with_decimals[self._name(column)] = widened
+        self._numbers[column.position] = f"CASE {reading.branches(column)} END"
         return self._checked(column, reading.branches(column), "a whole number" if reading.whole else "a number")
+
+    def _doubt_mark(self, column: ColumnProfile, reading: NumberReading, value: str) -> None:
+        other = reading.example.replace(",", "").replace(".", "") if "." in value else reading.example.replace(",", ".")
+        self._doubts[self._name(column)] = (
+            f"{self._table.name}, column {self._name(column)!r}: {reading.example!r} was read as {value}, but it could "
+            f"be {'a list of answers' if 'list' in column.forms else other}. Set `decimal: {reading.decimal!r}` on the "
+            f"source if that is right, or else `decimal: {'.' if reading.decimal == ',' else ','!r}`."
+        )
 
     def _date(self, column: ColumnProfile) -> str:
         spellings = fitting_spellings(self._con, self._grid, column)
@@ -144,11 +176,14 @@ class ColumnTyper:
         cell = column.cell if column.padded else f"trim({column.cell})"
         if "stored" in column.examples:
             cell = f"ltrim({cell}, chr({ord(STORED_NUMBER)}))"
+        if "spss_null" in column.examples:
+            self._note(column, "'#NULL!' was read as a missing value")
+            cell = f"nullif({cell}, '#NULL!')"
         # A no-break space looks like any other, so it must not make another category.
         return f"nullif(nfc_normalize(replace({cell}, chr(160), ' ')), '')"
 
     def _checked(self, column: ColumnProfile, branches: str, kind: str) -> str:
-        if mark := column.examples.get("missing") or column.examples.get("not_available"):
+        if mark := next((text for form, text in sorted(column.examples.items()) if form not in column.forms), None):
             self._note(column, f"marks such as {as_text(mark)!r} were read as missing values")
         return self._or_error(column, branches, kind)
 

@@ -28,13 +28,19 @@ _OTHER_FORMATS = {
     b"PAR1\x15": "a Parquet file",
     b"$FL2": "an SPSS file",
     b"<stata_dta>": "a Stata file",
+    b"%PDF-": "a PDF document",
+    b"<!DOCTYPE html": "a web page, as a failed download leaves",
+    b"<html": "a web page, as a failed download leaves",
 }
 _COMMON_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Unassigned bytes, whole words of accented letters, or symbols inside words: signs of another code page.
 _UNLIKE_WINDOWS_1252 = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82-\x84\x86-\x89\xa1-\xa5\xb3\xb9][a-z]"
 )
-_NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_PADDING = re.compile(r'\x00+(?=[,;|\t"\n]|\Z)')
+UNDECODED = "\ufffd"
+_TAIL_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -43,13 +49,25 @@ class TextFile:
     gzipped: bool
     encoding: str
     notes: tuple[str, ...] = ()
+    fault: str = ""
+    """If no encoding fits, the error for the columns in which bytes have become `UNDECODED`."""
+    last_lines: tuple[str, ...] = ()
+    """The last two, if DuckDB can read the bytes as they are."""
+
+    @property
+    def is_plain(self) -> bool:
+        return bool(self.last_lines)
 
     def lines(self) -> Iterator[str]:
         """Lines whose ends, of whichever kind, have become one newline."""
         with io.TextIOWrapper(_open_bytes(self.path, self.gzipped), self.encoding, "surrogateescape") as stream:
             try:
                 for number, line in enumerate(stream, 1):
-                    if "\x00" in line or (not line.isascii() and _NOT_TEXT.search(line)):
+                    if "\x00" in line:
+                        line = _PADDING.sub("", line)
+                    if self.fault:
+                        line = _SURROGATE.sub(UNDECODED, line)
+                    if "\x00" in line or (not line.isascii() and _SURROGATE.search(line)):
                         raise DataError(
                             f"{self.path.name}, line {number}: {line.strip()[:60]!r} is not {self.encoding} text. "
                             "Set `encoding` on the source, or save the file as UTF-8."
@@ -72,15 +90,17 @@ def detect_encoding(path: Path, stated: str | None) -> TextFile:
             raise DataError(f"{path.name} is {kind}, not text. Give it the right extension, or save it as CSV.")
 
     marked = next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
-    if stated is not None:
-        return TextFile(path, gzipped, _stated_encoding(path, stated, marked, start))
-    if evident := marked or _unmarked_utf16(start):
-        return TextFile(path, gzipped, evident)
-    if _is_utf8(path, gzipped):
-        return TextFile(path, gzipped, "utf-8")
+    known = _stated_encoding(path, stated, marked, start) if stated is not None else marked or _unmarked_utf16(start)
+    last_lines = _last_utf8_lines(path, gzipped) if known in (None, "utf-8") else None
+    if known or last_lines is not None:
+        return TextFile(path, gzipped, known or "utf-8", last_lines=last_lines or ())
+    try:
+        example = _check_windows_1252(path, gzipped)
+    except DataError as error:
+        return TextFile(path, gzipped, "utf-8", fault=error.problems[0])
     note = (
-        f"{path.name} is not UTF-8, and was read as Windows-1252, which gives "
-        f"{_check_windows_1252(path, gzipped)!r}; set `encoding` if that is wrong."
+        f"{path.name} is not UTF-8, and was read as Windows-1252, which gives {example!r}; "
+        "set `encoding` if that is wrong."
     )
     return TextFile(path, gzipped, "cp1252", (note,))
 
@@ -119,13 +139,16 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _is_utf8(path: Path, gzipped: bool) -> bool:
-    try:
-        for chunk in _chunks(path, gzipped):
+def _last_utf8_lines(path: Path, gzipped: bool) -> tuple[str, ...] | None:
+    """None if the file is not UTF-8, and no lines if it holds NUL."""
+    tail, has_nul = b"", False
+    for chunk in _chunks(path, gzipped):
+        try:
             chunk.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+        except UnicodeDecodeError:
+            return None
+        tail, has_nul = (tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:], has_nul or b"\0" in chunk
+    return () if has_nul else tuple(line.decode(errors="ignore") for line in tail.rstrip(b"\r\n").splitlines()[-2:])
 
 
 def _check_windows_1252(path: Path, gzipped: bool) -> str:

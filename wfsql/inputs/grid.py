@@ -20,13 +20,18 @@ class Grid:
     width: int
     delimiter: str = ","
     gzipped: bool = False
+    has_quotes: bool = True
+    has_bare_na: bool = False  # NA is NULL unless it is in quotes
 
     def read(self, *, skip_header: bool = True) -> str:
         columns = ", ".join(f"'c{position}': 'VARCHAR'" for position in range(self.width))
         # With the default nullstr, DuckDB accepts a row with too many fields if the last ones are empty.
+        nulls = "[chr(10), 'NA'], allow_quoted_nulls = false" if self.has_bare_na else "chr(10)"
+        quote = literal('"' if self.has_quotes else "")
         return (
             f"read_csv({path_literal(self.path)}, auto_detect = false, header = {str(skip_header).lower()}, "
-            f"delim = {literal(self.delimiter)}, quote = '\"', escape = '\"', nullstr = chr(10), strict_mode = true, "
+            f"delim = {literal(self.delimiter)}, quote = {quote}, escape = {quote}, nullstr = {nulls}, "
+            "strict_mode = true, "
             f"compression = '{'gzip' if self.gzipped else 'none'}', hive_partitioning = false, columns = {{{columns}}})"
         )
 

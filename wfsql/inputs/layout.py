@@ -1,226 +1,213 @@
-"""Finds the table among the titles, empty rows and footnotes of a text file or a sheet."""
+"""The table within the rows of a text file or a sheet: its names, its data rows, and what was left out."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from wfsql.errors import DataError, counted, listing
 from wfsql.inputs.categories import is_grand_total
-from wfsql.inputs.cells import SPACES, as_text, is_value, trimmed
+from wfsql.inputs.cells import as_text, is_value, trimmed
+from wfsql.inputs.footers import Footers
 from wfsql.inputs.headers import column_names
+from wfsql.inputs.heading import find_heading
+from wfsql.inputs.options import Options
 from wfsql.inputs.records import Row
+from wfsql.inputs.shapes import Shape, cell_at, extent, filled, is_empty, shown, start
 
-_HEAD_ROWS = 60
-FOOTNOTE_LABEL = r"(?i:(?:data )?sources?|(?:foot)?not[ae]s?|fuentes?|fontes?|quellen?|anmerkung(?:en)?|hinweis) ?:"
-_LABELLED = re.compile(FOOTNOTE_LABEL)
-_FOOTNOTE_SIGN = re.compile(r"(?:[*†‡©¹²³]+|#+ |\(\w\) |\[\w\] |[0-9]\) ) *\w+\W+\w|\(?[0-9]+ rows?\b")
+HEAD_ROWS = 100
 
 
 class Table:
     """The header of a grid of cells, and its data rows."""
 
     def __init__(
-        self, name: str, read_rows: Callable[[], Iterator[Row]], *, totals: bool, is_sheet: bool = False
+        self, name: str, read_rows: Callable[[], Iterable[Row]], options: Options, *, is_sheet: bool = False
     ) -> None:
         self.name = name
+        self.options = options
         self._read_rows = read_rows
-        self._totals = totals
         self._is_sheet = is_sheet
-        self._unit = "row" if is_sheet else "line"
-        head = list(islice((row for row in read_rows() if not _is_empty(row)), _HEAD_ROWS))
+        self.unit = "row" if is_sheet else "line"
+        head = list(islice((row for row in self._rows() if not is_empty(row)), HEAD_ROWS))
         if not head:
-            raise DataError(f"{name} is empty: it has no header.")
-        index = _header_index(head)
-        self.header = head[index]
-        self._titles = head[:index]
-        self._first_rows = below = head[index + 1 :]
-
-        named = [position for position, cell in enumerate(self.header.cells) if trimmed(cell)]
-        self.width = named[-1] + 1
-        self.unnamed = frozenset(range(self.width)).difference(named)
-        if all(map(is_value, self.header.cells[: self.width])):
+            remedy = " Check `header`, `skip` and `range`." if options.header or options.skip or options.range else ""
+            raise DataError(f"{name} is empty: it has no header.{remedy}")
+        self._heading = find_heading(head, options, f"{name}, {self.unit}")
+        self.header = self._heading.header
+        self.first_rows = below = [row for row in head if row.line > self._heading.last_line]
+        self.shape = Shape(below)
+        self.named_width = extent(self.header)
+        if all(map(is_value, self.header.cells[: self.named_width])) and not options.header:
             raise DataError(
-                f"{self.place(self.header)} holds numbers ({_shown(self.header)}) where the names of the columns "
-                "should be. Add a header, or set `delimiter`."
+                f"{self.place(self.header)} holds numbers ({shown(self.header)}) where the names of the columns "
+                "should be. Add a header, or set `delimiter` or `header`."
             )
-        self.names, self.faults = column_names(self.header.cells[: self.width], name)
-        self._first_named = named[0]
-        self._has_numeric_start = bool(below) and all(is_value(_filled(row)[0]) for row in below[: len(below) // 2 + 1])
+
+        def is_blank(position: int) -> bool:
+            return not any(cell_at(row, position) for row in (self.header, *below))
+
+        # Columns without a name belong to the table as far as the first empty one, and then come notes.
+        edge = max(map(extent, [self.header, *below])) if is_sheet else len(self.header.cells)
+        self.width = next((i for i in range(self.named_width, edge) if is_blank(i)), edge)
+        self._core = next((i for i in range(start(self.header), self.named_width) if is_blank(i)), self.named_width)
+        cells = [self.header.cells[i] if i < len(self.header.cells) else "" for i in range(self.width)]
+        self.unnamed = frozenset(position for position, cell in enumerate(cells) if not trimmed(cell))
+        self.names, self.faults = column_names(cells, name)
         # Some programs end every data row with a delimiter. One longer row among others has shifted cells.
-        lengths = [len(row.cells) for row in below if len(_filled(row)) > 1 and len(row.cells) >= self.width]
+        lengths = [len(row.cells) for row in below if len(filled(row)) > 1 and len(row.cells) >= self.named_width]
         self._most_fields = max(len(self.header.cells), min(lengths, default=0))
+        self.footers = Footers(
+            self.header, self.named_width, below, self.shape, totals=options.totals, is_sheet=is_sheet
+        )
+        self.last_row: Row | None = None
+        self._start_pass()
+
+    def _start_pass(self) -> None:
         self._footnotes: list[Row] = []
+        self._side_notes: list[Row] = []
+        self._filled_down: dict[str, None] = {}
         self._empty_rows = self._repeated_headers = 0
 
+    def _rows(self) -> Iterator[Row]:
+        rows = (row for row in self._read_rows() if not self.options.skips(row.line))
+        from_end = [line for line in self.options.skip if line < 0] if isinstance(self.options.skip, tuple) else []
+        if not from_end:
+            yield from rows
+            return
+        last: deque[Row] = deque()
+        for row in (row for row in rows if not is_empty(row)):
+            last.append(row)
+            if len(last) > -min(from_end):
+                yield last.popleft()
+        yield from (row for position, row in enumerate(last, -len(last)) if position not in from_end)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether its first line names all its columns, and the data follow."""
+        is_whole = len(self.header.cells) == self.width == self.named_width
+        return self._heading.last_line == 1 and is_whole and not self.options.skip
+
     def place(self, row: Row) -> str:
-        return f"{self.name}, {self._unit} {row.line}"
+        return f"{self.name}, {self.unit} {row.line}"
 
     def place_of(self, position: int, value: str) -> str:
-        """Where a column first holds a value. This reads the rows again, so it is for errors only."""
-        row = next((row for row in self.data_rows() if as_text(row.cells[position]) == as_text(value)), None)
+        """Where a column first holds a value. This reads the rows again, so it gives up in a large file."""
+        rows = islice((row for row in self._rows() if row.line > self.header.line), 20_000)
+        row = next((row for row in rows if as_text(value) == as_text(cell_at(row, position))), None)
         return f"{self.place(row) if row else self.name}, column {self.names[position]!r}"
 
     def data_rows(self) -> Iterator[Row]:
-        """Rows of exactly `width` cells. What looks like a footnote is data after all if data follow it."""
-        self._footnotes = []
-        self._empty_rows = self._repeated_headers = 0
-        after_gap = False
-        last = None
-        for row in self._read_rows():
-            if row.line <= self.header.line:
+        """Rows of exactly `width` cells."""
+        self._start_pass()
+        rows = self._unfilled_rows()
+        for self.last_row in self._filled(list(rows)) if self.options.totals else rows:  # noqa: B020
+            yield self.last_row
+        if self.last_row and not self.options.lists_rows and self.footers.is_row_of_sums(self.last_row):
+            raise DataError(
+                f"{self.place(self.last_row)} ({shown(self.last_row)}) looks like a row of sums, which would be "
+                f"counted as a unit. Remove it, or set `skip: [{self.last_row.line}]` on the source."
+            )
+
+    def _unfilled_rows(self) -> Iterator[Row]:
+        """What looks like a footnote is data after all if data follow it."""
+        after_gap, last_line, has_columns = False, self._heading.last_line, self.named_width > 1
+        for row in self._rows():
+            if row.line <= last_line:
                 continue
-            if _is_empty(row):
+            if is_empty(row):
                 self._empty_rows += not self._is_sheet and (len(row.cells) > 1 or self.width == 1)
                 after_gap = True
-            elif self.width > 1 and row.cells == self.header.cells:
+            elif has_columns and row.cells == self.header.cells:
                 self._repeated_headers += 1
-            elif self.width > 1 and self._is_footnote(row, after_gap):
+            elif self._is_beside(row):
+                self._side_notes.append(row)
+                after_gap = True
+            elif has_columns and self.footers.is_footer(row, after_gap=after_gap, after_footer=bool(self._footnotes)):
                 self._footnotes.append(row)
             else:
                 if self._footnotes:
                     yield from map(self._fitted, self._footnotes)
                     self._footnotes = []
                 after_gap = False
-                yield (last := self._fitted(row))
-        if last and not self._totals and self._is_row_of_sums(last):
-            raise DataError(
-                f"{self.place(last)} ({_shown(last)}) looks like a row of sums, which would be counted as a unit. "
-                "Remove it."
-            )
+                yield self._fitted(row)
+
+    def _is_beside(self, row: Row) -> bool:
+        """Whether all that a row holds lies to the right of the table."""
+        if len(row.cells) <= self._core or any(map(trimmed, row.cells[: self._core])):
+            return False
+        return start(row) >= self.width or not (self.shape.fit(row).native or any(map(is_value, row.cells)))
+
+    def _filled(self, rows: list[Row]) -> Iterator[Row]:
+        """Offices name a category once, and leave it blank while the next column runs through its own."""
+        expects = self.options.expects
+        stubs = [i for i, name in enumerate(self.names) if expects(name)] or [
+            i for i in range(self.named_width) if i not in self.shape.numeric and i not in self.unnamed
+        ]
+        above: list[str] = []
+        for row in rows:
+            cells = list(row.cells)
+            named = [position for position in stubs if trimmed(cells[position])]
+            is_last_sum = row is rows[-1] and named and is_grand_total(cells[named[0]])
+            if above and named and not (is_last_sum and sum(r.cells[named[0]] == cells[named[0]] for r in rows) == 1):
+                for position in (each for each in stubs if each < named[0] and trimmed(above[each])):
+                    cells[position] = above[position]
+                    self._filled_down[self.names[position]] = None
+            above = cells
+            yield row._replace(cells=cells)
 
     def repairs(self) -> list[str]:
-        """What the last pass over the data rows left out."""
+        """What the last pass over the data rows left out or changed."""
+        heading = self._heading
         notes = [
-            f"{self.name}: the text {side} the table was left out: "
-            f"{listing((f'{_shown(row)} ({self._unit} {row.line})' for row in rows), 5)}."
-            for side, rows in (("above", self._titles), ("below", self._footnotes))
+            f"{self.name}: {what}: {listing((f'{shown(row)} ({self.unit} {row.line})' for row in rows), 5)}.{remedy}"
+            for what, rows, remedy in (
+                ("the text above the table was left out", heading.titles, ""),
+                ("the header was joined with", heading.joined, " Set `header` if that is wrong."),
+                ("labels under the header were left out", heading.labels, " If they are data, set `skip: []`."),
+                ("the text beside the table was left out", self._side_notes, ""),
+                ("the text below the table was left out", self._footnotes, ""),
+            )
             if rows
         ]
         for count, noun in ((self._empty_rows, "empty row"), (self._repeated_headers, "repeated header")):
             if count:
                 notes.append(f"{self.name}: {counted(count, noun)} {'was' if count == 1 else 'were'} left out.")
+        if self._filled_down:
+            notes.append(f"{self.name}: blank cells of {listing(self._filled_down)} repeat the category above them.")
         return notes
+
+    def shifted_cell(self) -> str | None:
+        """Digits without a header, after a last column of digits, may be what a bare comma cut off."""
+        last = self.named_width - 1
+        pairs = [(row, f"{cell_at(row, last)},{cell_at(row, last + 1)}") for row in self.first_rows]
+        cut = [(row, text) for row, text in pairs if cell_at(row, last + 1)] if self.width > self.named_width else []
+        if not cut or not all(re.fullmatch(r"-?[0-9]+,[0-9]+", text) for _, text in cut):
+            return None
+        return (
+            f"{self.place(cut[0][0])}: {cut[0][1]!r} could be one number, cut in two at its comma, but "
+            f"{self.names[last]!r} has only its first part. Put quotes around it, or give the next column a header."
+        )
 
     def _fitted(self, row: Row) -> Row:
         count = len(row.cells)
-        if count == self.width:
+        if count == self.width == self.named_width:
             return row
-        overflow = [as_text(cell) for cell in row.cells[self.width :] if trimmed(cell)]
-        if self._is_sheet:
-            if overflow:
+        beyond = [cell for cell in row.cells[self.width :] if trimmed(cell)]
+        if not self._is_sheet:
+            is_shifted = any(map(trimmed, row.cells[self.named_width :])) and self.shape.fit(row).words
+            is_adjacent = self.width == self.named_width and cell_at(row, self.width)
+            is_stray = is_adjacent or (beyond and count > len(self.header.cells))
+            if is_shifted or is_stray or not self.named_width <= count <= self._most_fields:
+                is_short = count < self.named_width
+                remedy = "Add the missing fields" if is_short else "Put quotes around values that hold the delimiter"
                 raise DataError(
-                    f"{self.place(row)}: {overflow[0]!r} lies to the right of the last header, "
-                    f"{self.names[-1]!r}. Give its column a header, or remove it."
+                    f"{self.place(row)} has {counted(count, 'field')} ({shown(row)}), but the header on line "
+                    f"{self.header.line} names {counted(self.named_width, 'column')}. {remedy}, or set `delimiter`, "
+                    "`header` or `skip`."
                 )
-        elif overflow or not self.width <= count <= self._most_fields:
-            remedy = (
-                "Add the missing fields" if count < self.width else "Put quotes around values that hold the delimiter"
-            )
-            raise DataError(
-                f"{self.place(row)} has {counted(count, 'field')} ({_shown(row)}), but the header on line "
-                f"{self.header.line} names {counted(self.width, 'column')}. {remedy}, or set `delimiter`."
-            )
-        return Row(row.line, row.cells[: self.width] + [""] * (self.width - count))
-
-    def _is_row_of_sums(self, last: Row) -> bool:
-        """`Total` and numbers, where other rows start with a number or have text that this one lacks."""
-        label, *rest = _filled(last)
-        above = [row.cells for row in self._first_rows if row.line < last.line and len(row.cells) >= self.width]
-        if not (above and is_grand_total(label) and all(map(is_value, rest))):
-            return False
-        if any(label in cells for cells in above):
-            return False
-        return self._has_numeric_start or any(
-            not trimmed(cell) and all(trimmed(cells[position]) and not is_value(cells[position]) for cells in above)
-            for position, cell in enumerate(last.cells)
-        )
-
-    def _is_footnote(self, row: Row, after_gap: bool) -> bool:
-        """The less a row is set apart from the data, the more it must read like a sentence."""
-        first = trimmed(row.cells[0])
-        if first[:1].isdigit() and is_value(first):
-            return False
-        filled = _filled(row)
-        text = trimmed(filled[0])
-        is_short = not self._is_sheet and len(row.cells) < self.width
-        if len(filled) > 1:
-            is_split = _is_split_sentence(row, self.header)
-            if _LABELLED.match(text):
-                return is_split or is_short or text.endswith(":")
-            if not is_split or any(map(is_value, filled[1:])):
-                return False
-        if is_value(text) or _start(row) > self._first_named:
-            return False
-        if _LABELLED.match(text) or _FOOTNOTE_SIGN.match(text):
-            return True
-        words = " ".join(filled).split()
-        if after_gap or self._footnotes or (self._has_numeric_start and len(filled) == 1):
-            return len(words) >= 2
-        return len(words) >= 4 and (is_short or words[-1].endswith("."))
-
-
-def _header_index(head: Sequence[Row]) -> int:
-    wide = [index for index, row in enumerate(head) if len(_filled(row)) > 1]
-    if not wide:
-        return 0
-    if wide[0] > 0 and _is_lone_header(head[wide[0] - 1], head[wide[0]]):
-        return wide[0] - 1
-    for order, index in enumerate(wide[1:], 1):
-        below = head[index + 1] if index + 1 < len(head) else None
-        if _is_names(head[index]) and all(
-            _is_title(head[i], head[index], head[index - 1], below) for i in wide[:order]
-        ):
-            return index
-    return wide[0]
-
-
-def _is_lone_header(row: Row, below: Row) -> bool:
-    """Whether one name heads the numbers under it, as in `,total`, or `weight` over a split `1,5`."""
-    if _is_names(below):
-        return False
-    return _start(row) > _start(below) or (len(row.cells) == 1 and all(map(is_value, below.cells)))
-
-
-def _is_title(row: Row, header: Row, above_header: Row, below_header: Row | None) -> bool:
-    """Whether a row of several cells, such as `Year:,2024` or merged headings, is a caption for a later header."""
-    if below_header is None or _is_names(below_header):
-        return False
-    filled = _filled(row)
-    if _is_split_sentence(row, header) or trimmed(filled[0]).endswith(":") or filled[0].startswith("# "):
-        return True
-    is_set_apart = header.line > above_header.line + 1
-    is_narrow = len(filled) * 2 <= len(_filled(header))
-    spans_columns = len(row.cells) >= len(header.cells) and _start(row) == _start(header)
-    return len(filled) < len(_filled(header)) and (is_set_apart or (_is_names(row) and (is_narrow or spans_columns)))
-
-
-def _is_split_sentence(row: Row, header: Row) -> bool:
-    """Commas in prose are followed by spaces, unlike those of the header."""
-
-    def is_spaced(cells: list[str]) -> bool:
-        return all(cell.startswith(" ") for cell in cells[1:])
-
-    return is_spaced(_filled(row)) and not is_spaced(_filled(header))
-
-
-def _is_names(row: Row) -> bool:
-    return not any(map(is_value, row.cells))
-
-
-def _start(row: Row) -> int:
-    return row.cells.index(_filled(row)[0])
-
-
-def _filled(row: Row) -> list[str]:
-    return [cell for cell in row.cells if cell.strip(SPACES)]
-
-
-def _is_empty(row: Row) -> bool:
-    return not any(map(trimmed, row.cells))
-
-
-def _shown(row: Row) -> str:
-    text = ", ".join(map(as_text, _filled(row)))
-    return repr(text if len(text) <= 70 else text[:69] + "…")
+        if beyond:
+            self._side_notes.append(Row(row.line, beyond))
+        return row._replace(cells=row.cells[: self.width] + [""] * (self.width - count))

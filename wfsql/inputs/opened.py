@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 
@@ -33,3 +34,7 @@ class OpenedFile:
     """Columns that cannot be read, each with the error for a recipe that uses it."""
     doubts: Mapping[str, str] = field(default_factory=dict)
     """Columns that read two ways, each with the warning for a recipe that uses it."""
+    table_doubts: tuple[str, ...] = ()
+    """Warnings about its rows, whichever columns are used."""
+    parquet: tuple[Path, ...] = ()
+    """The files, in order, if `scan` is Parquet just as it is stored."""

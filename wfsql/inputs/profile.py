@@ -11,8 +11,8 @@ import duckdb
 
 from wfsql.inputs.categories import GRAND_TOTAL_WORDS
 from wfsql.inputs.cells import NUMBER_FORMS, OTHER_FORMS, SPACES, trimmed
+from wfsql.inputs.footers import FOOTNOTE_LABEL
 from wfsql.inputs.grid import Grid
-from wfsql.inputs.layout import FOOTNOTE_LABEL
 from wfsql.inputs.quoting import literal
 from wfsql.sql import DUCKDB, Query, Text, render
 
@@ -37,6 +37,8 @@ class _Finding(NamedTuple):
     typeset_minus: bool
     largest_long_integer: int | None
     outline_codes: list[str] | None
+    last_example: str
+    most_delimiters: int | None  # in a cell that has several lines
 
 
 @dataclass
@@ -52,16 +54,22 @@ class ColumnProfile:
     past_double: bool = False
     past_bigint: bool = False
     outline_codes: set[str] = field(default_factory=set)
+    words: set[str] = field(default_factory=set)
+    """The first and the last of its texts and of its flags."""
+    source: str = ""
+    """SQL for the cell, if that is not as it is stored."""
+    likely_thousands: str = ""
 
     @property
     def cell(self) -> str:
         """SQL for the cell without outer spaces."""
-        return _stripped(f"c{self.position}") if self.padded else f"c{self.position}"
+        cell = self.source or f"c{self.position}"
+        return _stripped(cell) if self.padded else cell
 
     @property
     def forms(self) -> set[str]:
         """The forms other than marks for a missing value."""
-        return self.examples.keys() - {"missing", "not_available"}
+        return self.examples.keys() - {"missing", "not_available", "spss_null"}
 
     @property
     def merged_codes(self) -> tuple[str, str] | None:
@@ -81,6 +89,8 @@ class ColumnProfile:
             return
         self.examples[found.form] = min(self.examples.get(found.form, found.example), found.example)
         self.distinct[found.form] = self.distinct.get(found.form, 0) + found.distinct
+        if found.form in ("text", "flag"):
+            self.words |= {found.example, found.last_example}
         if found.form in NUMBER_FORMS and found.is_percent:
             self.with_percent = min(self.with_percent or found.example, found.example)
         elif found.form in NUMBER_FORMS and (found.example, found.distinct) != ("0", 1):
@@ -105,17 +115,36 @@ def profile_grid(con: duckdb.DuckDBPyConnection, grid: Grid, header: Sequence[st
         f"FROM {grid.read()}"
     )
     distinct_cells = f"SELECT DISTINCT position, cell FROM ({cells}) WHERE cell <> ''"
-    is_small = not grid.gzipped and grid.path.stat().st_size < SMALL_FILE_BYTES
     profile = Profile([ColumnProfile(position) for position in range(grid.width)])
-    for found in (_find_in_python if is_small else _find_in_sql)(con, distinct_cells, percents):
-        if found.position == grid.width:
-            profile.has_odd_rows = True
-        else:
+    for found in _findings(con, grid, distinct_cells, percents):
+        # Two stray quotes would take whole rows into one cell.
+        profile.has_odd_rows |= found.position == grid.width or (found.most_delimiters or 0) >= max(grid.width - 1, 1)
+        if found.position < grid.width:
             profile.columns[found.position].add(found)
     return profile
 
 
-def _find_in_python(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
+def profile_column(
+    con: duckdb.DuckDBPyConnection, grid: Grid, position: int, cell: str, *, percents: bool
+) -> ColumnProfile:
+    """Of what the SQL `cell` makes of a column."""
+    column = ColumnProfile(position, source=cell)
+    distinct_cells = (
+        f"SELECT DISTINCT {position} AS position, {cell} AS cell FROM {grid.read()} WHERE c{position} <> ''"
+    )
+    for found in _findings(con, grid, distinct_cells, percents):
+        column.add(found)
+    return column
+
+
+def _findings(con: duckdb.DuckDBPyConnection, grid: Grid, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
+    is_small = not grid.gzipped and grid.path.stat().st_size < SMALL_FILE_BYTES
+    return (_find_in_python if is_small else _find_in_sql)(con, distinct_cells, grid.delimiter, percents)
+
+
+def _find_in_python(
+    con: duckdb.DuckDBPyConnection, distinct_cells: str, delimiter: str, percents: bool
+) -> Iterator[_Finding]:
     forms = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMS.items()), re.ASCII)
     for position, cell in con.execute(distinct_cells).fetchall():
         value = trimmed(cell)
@@ -123,12 +152,14 @@ def _find_in_python(con: duckdb.DuckDBPyConnection, distinct_cells: str, percent
         form = str(found.lastgroup) if (found := forms.fullmatch(bare)) else "text"
         largest = int(bare.lstrip("+-")[:20]) if form == "long_integer" else None
         codes = [value] if re.fullmatch(_OUTLINE_CODE, value) else None
-        yield _Finding(
-            position, form, value.endswith("%"), value, 1, cell != value, value.startswith("−"), largest, codes
-        )
+        marks = (cell != value, value.startswith("−"))
+        delimiters = cell.count(delimiter) if "\n" in cell else None
+        yield _Finding(position, form, value.endswith("%"), value, 1, *marks, largest, codes, value, delimiters)
 
 
-def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: bool) -> Iterator[_Finding]:
+def _find_in_sql(
+    con: duckdb.DuckDBPyConnection, distinct_cells: str, delimiter: str, percents: bool
+) -> Iterator[_Finding]:
     query = Query(
         "inputs/profile:findings",
         cells=distinct_cells,
@@ -136,6 +167,7 @@ def _find_in_sql(con: duckdb.DuckDBPyConnection, distinct_cells: str, percents: 
         number=without_percent_sign("value") if percents else "value",
         forms=[(Text(name), Text(pattern)) for name, pattern in _FORMS.items()],
         outline_code=Text(_OUTLINE_CODE),
+        delimiter=Text(delimiter),
     )
     return map(_Finding._make, con.execute(render(query, DUCKDB)).fetchall())
 

@@ -11,6 +11,10 @@ identifier = DUCKDB.quote
 literal = DUCKDB.string
 
 
-def path_literal(path: Path) -> str:
+def without_wildcards(path: Path) -> str:
     """DuckDB takes every path as a glob, so wildcards are bracketed to match only themselves."""
-    return literal(re.sub(r"[\[*?]", r"[\g<0>]", str(path.absolute())))
+    return re.sub(r"[\[*?]", r"[\g<0>]", str(path.absolute()))
+
+
+def path_literal(path: Path) -> str:
+    return literal(without_wildcards(path))

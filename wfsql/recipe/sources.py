@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from wfsql.errors import RecipeError
-from wfsql.inputs import is_file_name
+from wfsql.inputs import FILE_OPTIONS, is_file_name
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, Kind
 
-FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal")
 _URL = re.compile(r"\s*(?:[a-z][\w+:]+:/|spark:local|(?:\w+=\S*\s+)*(?:host|dbname|password)=\S)", re.IGNORECASE)
 
 
@@ -21,18 +20,49 @@ def _delimiter(value: Any) -> str:
     return "\t" if value == "\t" else kinds.TEXT.parse(value)
 
 
+_LINE = kinds.whole(1, 10**9)
+
+
+def _header(value: Any) -> tuple[int, ...]:
+    lines = tuple(sorted(set(kinds.several(_LINE).parse(value))))
+    if not lines or lines[-1] - lines[0] > 20:
+        raise ValueError
+    return lines
+
+
+def _skip(value: Any) -> int | tuple[int, ...]:
+    if not isinstance(value, list | tuple):
+        return kinds.whole(0, 10**9).parse(value)
+    lines = kinds.several(kinds.whole(-1000, 10**9)).parse(value)
+    if 0 in lines:
+        raise RecipeError("lines are numbered from 1, and from the end as -1.")
+    return lines
+
+
+_LINES = {"type": "array", "items": {"type": "integer"}}
+_HEADER = Kind("a line, or a few that are near each other", _header, kinds.several(_LINE).schema)
+_SKIP = Kind("a count of lines, or a list of lines", _skip, {"anyOf": [{"type": "integer", "minimum": 0}, _LINES]})
+
+
 class StoredSource(Declaration):
     """A file, a table or view, or a query."""
 
-    file = Argument(kinds.optional(kinds.TEXT), "A file, relative to the recipe.", None)
+    file = Argument(
+        kinds.optional(kinds.TEXT), "A file, or a folder or pattern of Parquet files, relative to the recipe.", None
+    )
     table = Argument(kinds.optional(kinds.TEXT), "A table or view in the database.", None)
     query = Argument(kinds.optional(kinds.TEXT), "One SELECT, in the database's own dialect.", None)
-    sheet = Argument(kinds.optional(kinds.TEXT), "The sheet of an Excel file.", None)
+    sheet = Argument(kinds.optional(kinds.TEXT), "The sheet of a workbook.", None)
     encoding = Argument(kinds.optional(kinds.TEXT), "The encoding of a text file.", None)
     delimiter = Argument(
         kinds.optional(Kind("one character", _delimiter, {"type": "string"})), "The separator of a text file.", None
     )
     decimal = Argument(kinds.optional(kinds.choice(".", ",")), "The decimal mark of a file.", None)
+    quote = Argument(kinds.optional(kinds.choice('"', "none")), "What encloses values in a text file.", None)
+    header = Argument(kinds.optional(_HEADER), "Where the columns' names are, counted from 1.", None)
+    skip = Argument(kinds.optional(_SKIP), "How many lines to leave out at the top, or which; -1 is the last.", None)
+    range = Argument(kinds.optional(kinds.TEXT), "The cells of a sheet that hold the table, such as `B3:F20`.", None)
+    member = Argument(kinds.optional(kinds.TEXT), "The table within a zip archive.", None)
     across = Argument(
         kinds.optional(kinds.COLUMN), "For totals laid out wide: the variable whose categories head the columns.", None
     )
