@@ -16,6 +16,7 @@ from wfsql.core.binding import Binder, Value
 from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Alert, Detail, Findings, Target, precise
 from wfsql.core.passage import Account, Passage
+from wfsql.core.reference import ReferenceSurvey
 from wfsql.core.rows import Rows
 from wfsql.core.sentences import Sentences
 from wfsql.core.sources import Sources
@@ -72,6 +73,7 @@ class Scope:
 
     sample: Binder
     sources: Sources
+    reference: ReferenceSurvey | None = None
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,10 @@ class Step(Declaration):
     @property
     def has_targets(self) -> bool:
         """Whether it aims at totals from outside the sample."""
+        return False
+
+    @property
+    def uses_reference(self) -> bool:
         return False
 
     @property

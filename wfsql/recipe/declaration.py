@@ -138,7 +138,7 @@ class Declaration:
         problems.raise_any()
         vars(self).update(given=Frozen(given), label=label, _written=written)
         with located(self.place()):
-            if self.needs_any and all(given.get(name) in (None, ()) for name in self.needs_any):
+            if self.needs_any and all(given.get(name) in (None, ()) or given[name] is False for name in self.needs_any):
                 raise RecipeError(f"give {', '.join(self.needs_any[:-1])} or {self.needs_any[-1]}.")
             self.check()
 

@@ -16,6 +16,7 @@ from wfsql.running.estimation import StepRow
 from wfsql.running.run import Run
 
 _MOST_ESTIMATES = 60
+_MOST_SHARES = 60
 
 
 def printable(text: str) -> str:
@@ -61,6 +62,28 @@ def stages_table(run: Run) -> str:
         for stage in run.findings.stages
     ]
     return table(["stage", "step", "active", "sum of weights", "min", "max", "deff", "effective n"], rows, 2)
+
+
+def efficiency_line(run: Run) -> str:
+    last = run.findings.stages[-1]
+    if not last.deff:
+        return ""
+    return f"Weighting efficiency: {1 / last.deff:.1%} (an effective n of {last.n_eff:,.0f} from {last.n_active:,})."
+
+
+def shares_table(run: Run) -> str:
+    """The margins of the last step that has any."""
+    details = [each for each in run.findings.details if each.topic == "shares"]
+    rows = [
+        [str(item), *("" if each.value is None else f"{each.value:.1%}" for each in shares)]
+        for (stage, item), shares in groupby(details, lambda each: (each.stage, each.item))
+        if stage == details[-1].stage
+    ]
+    if not rows:
+        return ""
+    more = f"\n… and {counted(len(rows) - _MOST_SHARES, 'more row')}." if len(rows) > _MOST_SHARES else ""
+    headings = [f"margins of stage {details[-1].stage}", "unweighted", "weighted", "target"]
+    return table(headings, rows[:_MOST_SHARES], 1) + more
 
 
 def alert_line(alert: Alert) -> str:
@@ -138,7 +161,7 @@ def variance_note(run: Run) -> str:
 
 
 def summary(run: Run) -> str:
-    parts = [stages_table(run)]
+    parts = [stages_table(run), *filter(None, [efficiency_line(run), shares_table(run)])]
     if indicators := {each.variable: each.value for each in run.findings.representativity}:
         overall = indicators.pop("(overall)")
         partials = ", ".join(f"{variable} {value:.3f}" for variable, value in indicators.items())

@@ -11,14 +11,9 @@ from itertools import pairwise
 from wfsql.core.binding import MOST_SPELLINGS, Binder, Value
 from wfsql.core.findings import MOVED, Alert, Stage, Target, describe_miss
 from wfsql.core.rows import Rows
-from wfsql.core.sources import Sources
 from wfsql.core.step import Outcome, Step
 from wfsql.errors import DataError, counted, listing
 from wfsql.sql import Query
-
-
-def input_notes(sources: Sources) -> list[Alert]:
-    return sources.alerts()
 
 
 def unmatched_values(binder: Binder, stage: int, tested: Sequence[tuple[Value, str]]) -> list[Alert]:

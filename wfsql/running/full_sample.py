@@ -8,6 +8,7 @@ from wfsql.core.binding import Value
 from wfsql.core.findings import Findings
 from wfsql.core.names import every_name_checked
 from wfsql.core.progress import progress
+from wfsql.core.reference import ReferenceSurvey
 from wfsql.core.rows import Rows
 from wfsql.core.sample import Sample, check_ids
 from wfsql.core.sources import Sources
@@ -36,6 +37,10 @@ class Weighting:
         self.workspace = sample.workspace
         self.binder = sample.binder()
         self.tested: dict[int, list[tuple[Value, str]]] = {}
+        self.reference: ReferenceSurvey | None = None
+        if declared := recipe.given.get("reference"):
+            with located(recipe.place("reference")), self.workspace.section("step0", "reading the reference"):
+                self.reference = ReferenceSurvey(declared, sources)
         self.plans = self._plan_steps()
         self.step_columns = list(self.binder.bound)
         self.base: Value | None = None
@@ -47,7 +52,7 @@ class Weighting:
         for stage, step in enumerate(self.recipe.steps, 1):
             names = every_name_checked(step, self.binder)
             with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
-                plans[stage] = step.plan(Scope(self.binder, self.sources))
+                plans[stage] = step.plan(Scope(self.binder, self.sources, self.reference))
             self.tested[stage], self.binder.tested = self.binder.tested, []
         return plans
 
@@ -55,6 +60,9 @@ class Weighting:
         """None if there were problems."""
         with self.workspace.section("step0", "base weights"):
             rows = self._base_rows()
+            if self.reference:
+                with located(self.recipe.place("reference")):
+                    self.reference.weigh(self.problems, self.recipe.place("reference"))
         taken = self._take_pooled(rows)
         if taken is None:
             taken = self._take_steps(rows)

@@ -5,10 +5,11 @@
   ON {{ m.slot(alias ~ ".rep", size, alias ~ ".target") }} = {{ m.slot(row ~ ".rep", size, row ~ "." ~ column) }}
 {% endmacro %}
 
-{% macro start(cells, targets) %}
+{% macro start(cells, targets, by_rep) %}
 SELECT r.rep, t.target, t.domain, {{ 1.0 }} AS factor, 0 AS sweeps, FALSE AS met, FALSE AS done
 FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
-CROSS JOIN {{ targets }} AS t
+{% if by_rep %}JOIN {{ targets }} AS t ON t.rep = r.rep{% else %}CROSS JOIN {{ targets }} AS t{% endif %}
+
 {% endmacro %}
 
 {# Where margins come in groups: the weights of one group's cells, with the latest factors of all the other groups. #}
@@ -41,7 +42,7 @@ JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
   One sweep. A margin is exact just after its turn, and later turns move it by no more than their own changes.
   So every target is met once the changes of all margins but the first add up to less than `tol`.
 #}
-{% macro sweep(previous, cells, groups, targets, margins, size, tol, maxit) %}
+{% macro sweep(previous, cells, groups, targets, by_rep, margins, size, tol, maxit) %}
 WITH
 {% for group in groups %}
 {% if group.column %}
@@ -59,14 +60,14 @@ turn_{{ margin }} AS {{ dialect.materialized }}(
     {% endif %}{% endfor %}
     GROUP BY c.rep, c.{{ margin }}
   ) AS s
-  JOIN {{ targets }} AS t ON t.target = s.target
+  JOIN {{ targets }} AS t ON t.target = s.target{{ " AND t.rep = s.rep" if by_rep }}
 ),
 {% endfor %}
 {% endfor %}
 updated AS (
   SELECT p.rep, p.target, p.domain, p.sweeps + 1 AS sweeps, t.margin, t.total, p.factor AS old_factor, COALESCE(n.factor, 0) AS factor
   FROM {{ previous }} AS p
-  JOIN {{ targets }} AS t ON t.target = p.target
+  JOIN {{ targets }} AS t ON t.target = p.target{{ " AND t.rep = p.rep" if by_rep }}
   LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ margin }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS n
     ON n.rep = p.rep AND n.target = p.target
 ),
@@ -84,7 +85,7 @@ FROM judged
 {% endmacro %}
 
 {# Where the sweeps did not settle, the targets are measured on the resulting weights. #}
-{% macro missed(factors, cells, groups, targets, margins, size, tol) %}
+{% macro missed(factors, cells, groups, targets, by_rep, margins, size, tol) %}
 WITH unsettled AS (SELECT * FROM {{ factors }} WHERE NOT met),
 unsettled_cells AS (
   SELECT c.*{% for group in groups if group.column %}{% for margin in group.margins %}, {{ group.column }}.v{{ loop.index0 }} AS {{ margin }}{% endfor %}{% endfor %}
@@ -106,7 +107,7 @@ achieved AS (
 )
 SELECT u.rep, u.target, COALESCE(a.achieved, 0) AS achieved, ABS(COALESCE(a.achieved, 0) - t.total) / t.total AS gap
 FROM unsettled AS u
-JOIN {{ targets }} AS t ON t.target = u.target
+JOIN {{ targets }} AS t ON t.target = u.target{{ " AND t.rep = u.rep" if by_rep }}
 LEFT JOIN achieved AS a ON a.rep = u.rep AND a.target = u.target
 WHERE t.total > 0 AND ABS(COALESCE(a.achieved, 0) - t.total) > {{ tol }} * t.total
 {% endmacro %}
@@ -117,64 +118,4 @@ FROM {{ source }} AS s
 {% for margin in margins %}
 {{ factor_of("a" ~ loop.index0, factors, "s", margin, size, join) }}
 {% endfor %}
-{% endmacro %}
-
-{# Backwards. The nodes are the targets. #}
-{% macro each_margin(margins) %}CASE series.i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END{% endmacro %}
-
-{% macro backward(rows, w, margins) %}
-SELECT row_no, {{ each_margin(margins) }} AS node, 1 AS gather, -{{ w }} AS to_weight, 0 AS to_factor
-FROM {{ rows }} CROSS JOIN {{ m.series(margins | length) }}
-WHERE {{ w }} <> 0
-{% endmacro %}
-
-{# Σ w x x′. `own` is its diagonal entry for a, and `a_large` and `b_large` mark the targets of the largest margin. #}
-{% macro crossed(rows, w, margins, targets, largest) %}
-SELECT c.*, t.domain, SUM(CASE WHEN a = b THEN w END) OVER (PARTITION BY a) AS own
-FROM (
-  SELECT a, b, a_large, b_large, SUM(w) AS w
-  FROM (
-    SELECT w, a, a_large, {{ each_margin(margins) }} AS b, series.i = {{ largest }} AS b_large
-    FROM (
-      SELECT c.*, {{ each_margin(margins) }} AS a, series.i = {{ largest }} AS a_large
-      FROM (SELECT SUM({{ w }}) AS w{{ m.also(margins) }} FROM {{ rows }} WHERE {{ w }} <> 0 GROUP BY {{ margins | join(", ") }}) AS c
-      CROSS JOIN {{ m.series(margins | length) }}
-    ) AS c
-    CROSS JOIN {{ m.series(margins | length) }}
-  ) AS pairs
-  GROUP BY a, b, a_large, b_large
-) AS c
-JOIN {{ targets }} AS t ON t.target = c.a
-{% endmacro %}
-
-{% macro eliminate(crossed) %}
-SELECT a AS source, b AS target, CASE WHEN NOT a_large THEN 1 WHEN b_large THEN 1 / own ELSE -w / own END AS value
-FROM {{ crossed }}
-WHERE own <> 0 AND (a_large OR a = b)
-{% endmacro %}
-
-{# What is left of the other margins' matrix. An entry that only rounding keeps from 0 is 0. #}
-{% macro complement(crossed) %}
-SELECT domain AS block, i, j, CASE WHEN ABS(SUM(w)) > 1e-11 * SUM(ABS(w)) THEN SUM(w) ELSE 0 END AS value
-FROM (
-  SELECT domain, a AS i, b AS j, w FROM {{ crossed }} WHERE NOT a_large AND NOT b_large AND a <= b
-  UNION ALL
-  SELECT l.domain, l.b AS i, r.b AS j, -l.w * r.w / l.own AS w
-  FROM {{ crossed }} AS l
-  JOIN {{ crossed }} AS r ON r.a = l.a AND r.b >= l.b
-  WHERE l.a_large AND NOT l.b_large AND NOT r.b_large AND l.own <> 0
-) AS parts
-GROUP BY domain, i, j
-{% endmacro %}
-
-{% macro solve(crossed, inverse) %}
-SELECT source, target, value FROM {{ inverse }}
-UNION ALL
-SELECT a, a, 1 FROM {{ crossed }} WHERE a_large AND a = b
-{% endmacro %}
-
-{% macro substitute(crossed) %}
-SELECT b AS source, a AS target, CASE WHEN a = b THEN 1 ELSE -w / own END AS value
-FROM {{ crossed }}
-WHERE own <> 0 AND (a_large OR a = b)
 {% endmacro %}

@@ -4,6 +4,7 @@ from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_plan import Calibration
+from wfsql.steps.calibration.linear_reference import ReferenceCalibration
 
 
 class LinearCalibration(LinearArguments, Step):
@@ -11,11 +12,11 @@ class LinearCalibration(LinearArguments, Step):
 
     key = "calibrate"
     method_name = "linear"
-    needs_any = ("totals", "margins", "sums")
+    needs_any = ("totals", "margins", "sums", "from_reference")
 
     def sentences(self) -> Sentences:
         yield say("linear.formula" if self.formula else "linear.implied")
         yield from super().sentences()
 
     def plan(self, scope: Scope) -> Plan:
-        return Calibration.declared(self, scope)
+        return (ReferenceCalibration if self.from_reference else Calibration).declared(self, scope)

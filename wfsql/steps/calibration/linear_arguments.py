@@ -12,6 +12,7 @@ from wfsql.core.passage import Account, Passage
 from wfsql.core.sentences import Sentences, say
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
+from wfsql.recipe.counts import written_number
 from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
 from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import SOURCE, Source
@@ -54,10 +55,11 @@ class LinearArguments(CountArguments, IntegrativeArguments):
     formula = Argument(kinds.optional(kinds.FORMULA), "The auxiliaries. Default: those that the targets imply.", None)
     totals = Argument(_TOTALS, "Tidy tables of counts, or totals by model-matrix column under R's names.", ())
     sums = Argument(
-        kinds.optional(kinds.mapping(kinds.either(kinds.NUMBER, SOURCE), "a numeric term")),
+        kinds.optional(kinds.mapping(kinds.either(written_number(kinds.NUMBER), SOURCE), "a numeric term")),
         "Totals of continuous variables. A source gives them by domain or category.",
         None,
     )
+    from_reference = Argument(kinds.BOOLEAN, "Take the totals of `formula` from the reference.", False)
     calfun = Argument(kinds.choice("linear", "raking", "logit"), "The distance.", "linear")
     bounds = Argument(
         kinds.optional(kinds.pair(kinds.NUMBER, "two numbers [L, U]")), "Bounds on the factor g, with L < 1 < U.", None
@@ -73,11 +75,22 @@ class LinearArguments(CountArguments, IntegrativeArguments):
 
     @property
     def has_targets(self) -> bool:
-        return bool(self.totals or self.margins or self.sums)
+        return bool(self.totals or self.margins or self.sums or self.from_reference)
+
+    @property
+    def uses_reference(self) -> bool:
+        return self.from_reference
 
     def check(self) -> None:
         refuse_response(self.formula)
         self.check_cluster()
+        if self.from_reference and not self.formula:
+            raise RecipeError("from_reference needs formula, whose totals it takes.")
+        if self.from_reference and (self.totals or self.margins or self.sums):
+            raise RecipeError(
+                "from_reference gives every total of formula, so it cannot be mixed with other targets. "
+                "Mix them with method: raking, or calibrate the reference to those targets first."
+            )
         sums = list((self.sums or {}).values())
         is_by_column = isinstance(self.totals, Mapping)
         tables = () if isinstance(self.totals, Mapping) else self.totals
@@ -95,6 +108,8 @@ class LinearArguments(CountArguments, IntegrativeArguments):
 
     def sentences(self) -> Sentences:
         yield from self.target_sentences(self.totals, self.sums)
+        if self.from_reference:
+            yield say("linear.reference")
         yield say(f"linear.distance_{self.calfun}")
         if self.bounds:
             yield say("linear.bounds", low=self.bounds[0], high=self.bounds[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from wfsql.core.derivative import Derivative
@@ -10,7 +11,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import counted
-from wfsql.sql import Query
+from wfsql.sql import Query, Relation
 from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import Margins
@@ -29,34 +30,39 @@ class RakingPlan(Plan):
         self.allows_unfilled = allows_unfilled
 
     def prepare(self, rows: Rows) -> Adjustment:
+        adjustment = self.lay_out(rows)
+        self.groups = group_margins(rows, self.margins)
+        return adjustment
+
+    def lay_out(self, rows: Rows) -> Adjustment:
         self.margins.prepare(rows)
         if not self.allows_unfilled:
             self.margins.require_filled(rows)
         self.place = rows.place
-        self.groups = group_margins(rows, self.margins)
         columns = tuple(self.margins.columns)
         keys = tuple(self.margins.columns_of_any)
         self.layout = {"margins": keys, "size": len(self.margins.counts)}
         sql = partial(Query, "steps/calibration/raking:apply", **self.layout)
         return Adjustment(sql, keys, cell_column=columns[0] if len(columns) == 1 else None, target_columns=columns)
 
-    def fit(self, weights: Weights) -> Fitted:
+    def sweep(self, weights: Weights) -> tuple[Relation, Query]:
+        """Each category's factor, and the targets that those miss."""
         workspace = weights.workspace
         cells = workspace.store(weights.sums(Sums(cell_keys(self.groups), (("w", "1"),))))
-        context = {
-            "cells": cells,
-            "groups": self.groups,
-            "targets": self.margins.targets,
-            "tol": self.tol,
-            **self.layout,
-        }
+        goals = self.margins.goals(weights, cells)
+        context = {"cells": cells, "groups": self.groups, "tol": self.tol, **goals, **self.layout}
         sweeps = workspace.loop(
             "factors",
-            Query("steps/calibration/raking:start", cells=cells, targets=self.margins.targets),
+            Query("steps/calibration/raking:start", cells=cells, **goals),
             lambda previous: Query("steps/calibration/raking:sweep", previous=previous, maxit=self.maxit, **context),
             "A factor for each category. Each pass is one sweep over the margins.",
         )
-        missed = workspace.view("missed", Query("steps/calibration/raking:missed", factors=sweeps, **context))
+        return sweeps, Query("steps/calibration/raking:missed", factors=sweeps, **context)
+
+    def fit(self, weights: Weights) -> Fitted:
+        workspace = weights.workspace
+        sweeps, query = self.sweep(weights)
+        missed = workspace.view("missed", query)
         misses = sorted(workspace.records(missed), key=lambda row: (row["achieved"] != 0, -row["gap"], row["target"]))
         if 0 in weights.replicates and not misses and not self.allows_unfilled:
             workspace.guard(
@@ -69,7 +75,7 @@ class RakingPlan(Plan):
             part = row["target"] if self.allows_unfilled else count.domain
             incidents.append(Incident(row["rep"], "not_converged", part, f"{self.margins.label(count)} {problem}"))
         if workspace.count(sweeps) < len(weights.replicates) * len(self.margins.counts):
-            found = Query("core/relations:select", source=cells, columns={"rep": "rep"}, distinct=True)
+            found = Query("core/relations:select", source=sweeps, columns={"rep": "rep"}, distinct=True)
             emptied = set(weights.replicates) - set(workspace.arrays(found)["rep"])
             incidents += [Incident(rep, "not_converged", -1, "no units are left") for rep in emptied]
         return Fitted({"factors": sweeps}, incidents)
@@ -82,23 +88,18 @@ class RakingPlan(Plan):
         factors = {row["target"]: row for row in outcome.workspace.records(outcome.fitted.tables["factors"])}
         sweeps = max(row["sweeps"] for row in factors.values())
         outcome.detail("convergence", iterations=sweeps)
-        query = Query(
-            "core/relations:union",
-            sources=[
-                outcome.workspace.view("effects", Query("core/rows:cell_effects", cell=column, **outcome.columns))
-                for column in self.margins.columns
-            ],
-        )
-        effects = {row["cell"]: row for row in outcome.workspace.records(query)}
+        effects = self.margins.effects
         targets, cells = [], []
         for number, count in enumerate(self.margins.counts):
             effect, label = effects.get(number, {}), self.margins.label(count)
+            if None in count.texts and not effect:
+                continue
             before, after, final = (effect.get(f"weight_{when}", 0.0) for when in ("in", "out", "final"))
-            n, gap = round(effect.get("n", 0)), abs(after - count.total) / (count.total or abs(before) or 1)
+            n, gap = effect.get("n", 0), abs(after - count.total) / (count.total or abs(before) or 1)
             figures = (n, count.total, before, after, final, gap, gap <= self.tol, factors[number]["factor"], number)
             targets.append(Target(outcome.stage, self.margins.variable(count.margin), label, *figures))
             if effect:
-                counts = (n, round(effect["n_kept"]), before, after, after / before if before else None)
+                counts = (n, effect["n_kept"], before, after, after / before if before else None)
                 cells.append(Cell(outcome.stage, label, *counts, count.total, before, None, number))
         outcome.findings.targets += targets
         outcome.findings.cells += cells
@@ -113,16 +114,7 @@ class RakingPlan(Plan):
                 f"{cell_listing([target.name for target in unfilled])}. Merge cells.",
             )
         if missed := [target for target in targets if target.n and not target.met]:
-            cause = (
-                "Raise maxit. If the gap stays, the tables disagree or too many of their cross-cells are empty."
-                if sweeps >= self.maxit
-                else "The tables cannot all hold on this sample: merge sparse categories, and check any total of 0."
-            )
-            if conflicting := conflicting_targets(outcome, self.margins):
-                cause = (
-                    "These targets conflict: in the sample they cover the same units, but their totals differ: "
-                    f"{cell_listing(conflicting, 12)}. Drop a table, merge categories, or correct the totals."
-                )
+            cause = self.cause(outcome, targets, sweeps)
             outcome.warn("not_converged", f"After {counted(sweeps, 'sweep')}, {describe_miss(missed)} {cause}")
         warn_of_small_cells(outcome, {cell.cell: cell.n for cell in cells}, "units")
         before, after = outcome.findings.stages[outcome.stage - 1 : outcome.stage + 1]
@@ -130,3 +122,13 @@ class RakingPlan(Plan):
             overall = after.sum_weights / before.sum_weights
             relative = {cell.cell: (cell.factor or 0) / overall for cell in cells}
             warn_of_large_factors(outcome, relative, " times the step's overall factor")
+
+    def cause(self, outcome: Outcome, targets: Sequence[Target], sweeps: int) -> str:
+        if conflicting := conflicting_targets(outcome, self.margins):
+            return (
+                "These targets conflict: in the sample they cover the same units, but their totals differ: "
+                f"{cell_listing(conflicting, 12)}. Drop a table, merge categories, or correct the totals."
+            )
+        if sweeps >= self.maxit:
+            return "Raise maxit. If the gap stays, the tables disagree or too many of their cross-cells are empty."
+        return "The tables cannot all hold on this sample: merge sparse categories, and check any total of 0."

@@ -20,7 +20,7 @@ def say_missed(account: Account, targets: Sequence[Target]) -> None:
 
 def account_of_bounds(passage: Passage, account: Account, free: float, bounds: Mapping[str, float | None]) -> None:
     """The factor is `free`, unless that takes the weight past the `floor` or the `cap` of `bounds`."""
-    weight, floor, cap = passage.before * free, bounds["floor"], bounds["cap"]
+    weight, floor, cap = passage.before * free, bounds.get("floor"), bounds.get("cap")
     if (floor is not None and weight <= floor) or (cap is not None and weight >= cap):
         account.bound = "floor" if floor is not None and weight <= floor else "cap"
         held = f"That would give {precise(weight)}, so it is held at the {account.bound}: {{}} / {{}}"

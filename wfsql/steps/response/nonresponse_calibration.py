@@ -6,6 +6,7 @@ from wfsql.core.step import Plan, Scope, Step
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.steps.calibration.linear_arguments import LinearArguments
+from wfsql.steps.calibration.linear_reference import ReferenceCalibration
 from wfsql.steps.response.calibration_plan import RespondentCalibration
 from wfsql.steps.response.dispositions import account_of_nonrespondent
 from wfsql.steps.response.representativity import Representativity
@@ -36,6 +37,10 @@ class NonresponseCalibration(LinearArguments, Step):
             account_of_nonrespondent(passage, account, self.respondent, ())
 
     def plan(self, scope: Scope) -> Plan:
+        if self.from_reference:
+            to_reference = ReferenceCalibration.declared(self, scope)
+            to_reference.respondent = scope.sample.expression(self.respondent)
+            return to_reference
         plan = RespondentCalibration.declared(self, scope)
         plan.respondent = scope.sample.expression(self.respondent)
         plan.representativity = Representativity(scope.sample, [*plan.by, *plan.matrix.values.values()])
