@@ -1,6 +1,9 @@
 """The report's sentences and number formats. No data is read here."""
 
+import re
+from pathlib import Path
 from string import Formatter
+from typing import get_args
 
 import pytest
 from cases import RUNNING, expected
@@ -8,15 +11,24 @@ from markupsafe import Markup
 from pages import case
 
 import wfsql
+from wfsql.core.derivative import Held
 from wfsql.core.step import Step
 from wfsql.estimates.estimator import FLAGS
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.report import LANGUAGES
 from wfsql.report.language import Language, phrases
-from wfsql.report.methodology import describe_design, describe_step, step_title
+from wfsql.report.methodology import (
+    describe_design,
+    describe_linearisation,
+    describe_reference,
+    describe_step,
+    step_title,
+)
+from wfsql.running.spec import RecipeSpec
 from wfsql.steps import declare_step
 from wfsql.variance.replicates import declare_replication
+from wfsql.variance.sample_design import SampleDesign
 
 EN, ES = Language("en"), Language("es")
 MODELS = {"y": {"formula": "y ~ x", "family": "poisson"}, "z": {"formula": "z ~ x", "engine": "tree"}}
@@ -50,6 +62,11 @@ STEPS = [
         {"x_formula": "x", "models": MODELS, "population": "p", "x_totals": "t.csv", "crossfit": 4, "cluster": "h"},
         "y ~ x by a Poisson regression",
     ),
+    ("calibrate", {"totals": "t.csv", "cap": 4, "floor": 0.2, "missing": "keep"}, "above 4 times the mean"),
+    ("calibrate", {"totals": "t.csv", "by": "country", "population_size": "sizes.csv"}, "sizes in sizes.csv"),
+    ("calibrate", {"from_reference": ["a", ["b", "c"]]}, "by a and b × c are estimated from the reference"),
+    ("calibrate", {"method": "linear", "formula": "x", "from_reference": True}, "from the reference survey"),
+    ("pseudo_weight", {"formula": "age + sex"}, "regression on age + sex"),
     ("trim", {"max_ratio": 3, "min_ratio": 0.25, "by": "region"}, "below 0.25 times"),
     ("trim", {"max_ratio": 3, "reference": "median"}, "3 times the median weight."),
     ("trim", {"max_ratio": 3, "reference": "median", "by": "sex"}, "its cell of sex"),
@@ -68,6 +85,7 @@ DESIGNS = [
     ({"method": "jackknife", "groups": 30, "fpc": "n_psus"}, "into 30 groups"),
     ({"method": "brr", "rho": 0.3}, "by 1.7, and the other’s by 0.3"),
     ({"method": "columns", "pattern": "rw\\d+", "scale": 0.05}, "multiplied by 0.05"),
+    ({"method": "columns", "pattern": "r.", "scale": [1, 2], "multipliers": True, "df": 9}, "have 9 degrees"),
 ]
 
 
@@ -82,7 +100,9 @@ def test_the_languages_have_the_same_phrases_and_placeholders():
 
 def test_every_alert_and_flag_has_words():
     codes = {code for name in RUNNING for code in expected(name).get("alerts", ())}
-    assert len(codes) > 5
+    source = "".join(path.read_text(encoding="utf-8") for path in Path(wfsql.__file__).parent.rglob("*.py"))
+    codes |= set(re.findall(r'(?:"(?:warning|note)", |\.warn\(\s*|\.note\(\s*)"([a-z_]+)",', source))
+    assert len(codes) > 25
     assert {f"alert.{code}.meaning" for code in codes} | {f"flag.{flag}" for flag in FLAGS} <= phrases("es").keys()
 
 
@@ -110,6 +130,10 @@ def test_every_argument_gets_a_sentence_and_every_sentence_is_used(lang):
         describe_step(step, t)
     for design in [*filter(None, (each.replicates for each in recipes)), *(declare_replication(a) for a, _ in DESIGNS)]:
         describe_design(design, t)
+    for held in ((), get_args(Held)):
+        describe_linearisation(SampleDesign({"stages": {"unit": "h", "strata": "s", "fpc": 9}}), held, t)
+    for variance in ({}, {"design": {}}, {"replicates": {"method": "jackknife"}}):
+        describe_reference(RecipeSpec.reference.parse({"sample": "r.csv", "weight": "w", **variance}), t)
     assert {key for key in t.phrases if key.startswith("method.")} - used == {"method.settings"}
 
 

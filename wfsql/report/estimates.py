@@ -65,17 +65,18 @@ def _spread(row: EstimateRow, replicates: Array) -> Spread | None:
 
 def view_estimates(run: Run) -> list[EstimateView]:
     """The first of the run's estimates, as many as a page can hold."""
-    declared = run.recipe.estimates[:_MOST_DECLARED]
+    declared = [each for each in run.recipe.estimates if not each.crosstab][:_MOST_DECLARED]
     if not declared:
         return []
     paths: dict[_Key, list[StepRow]] = {}
     for each in by_step(run, declared):
         paths.setdefault(_key(each), []).append(each)
-    replicates = {_key(each.row): each.replicates for each in replicate_values(run, declared)}
+    measured = replicate_values(run, declared) if run.replicated else ()
+    spreads = {_key(each.row): _spread(each.row, each.replicates) for each in measured}
     shown = [row for row in run.estimates if _key(row) in paths][
         : min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))
     ]
-    return [EstimateView(row, paths[_key(row)], _spread(row, replicates[_key(row)])) for row in shown]
+    return [EstimateView(row, paths[_key(row)], spreads.get(_key(row))) for row in shown]
 
 
 def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:

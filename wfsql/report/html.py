@@ -11,11 +11,19 @@ from typing import Any
 import jinja2
 
 from wfsql.publishing.provenance import run_facts
-from wfsql.report import charts, methodology
+from wfsql.report import charts
+from wfsql.report.crosstabs import crosstabs, is_cell
 from wfsql.report.distributions import measure_distributions
 from wfsql.report.estimates import grouped, view_estimates
 from wfsql.report.flow import measure_flow
 from wfsql.report.language import Language, clipped, code
+from wfsql.report.methodology import (
+    describe_design,
+    describe_linearisation,
+    describe_reference,
+    describe_step,
+    step_title,
+)
 from wfsql.report.steps import StepView, sorted_alerts, view_steps
 from wfsql.report.telling import shown
 from wfsql.running.run import Run
@@ -40,8 +48,8 @@ def environment(lang: str) -> jinja2.Environment:
         auto_reload=False,
     )
     made.filters.update(number=t.number, figure=t.figure, percent=t.percent, gap=t.gap, clipped=clipped, code=code)
-    made.filters.update(shown=partial(shown, t=t), describe_step=partial(methodology.describe_step, t=t))
-    made.filters.update(describe_design=partial(methodology.describe_design, t=t))
+    tellers = (describe_step, describe_design, describe_linearisation, describe_reference)
+    made.filters.update({each.__name__: partial(each, t=t) for each in (shown, *tellers)})
     made.globals.update(t=t, scale=charts.Scale.covering, bars_path=charts.bars_path)
     return made
 
@@ -51,7 +59,7 @@ def run_title(run: Run) -> str:
 
 
 def stage_titles(recipe: RecipeSpec, t: Language) -> list[str]:
-    return [t("step_title.base"), *(methodology.step_title(step, t) for step in recipe.steps)]
+    return [t("step_title.base"), *(step_title(step, t) for step in recipe.steps)]
 
 
 def _provenance(run: Run) -> Mapping[str, Any]:
@@ -91,7 +99,9 @@ def render_report(run: Run, lang: str = "en", *, name: str | None = None) -> str
             most_rows=_rows_in_a_table(steps),
             sql=_sql(run),
             estimates=grouped(estimates),
-            estimates_left_out=len(run.estimates) - len(estimates),
+            estimates_left_out=sum(not is_cell(row) for row in run.estimates) - len(estimates),
+            crosstabs=crosstabs(run.estimates),
+            reference=run.recipe.given.get("reference"),
             failures=sorted(reasons.items(), key=lambda item: (-item[1], item[0])),
             provenance=_provenance(run),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from markupsafe import Markup
@@ -11,6 +12,7 @@ from wfsql.core.step import Step
 from wfsql.report.language import Language
 from wfsql.report.telling import paragraph
 from wfsql.variance.replicates.design import Replication
+from wfsql.variance.sample_design import SampleDesign
 
 
 def step_title(step: Step, t: Language) -> Markup:
@@ -54,7 +56,9 @@ def _given(a: Any) -> Sentences:
     yield say(f"design.{a.method_name}")
     if a.method_name == "factors":
         yield from _design(a)
-    yield say("design.scale" if a.scale else "design.no_scale")
+    elif a.multipliers:
+        yield say("design.multipliers")
+    yield say("design.scales" if isinstance(a.scale, tuple) else "design.scale" if a.scale else "design.no_scale")
 
 
 _METHODS = {"bootstrap": _bootstrap, "jackknife": _jackknife, "brr": _brr, "factors": _given, "columns": _given}
@@ -65,7 +69,35 @@ def _replicates(a: Any) -> Sentences:
     yield say("design.rerun")
     is_by_stratum = a.method_name == "jackknife" and a.center == "mean" and a.strata and not a.groups
     yield say("design.center_" + ("stratum" if is_by_stratum else a.center))
+    if a.df:
+        yield say("design.df")
 
 
 def describe_design(declared: Replication, t: Language) -> Markup:
     return paragraph(declared, _replicates, t)
+
+
+def describe_linearisation(declared: SampleDesign, held: Sequence[str], t: Language) -> Markup:
+    def tell(design: SampleDesign) -> Sentences:
+        yield say("design.linearised")
+        yield from _resampling(design)
+        for stage in design.stages:
+            yield say("design.stage", unit=stage.unit)
+            if stage.strata:
+                yield say("design.strata", strata=stage.strata)
+            if stage.fpc:
+                yield say("design.fpc", fpc=stage.fpc)
+        if design.df:
+            yield say("design.df")
+        yield say("held.some", held=[say(f"held.{each}") for each in held]) if held else say("held.none")
+
+    return paragraph(declared, tell, t)
+
+
+def describe_reference(declared: Any, t: Language) -> Markup:
+    def tell(reference: Any) -> Sentences:
+        yield say("reference.source")
+        replicates, design = reference.replicates, reference.design
+        yield say("reference.replicates" if replicates else "reference.design" if design else "reference.exact")
+
+    return paragraph(declared, tell, t)

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from wfsql.core.findings import Alert
-from wfsql.errors import counted
-from wfsql.estimates.estimator import FLAGS, EstimateRow
+from wfsql.errors import counted, listing
+from wfsql.estimates.estimator import FLAGS, EstimateRow, TestRow
+from wfsql.report.crosstabs import Crosstab, crosstabs, is_cell
 from wfsql.running.estimation import StepRow
 from wfsql.running.run import Run
 
@@ -113,16 +114,76 @@ def _estimate_line(row: EstimateRow) -> list[str]:
     if interval and row.ci_level not in (None, 0.95):
         interval += f" ({100 * (row.ci_level or 0):g}%)"
     cv = "" if row.cv is None else f"{row.cv:.1%}" if row.cv < 10 else ">999%"
-    return [*_subject(row), estimate, se, interval, cv, fixed(row.deff, 2), f"{row.n:,}", row.flag or ""]
+    return [
+        *_subject(row),
+        estimate,
+        se,
+        interval,
+        cv,
+        _p_value(row.p_value),
+        fixed(row.deff, 2),
+        f"{row.n:,}",
+        row.flag or "",
+    ]
+
+
+def _p_value(p: float | None) -> str:
+    return "<0.0001" if p is not None and p < 1e-4 else fixed(p, 4)
+
+
+def _cell_text(figure: str, row: EstimateRow | None, decimals: int) -> str:
+    if row is None or row.estimate is None:
+        return ""
+    times, decimals = (1, decimals) if figure == "total" else (100, 1)
+    se = "" if row.se is None else f" ({fixed(times * row.se, decimals)})"
+    return f"{'*' * bool(row.flag)}{fixed(times * row.estimate, decimals)}{se}"
+
+
+def crosstab_text(found: Crosstab, most: int | None) -> str:
+    lines, cells = [], []
+    for domain, figures in found.rows.items():
+        for position, (figure, row) in enumerate(figures.items()):
+            decimals = decimals_for(max(abs(each.estimate or 0) for each in row.values()), 3)
+            texts = [_cell_text(figure, row.get(column), decimals) for column in found.columns]
+            lines.append([str(domain) * (not position), "total" if figure == "total" else f"% of {figure}", *texts])
+            cells += row.values()
+    notes = ["standard errors in brackets"] * any(cell.se is not None for cell in cells)
+    notes += [f"* {listing(flags)}"] if (flags := sorted({cell.flag for cell in cells if cell.flag})) else []
+    title = (
+        found.name + (f", where {found.filter}" if found.filter else "") + (f" ({'; '.join(notes)})" if notes else "")
+    )
+    more = [f"… and {counted(len(lines) - most, 'more row')}."] if most and len(lines) > most else []
+    return "\n".join([printable(title), table(["", "", *map(str, found.columns)], lines[:most], 2), *more])
+
+
+def tests_table(tests: Sequence[TestRow], most: int | None = _MOST_ESTIMATES) -> str:
+    lines = [
+        [
+            row.name,
+            row.test,
+            row.term,
+            row.domain or "",
+            fixed(row.value, 3),
+            fixed(row.df1, 2),
+            fixed(row.df2, 1),
+            _p_value(row.p_value),
+        ]
+        for row in tests[:most]
+    ]
+    more = f"\n… and {counted(len(tests) - len(lines), 'more row')}." if len(lines) < len(tests) else ""
+    return filled_table(["name", "test", "term", "domain", "F", "df1", "df2", "p"], lines, 4) + more
 
 
 def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_ESTIMATES) -> str:
-    shown = estimates[:most]
-    headings = ["name", "statistic", "domain", "estimate", "SE", "interval", "CV", "deff", "n", "flag"]
-    lines = [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 9))]
-    if more := len(estimates) - len(shown):
+    plain = [row for row in estimates if not is_cell(row)]
+    shown = plain[:most]
+    headings = ["name", "statistic", "domain", "estimate", "SE", "interval", "CV", "p", "deff", "n", "flag"]
+    lines = [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 10))] if plain or not estimates else []
+    if more := len(plain) - len(shown):
         lines.append(f"… and {counted(more, 'more row')}.")
     lines += dict.fromkeys(printable(f"{row.name}: where {row.filter}") for row in shown if row.filter)
+    for found in crosstabs(estimates):
+        lines += [""] * bool(lines) + [crosstab_text(found, most)]
     flags = Counter(row.flag for row in estimates)
     lines += [f"{flag} ({counted(flags[flag], 'row')}): {meaning}." for flag, meaning in FLAGS.items() if flags[flag]]
     return "\n".join(lines)
@@ -151,8 +212,15 @@ def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_co
 
 
 def variance_note(run: Run) -> str:
+    if run.linearised and not run.replicated:
+        found = run.linearised
+        held = f" Held at their full-sample values: {listing(found.held)}." if found.held else ""
+        return (
+            f"Standard errors come from linearising the whole recipe ({counted(found.count, 'PSU')} in "
+            f"{counted(found.strata, 'stratum', 'strata')}, {found.df:,} degrees of freedom).{held}"
+        )
     if not run.replicated:
-        return "There are no standard errors without replicates."
+        return "There are no standard errors without design or replicates."
     design, used = run.replicated.design, run.replicated.count - len(run.replicated.failures)
     return (
         f"Standard errors come from running the whole recipe again on {used:,} replicates "
@@ -169,6 +237,8 @@ def summary(run: Run) -> str:
     parts.append(alerts_text(run.alerts))
     if run.estimates:
         parts.append(estimates_table(run.estimates))
-    if run.replicated or run.estimates:
+    if run.tests:
+        parts.append(tests_table(run.tests))
+    if run.has_variance or run.estimates:
         parts.append(variance_note(run))
     return "\n\n".join(parts)

@@ -14,6 +14,7 @@ from wfsql.recipe.sources import SOURCE, StoredSource
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS, declare_step
 from wfsql.variance.replicates import METHODS
+from wfsql.variance.sample_design import SampleDesign
 
 Schema = dict[str, Any]
 
@@ -24,6 +25,7 @@ def recipe_schema() -> Schema:
     shapes: dict[str, Schema] = {
         "steps": {"type": ["array", "null"], "items": _reference("step"), "maxItems": limits.STEPS},
         "replicates": {"type": ["object", "null"], "if": {"type": "object"}, "then": _reference("replicates")},
+        "design": _arguments(SampleDesign) | {"type": ["object", "null"]},
         "estimates": {"type": ["array", "null"], "items": _reference("estimate"), "maxItems": limits.ESTIMATES},
     }
     for key, shape in shapes.items():

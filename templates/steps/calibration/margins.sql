@@ -98,9 +98,9 @@ SELECT rep, {{ column }} AS target, w FROM {{ relation }}{{ " UNION ALL" if not 
   The targets of each replicate, where they follow from weights: the reference's, in the tables from `first` on, and
   the sample's, in the share that skipped a table.
 #}
-{% macro goals(targets, cells, incoming, reference, first, is_sized) %}
+{% macro goals(targets, width, cells, incoming, reference, first, is_sized) %}
 WITH given AS (
-  SELECT r.rep, t.target, t.domain, t.margin, t.is_missing, t.domain_size,
+  SELECT r.rep, t.target, t.domain, t.margin, {{ names(width, "t.") }}t.is_missing, t.domain_size,
     {% if reference %}CASE WHEN t.margin >= {{ first }} THEN COALESCE(v.w, 0) ELSE t.given END{% else %}t.given{% endif %} AS given,
     {{ "COALESCE(i.w, 0)" if incoming else 0.0 }} AS incoming
   FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r

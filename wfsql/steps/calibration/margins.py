@@ -22,6 +22,7 @@ from wfsql.recipe.sources import SOURCE, Source
 from wfsql.sql import Query, Relation
 from wfsql.steps.calibration.totals import Totals, from_margin, from_source
 from wfsql.steps.pairing import Pairing
+from wfsql.steps.watches import watch_sizes
 
 TIDY_TOTALS = kinds.several(SOURCE)
 # Shares that miss their whole by more than this were not just rounded.
@@ -152,6 +153,7 @@ class Margins:
             with problems.gather(), rows.only(answered) if answered else nullcontext():
                 table.match(rows)
         problems.raise_any()
+        self._width = max(len(table.variables) for table in self.tables)
         self._number_targets(rows)
         self.columns = [rows.name(f"margin{margin}") for margin in range(len(self.tables))]
         self.columns_of_any = [rows.name(f"any_margin{margin}") for margin in range(len(self.tables))]
@@ -181,7 +183,7 @@ class Margins:
         query = _template(
             "targets",
             tables=self.tables,
-            width=max(len(table.variables) for table in self.tables),
+            width=self._width,
             domain_size=len(self.by),
             population_size=self.population_size,
             sizes=self.sizes,
@@ -236,7 +238,7 @@ class Margins:
         for column in self.reference_columns:
             assert self.pairing
             reference[column] = self.pairing.reference.sums(weights, Sums((column,), (("w", "1"),)))
-        context = {"first": self.first_of_reference, "is_sized": self.is_sized}
+        context = {"first": self.first_of_reference, "is_sized": self.is_sized, "width": self._width}
         query = _template("goals", targets=self.targets, cells=cells, incoming=incoming, reference=reference, **context)
         goals = weights.workspace.table("goals", query, "The targets, as they follow from the weights.")
         if 0 in weights.replicates:
@@ -279,6 +281,8 @@ class Margins:
         if len(self.counts) <= _MOST_SHARES:
             self._compare_shares(outcome)
         self._report_shares(outcome)
+        if self.tables:
+            watch_sizes(outcome, self.targets, [table.title for table in self.tables], self.population_size)
         spread = {
             domain: 1 - min(sizes.values()) / (max(sizes.values()) or 1)
             for domain, sizes in self._sizes.items()

@@ -29,6 +29,8 @@ def _template(macro: str, **context: object) -> Query:
 
 
 class BoundedRaking(RakingPlan):
+    can_unroll = False
+
     def __init__(self, margins: Margins, maxit: int, tol: float, floor: float | None, cap: float | None) -> None:
         super().__init__(margins, maxit, tol, allows_unfilled=False)
         self.floor, self.cap = floor, cap

@@ -18,10 +18,14 @@ from wfsql.steps.calibration.margins import Margins
 from wfsql.steps.calibration.raking_derivative import raking_derivative
 from wfsql.steps.calibration.verdicts import ROUNDING, describe_miss
 from wfsql.steps.response.redistribution import warn_of_large_factors, warn_of_small_cells
+from wfsql.steps.unrolled import raked
+from wfsql.steps.watches import watch_margins
 
 
 class RakingPlan(Plan):
     """Post-stratification is raking with one table."""
+
+    can_unroll = True
 
     def __init__(self, margins: Margins, maxit: int, tol: float, allows_unfilled: bool) -> None:
         self.margins = margins
@@ -104,6 +108,19 @@ class RakingPlan(Plan):
         outcome.findings.targets += targets
         outcome.findings.cells += cells
         self._alert(outcome, targets, cells, sweeps)
+        self._for_compiled_sql(outcome, sweeps, all(target.met for target in targets))
+
+    def _for_compiled_sql(self, outcome: Outcome, sweeps: int, is_met: bool) -> None:
+        goals, columns = self.margins.full_sample_goals or self.margins.targets, self.margins.columns
+        watch_margins(
+            outcome, goals, columns, [table.variables for table in self.margins.tables], self.margins.by, self.tol
+        )
+        if not self.can_unroll:
+            return
+        place = self.place if is_met and not self.allows_unfilled else None
+        outcome.fitted.tables["factors"].in_one_pass = partial(
+            raked, targets=goals, margins=columns, needed=sweeps, maxit=self.maxit, tol=self.tol, place=place
+        )
 
     def _alert(self, outcome: Outcome, targets: list[Target], cells: list[Cell], sweeps: int) -> None:
         if unfilled := [target for target in targets if target.target and not target.n]:

@@ -58,6 +58,11 @@ class _Plan(Plan):
                 offenders = workspace.where(figures, condition, "offenders")
                 if self.step.on_fail == "error":
                     workspace.guard(offenders, f"assertion fails ({rows.place}): {name} breaks {argument}: {limit:g}.")
+                else:
+                    found = Query("steps/watches:found", source=figures, condition=condition, item=None)
+                    workspace.watch(
+                        rows.stage, "assertion", found, f"assertion fails: {name} breaks {argument}: {limit:g}."
+                    )
                 if workspace.count(offenders):
                     self.broken.append(f"{name} is {figure(self.figures[name])}, against {argument}: {limit:g}")
         if self.broken and self.step.on_fail == "error":

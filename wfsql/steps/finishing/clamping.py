@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from wfsql.core.binding import Value
 from wfsql.core.derivative import Derivative
@@ -16,6 +17,8 @@ from wfsql.core.step import Adjustment, Fitted, Outcome, Plan
 from wfsql.core.weights import Weights
 from wfsql.errors import counted
 from wfsql.sql import Query, Relation
+from wfsql.steps.unrolled import Bounds, clamped
+from wfsql.steps.watches import watch_mass, watch_missing_values
 
 
 class Clamping(Plan):
@@ -30,6 +33,10 @@ class Clamping(Plan):
     @abstractmethod
     def bounds(self, weights: Weights, units: Relation) -> Relation:
         """`rep`, `cell`, `low` and `high`, from units that have `rep`, `cell`, `n`, and z: the weight over `scale`."""
+
+    @abstractmethod
+    def rule(self) -> Bounds:
+        """The same bounds, for compiled SQL that cannot loop."""
 
     def prepare(self, rows: Rows) -> Adjustment:
         self.place = rows.place
@@ -52,6 +59,17 @@ class Clamping(Plan):
             "Which weights are held at a bound, and how the others grow to take up the excess.",
         )
         return Fitted({"clamps": passes})
+
+    def _for_compiled_sql(self, outcome: Outcome, needed: int) -> None:
+        clamps, cell = outcome.fitted.tables["clamps"], self.cells.column
+        rule: dict[str, Any] = {"scale": self.scale, "sharing": self.sharing, "needed": needed, "maxit": self.maxit}
+        clamps.in_one_pass = partial(clamped, rule=self.rule(), cell=cell, place=self.place, **rule)
+        watch_mass(outcome, cell, self.cells.values)
+        watch_missing_values(outcome, cell, self.cells.values)
+        if self.is_strict:
+            outside = Query("steps/watches:outside", clamps=clamps, cell=cell, scale=self.scale, **outcome.columns)
+            message = "weights are still outside the bounds. Raise maxit."
+            outcome.workspace.watch(outcome.stage, "not_converged", outside, message)
 
     def backward(self, outcome: Outcome) -> Derivative:
         context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
@@ -81,7 +99,9 @@ class Clamping(Plan):
             )
             if abs(after - before) > 1e-9 * abs(before):
                 changed[label] = after - before
-        outcome.detail("convergence", iterations=max(row["passes"] for row in found))
+        needed = max(row["passes"] for row in found)
+        outcome.detail("convergence", iterations=needed)
+        self._for_compiled_sql(outcome, needed)
         if changed:
             cause = (
                 "no unit was left inside the bounds to take up the rest" if self.sharing else "redistribute is false"

@@ -14,6 +14,8 @@ from wfsql.errors import DataError, RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
+from wfsql.steps.unrolled import rescaled
+from wfsql.steps.watches import watch_missing_values
 
 
 class Rescale(Step):
@@ -79,6 +81,11 @@ class _Plan(Plan):
         return Derivative(Query("steps/finishing/rescale:backward", **outcome.columns, **context))
 
     def report(self, outcome: Outcome) -> None:
+        message = f"active rows are in cells whose weights do not sum above 0 ({self.place})."
+        outcome.fitted.tables["factors"].in_one_pass = partial(
+            rescaled, cell=self.cells.column, total=self.total, message=message
+        )
+        watch_missing_values(outcome, self.cells.column, self.cells.values)
         query = Query("core/rows:cell_effects", cell=self.cells.column, **outcome.columns)
         for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
             n, before, after = round(row["n"]), row["weight_in"], row["weight_out"]

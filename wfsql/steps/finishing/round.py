@@ -12,6 +12,7 @@ from wfsql.errors import counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query
+from wfsql.steps.watches import watch
 
 
 class Round(Step):
@@ -66,6 +67,8 @@ class _Plan(Plan):
         before, after = outcome.findings.stages[outcome.stage - 1 : outcome.stage + 1]
         lost = before.n_active - after.n_active
         outcome.detail("rounding", n_to_zero=lost, change_in_sum=after.sum_weights - before.sum_weights)
+        is_lost = "{before} <> 0 AND {after} = 0".format(**outcome.columns)
+        watch(outcome, "rounded_to_zero", outcome.rows, is_lost, "weights were rounded to 0, which drops those units.")
         if lost:
             outcome.warn(
                 "rounded_to_zero",

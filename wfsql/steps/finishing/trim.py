@@ -16,6 +16,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Relation
 from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
+from wfsql.steps.unrolled import Bounds
 
 
 class Trim(Step):
@@ -84,6 +85,10 @@ class _Plan(Clamping):
                 "steps/finishing/clamping:fixed_bounds", units=units, low=-math.inf if low is None else low, high=high
             )
         return weights.workspace.view("bounds", query, "The floor and the cap of each cell.")
+
+    def rule(self) -> Bounds:
+        low, high = -math.inf if self.step.min_ratio is None else self.step.min_ratio, self.step.max_ratio
+        return Bounds("median", low, high, [0.5]) if self.step.reference == "median" else Bounds("fixed", low, high)
 
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)

@@ -13,6 +13,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
 from wfsql.sql import Query, Relation, Sql
 from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
+from wfsql.steps.unrolled import Bounds
 
 _PROBABILITIES = {"tukey": [0.25, 0.75], "potter": [0.5, 0.999]}
 
@@ -87,12 +88,20 @@ class _Plan(Clamping):
         query = Query(f"steps/finishing/trim_weights:{method}", units=units, quantiles=quantiles)
         caps = workspace.table("caps", query, f"{method.title()}'s cap.")
         if 0 in weights.replicates:
+            self.caps = caps
             too_low = workspace.where(caps, Query("steps/finishing/trim_weights:below", low=low), "offenders")
             remedy = "Set lower to suit the scale of these weights, or to null."
             workspace.guard(too_low, f"caps are below the floor ({self.place}). {remedy}")
             for row in workspace.records(too_low):
                 raise DataError(f"{method.title()}'s cap, {figure(row['cap'])}, is below the floor. {remedy}")
         return workspace.view("bounds", Query("steps/finishing/trim_weights:bounds", caps=caps, low=low))
+
+    def rule(self) -> Bounds:
+        step, yields = self.step, self.default_floor is not None
+        low = -math.inf if step.lower is None or (yields and step.upper is not None and step.upper <= 1) else step.lower
+        if step.upper is not None:
+            return Bounds("fixed", low, step.upper, floor_yields=yields)
+        return Bounds(step.method, low, None, _PROBABILITIES[step.method], yields, self.caps)
 
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)

@@ -40,6 +40,9 @@ def report_partial_clusters(outcome: Outcome, disposition: Disposition, cluster:
         return
     query = Query("steps/response/redistribution:partial_clusters", rows=outcome.rows, disposition=disposition)
     partial = outcome.workspace.records(query)[0]
+    found = Query("steps/watches:partial_clusters", rows=outcome.rows, disposition=disposition)
+    message = f"clusters of {labels_of(cluster)} count as nonresponding, since only some of their members responded."
+    outcome.workspace.watch(outcome.stage, "partial_household", found, message)
     if partial["clusters"]:
         outcome.warn(
             "partial_household",

@@ -8,11 +8,13 @@ from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
+from wfsql.sql import Query, Text
 from wfsql.sql.arrow import from_rows
 from wfsql.steps.response.collapse import Collapse, Tally, merge_cells
 from wfsql.steps.response.dispositions import account_of_kept, account_of_nonrespondent, report_partial_clusters
 from wfsql.steps.response.redistribution import Redistribution
 from wfsql.steps.response.representativity import Representativity
+from wfsql.steps.watches import watch
 
 
 class WeightingClasses(Step):
@@ -97,14 +99,27 @@ class _Plan(Redistribution):
         table = from_rows({"cell": "int", "merged": "int"}, enumerate(self.class_of))
         merges = rows.workspace.fitted("merges", table, "The class that each cell was merged into.")
         self.class_column = rows.name("class")
+        rule = [
+            (first, [text if text is None else Text(text) for text in texts])
+            for first, texts in zip(self.class_of, self.cells.texts, strict=True)
+            if self.class_of.count(first) > 1
+        ]
+        context = {"rows": rows.relation, "cells": self.cells, "rule": rule, "column": self.class_column}
         rows.extend(
             "classes", "steps/response/nonresponse_classes:merged", merges=merges, cell=cell, column=self.class_column
         )
+        rows.relation.windowed = Query("steps/response/nonresponse_classes:by_rule", **context)
 
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
         report_partial_clusters(outcome, self.disposition, self.cluster)
         self.representativity.report(outcome, self.disposition.kept)
+        if rule := self.collapse:
+            weak = f"n_kept < {rule.min_respondents or 1}" + (
+                f" OR factor > {rule.max_factor + 5e-10}" if rule.max_factor else ""
+            )
+            message = "classes miss the limits of collapse, with the merges that were chosen at compile time."
+            watch(outcome, "collapse_incomplete", self.watched, weak, message, "item")
         if self.still_weak:
             outcome.warn(
                 "collapse_incomplete",

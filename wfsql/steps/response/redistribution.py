@@ -15,6 +15,7 @@ from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
 from wfsql.sql import Query, Relation
 from wfsql.steps.response.dispositions import Disposition, decide
+from wfsql.steps.watches import watch_classes, watch_missing_values
 
 
 class Redistribution(Plan):
@@ -68,6 +69,9 @@ class Redistribution(Plan):
             outcome.findings.cells.append(cell)
             classes.setdefault(class_label, []).append(cell)
         alert_on_classes(outcome, classes, self.kept_noun)
+        share, values = self.disposition.share, self.cells.values
+        self.watched = watch_classes(outcome, self.class_column, values, share, self.kept_noun)
+        watch_missing_values(outcome, self.cells.column, values)
         if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
             outcome.warn(
                 "missing_cell_value",
