@@ -112,3 +112,21 @@ def test_a_foreign_table_is_never_replaced(db):
         engine.publish("Survey", generation(engine, 1))
     assert db.names() == ["survey_view"]
     assert db.read("survey_view")[0].to_pylist() == [{"mine": 7}]
+
+
+def test_a_comment_does_not_decide_what_is_ours(db):
+    with db.open() as engine:
+        engine.publish("Survey", [*generation(engine, 1), Item("Survey_old", "table", "SELECT 1 AS n")])
+        table = engine.published_name("Survey__rows")
+        engine.execute(f"COMMENT ON TABLE {table} IS 'From the catalogue'")
+        kept = engine.published_name("Survey_kept") if db.engine == "spark" else '"Survey_kept"'
+        engine.execute(f"ALTER TABLE {engine.published_name('Survey_old')} RENAME TO {kept}")
+        engine.publish("Survey", generation(engine, 2))
+        assert numbers(db) == [[2], [2], [2], [1, 2]]
+        assert "From the catalogue" in [each.comment for each in engine.existing()]
+        assert len(db.read("Survey_kept")[0]) == 1
+
+        engine.execute(f"DROP TABLE {engine.published_name('Survey_runs')}")
+        engine.execute(f"CREATE TABLE {engine.published_name('Survey_runs')} AS SELECT 7 AS mine")
+        with pytest.raises(EngineError, match=r"already has [Ss]urvey_runs"):
+            engine.publish("Survey", generation(engine, 3))
