@@ -260,6 +260,10 @@ class Spark(RemoteEngine):
     def published_name(self, name: str) -> str:
         return f"{self._schema}.{self.dialect.quote(_checked(name))}".removeprefix(".")
 
+    def new_name(self, name: str) -> str:
+        """As RENAME takes it. Spark's own catalog refuses to be named there."""
+        return re.sub(r"^`spark_catalog`\.(?=.*\.)", "", self.published_name(name), flags=re.IGNORECASE)
+
     @property
     def _schema(self) -> str:
         """As SQL, with its catalog if it has one."""

@@ -21,6 +21,7 @@ from wfsql.errors import DataError, listing
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
 from wfsql.recipe import yaml_file
+from wfsql.running.published_columns import WITHHELD
 from wfsql.running.run import Origin, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
@@ -84,6 +85,8 @@ class Loader:
         manifest = self.manifest
         table = Table(manifest["sample"], self._internal("sample"), [Column(**each) for each in manifest["columns"]])
         table.path = Path(path) if (path := manifest.get("sample_path")) else None
+        recipe = RecipeSpec.from_mapping(yaml_file.load(manifest["recipe"], ""))
+        table.if_absent = "" if recipe.publish_columns is None else WITHHELD
         adjustments = [self._adjustment(stage, step) for stage, step in enumerate(manifest["steps"], 1)]
         findings = Findings(
             sorted(self._records("stages", Stage), key=lambda each: each.stage),
@@ -94,7 +97,7 @@ class Loader:
             self._records("representativity", Indicator),
         )
         return Run(
-            RecipeSpec.from_mapping(yaml_file.load(manifest["recipe"], "")),
+            recipe,
             Sample(self.workspace, table, tuple(manifest["ids"])),
             self.workspace.view("rows", Query("publishing/relations:as_full_sample", rows=self._internal("rows"))),
             manifest["id_columns"],

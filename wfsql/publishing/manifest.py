@@ -10,6 +10,7 @@ from typing import Any
 
 from wfsql.core.chain import Tables
 from wfsql.core.step import Adjustment
+from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
 from wfsql.running.step_sql import step_sql
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors
@@ -33,7 +34,7 @@ def describe(run: Run) -> dict[str, Any]:
         "recipe": run.recipe.record(),
         "sample": run.sample.table.title,
         "sample_path": run.sample.table.path and str(run.sample.table.path),
-        "columns": [asdict(column) for column in run.sample.table.columns],
+        "columns": [asdict(column) for column in published_table(run.recipe, run.sample).columns],
         "ids": run.sample.ids,
         "id_columns": run.id_columns,
         "steps": [_step(run, *each) for each in zip(run.adjustments, tables, strict=True)],

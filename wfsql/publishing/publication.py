@@ -19,6 +19,7 @@ from wfsql.publishing.calls import Home
 from wfsql.publishing.macros import MACROS, table_macro
 from wfsql.publishing.manifest import describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
+from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_rows
@@ -90,7 +91,8 @@ class Publication:
             self._add(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels))
 
     def _stored(self, run: Run) -> Run:
-        table = replace(run.sample.table, relation=self._internal("sample", run.sample.table.relation))
+        table = published_table(run.recipe, run.sample)
+        table = replace(table, relation=self._internal("sample", table.relation))
         columns = {column: column for column in [*_kept_columns(run), *(["psu"] if run.replicated else [])]}
         source = run.replicated.rows if run.replicated else run.rows
         rows = self._internal("rows", Query("core/relations:select", source=source, columns=columns))

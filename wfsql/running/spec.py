@@ -59,6 +59,11 @@ class RecipeSpec(Declaration):
     partition_by = Argument(
         kinds.optional(kinds.COLUMN), "A column of periods. Each is weighted alone, to its own totals.", None
     )
+    publish_columns = Argument(
+        kinds.optional(kinds.COLUMNS),
+        "The sample's columns to publish beside the ids, for later estimates; `[]` for none. Default: all.",
+        None,
+    )
     steps = Argument(_list_of("steps", declare_step, limits.STEPS), "The steps, in order.", ())
     design = Argument(kinds.optional(DESIGN), "The strata and PSUs, for linearised standard errors.", None)
     replicates = Argument(

@@ -1,0 +1,32 @@
+"""The part of the sample that is published with a run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from wfsql.core.sample import ROW_NUMBER, Sample
+from wfsql.core.sources import Table
+from wfsql.errors import Problems
+from wfsql.running.spec import RecipeSpec
+from wfsql.sql import Name, Query, Sql
+
+WITHHELD = "publish_columns may have left it out. Name it there, and run the recipe again."
+
+
+def published_table(recipe: RecipeSpec, sample: Sample) -> Table:
+    """What identifies a unit always stays: its ids, its period, and the clusters that response rates count."""
+    table, wanted = sample.table, recipe.publish_columns
+    if wanted is None:
+        return table
+    if wanted == ("none",) and not table.find("none"):
+        wanted = ()
+    keys = [*sample.ids, recipe.partition_by, *(name for step in recipe.steps for name in step.counted_clusters)]
+    kept, problems = {column for name in keys if name and (column := table.find(name))}, Problems()
+    for name in wanted:
+        with problems.gather(recipe.place("publish_columns")):
+            kept.add(table.column(name))
+    problems.raise_any()
+    columns = [column for column in table.columns if column in kept]
+    selected: dict[Sql, Sql] = {Name(name): Name(name) for name in (*(each.name for each in columns), ROW_NUMBER)}
+    query = Query("core/relations:select", source=table.relation, columns=selected)
+    return replace(table, relation=sample.workspace.view("published", query), columns=columns)
