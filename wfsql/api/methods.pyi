@@ -274,6 +274,7 @@ class RecipeMethods(RecipeSpec):
         missing_values: Any = None,
         derive: Any = None,
         partition_by: int | str | None = None,
+        publish_columns: Sequence[str | int] | int | str | None = None,
         steps: Sequence[Any] | None = (),
         design: Any = None,
         replicates: Any = None,
@@ -288,6 +289,8 @@ class RecipeMethods(RecipeSpec):
         - missing_values: For each column, the codes that mean NULL.
         - derive: New columns, in order: each an expression, or bands of a number.
         - partition_by: A column of periods. Each is weighted alone, to its own totals.
+        - publish_columns: The sample's columns to publish beside the ids, for later estimates; `[]` for none. Default:
+          all.
         - steps: The steps, in order.
         - design: The strata and PSUs, for linearised standard errors.
         - replicates: Standard errors from replicates. They take the keys that they lack from design.
@@ -313,11 +316,15 @@ class RecipeMethods(RecipeSpec):
         method: Literal['raking', 'linear', 'poststratify'] = 'raking',
         margins: Any = None,
         count: int | str = 'total',
-        population_size: float | None = None,
+        population_size: Any = None,
         by: Sequence[str | int] | int | str | None = (),
         totals: Any = (),
+        from_reference: Sequence[str | int | Sequence[str | int]] | Sequence[str | int] | bool | int | str | None = (),
+        missing: Literal['error', 'keep'] = 'error',
         maxit: int = 50,
         tol: float = 1e-06,
+        cap: float | None = None,
+        floor: float | None = None,
         cluster: Sequence[str | int] | int | str | None = (),
         equal_within_cluster: bool = False,
         formula: int | str | None = None,
@@ -330,11 +337,16 @@ class RecipeMethods(RecipeSpec):
         r"""method='raking': Scale the weights to each table of totals in turn, until all are met.
         - margins: Counts written in the recipe, such as `{sex: {F: 2311, M: 2184}}`.
         - count: The count column of tidy sources.
-        - population_size: The size that shares or percentages refer to.
+        - population_size: The size that shares refer to. For shares within each `by` domain, a tidy source of their
+          sizes.
         - by: Calibrate each domain alone. Every table then has these columns too.
         - totals: Tidy tables: category columns, crossed, and a count column.
+        - from_reference: Columns whose totals the reference gives, or lists of them to cross: `[tenure, [sex, age]]`.
+        - missing: With keep, units that are NULL on a margin keep their share of the weight.
         - maxit: The most sweeps.
         - tol: The relative gap within which a target is met.
+        - cap: The largest weight, as a multiple of the mean.
+        - floor: The least weight, as a multiple of the mean.
 
         method='linear': Move the weights as little as possible, so that the totals of a model matrix meet their targets
           (GREG).
@@ -342,11 +354,13 @@ class RecipeMethods(RecipeSpec):
         - equal_within_cluster: Give one weight to all the members of a cluster.
         - margins: Counts written in the recipe, such as `{sex: {F: 2311, M: 2184}}`.
         - count: The count column of tidy sources.
-        - population_size: The size that shares or percentages refer to.
+        - population_size: The size that shares refer to. For shares within each `by` domain, a tidy source of their
+          sizes.
         - by: Calibrate each domain alone. Every table then has these columns too.
         - formula: The auxiliaries. Default: those that the targets imply.
         - totals: Tidy tables of counts, or totals by model-matrix column under R's names.
         - sums: Totals of continuous variables. A source gives them by domain or category.
+        - from_reference: Take the totals of `formula` from the reference.
         - calfun: The distance.
         - bounds: Bounds on the factor g, with L < 1 < U.
         - penalty: Ridge: the cost of missing each target. A higher cost holds it more tightly.
@@ -357,9 +371,12 @@ class RecipeMethods(RecipeSpec):
         method='poststratify': Scale the weights of each cell of one table to its total.
         - margins: Counts written in the recipe, such as `{sex: {F: 2311, M: 2184}}`.
         - count: The count column of tidy sources.
-        - population_size: The size that shares or percentages refer to.
+        - population_size: The size that shares refer to. For shares within each `by` domain, a tidy source of their
+          sizes.
         - by: Calibrate each domain alone. Every table then has these columns too.
         - totals: Tidy tables: category columns, crossed, and a count column.
+        - from_reference: Columns whose totals the reference gives, or lists of them to cross: `[tenure, [sex, age]]`.
+        - missing: With keep, units that are NULL on a margin keep their share of the weight.
         """
     def drop_ineligible(
         self,
@@ -403,10 +420,11 @@ class RecipeMethods(RecipeSpec):
         equal_within_cluster: bool = False,
         margins: Any = None,
         count: int | str = 'total',
-        population_size: float | None = None,
+        population_size: Any = None,
         formula: int | str | None = None,
         totals: Any = (),
         sums: Any = None,
+        from_reference: bool = False,
         calfun: Literal['linear', 'raking', 'logit'] = 'linear',
         bounds: Sequence[float] | None = None,
         penalty: Any = None,
@@ -432,11 +450,13 @@ class RecipeMethods(RecipeSpec):
         - equal_within_cluster: Give one weight to all the members of a cluster.
         - margins: Counts written in the recipe, such as `{sex: {F: 2311, M: 2184}}`.
         - count: The count column of tidy sources.
-        - population_size: The size that shares or percentages refer to.
+        - population_size: The size that shares refer to. For shares within each `by` domain, a tidy source of their
+          sizes.
         - by: Calibrate each domain alone. Every table then has these columns too.
         - formula: The auxiliaries. Default: those that the targets imply.
         - totals: Tidy tables of counts, or totals by model-matrix column under R's names.
         - sums: Totals of continuous variables. A source gives them by domain or category.
+        - from_reference: Take the totals of `formula` from the reference.
         - calfun: The distance.
         - bounds: Bounds on the factor g, with L < 1 < U.
         - penalty: Ridge: the cost of missing each target. A higher cost holds it more tightly.
@@ -456,6 +476,14 @@ class RecipeMethods(RecipeSpec):
         - num_classes: The number of quantile classes of p. With null, 1/p is used.
         - weight_model: Fit the model with the incoming weights.
         - cluster: Count each cluster once. It responds only if all its members do.
+        """
+    def pseudo_weight(
+        self,
+        *,
+        formula: int | str,
+    ) -> Self:
+        r"""Weight an opt-in sample by its odds of being in the reference survey instead, from a logit fitted to both.
+        - formula: The covariates, which both files must have.
         """
     def rescale(
         self,

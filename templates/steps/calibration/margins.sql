@@ -64,6 +64,14 @@ WHERE margin < {{ tables }}
 GROUP BY margin, {{ found }}
 {% endmacro %}
 
+{# The tables that hold shares. A domain's counts become shares of its own size. #}
+{% macro shares(targets, tables, by_domain) %}
+SELECT margin, domain, domain_size,
+  {{ "CASE WHEN ABS(domain_sum - domain_size) < 0.025 * domain_size THEN domain_sum / domain_size ELSE domain_sum END AS " if by_domain }}table_sum
+FROM {{ targets }}
+WHERE margin < {{ tables }}
+{% endmacro %}
+
 {# A row that is inactive here can still have a weight in a replicate, so `of_any` has its target too. #}
 {% macro classify(rows, active, targets, margin, variables, column, of_any, skippable=()) %}
 {% set skipped %}({% for variable in skippable %}{{ variable.sql }} IS NULL{{ " OR " if not loop.last }}{% endfor %}){% endset %}

@@ -281,8 +281,13 @@ class Margins:
         if len(self.counts) <= _MOST_SHARES:
             self._compare_shares(outcome)
         self._report_shares(outcome)
-        if self.tables:
-            watch_sizes(outcome, self.targets, [table.title for table in self.tables], self.population_size)
+        watched = self.targets
+        if self.is_sized:
+            query = _template("shares", targets=watched, tables=self.first_of_reference, by_domain=bool(self.sizes))
+            watched = outcome.workspace.view("shares", query)
+        watch_sizes(
+            outcome, watched, [table.title for table in self.tables], 1.0 if self.sizes else self.population_size
+        )
         spread = {
             domain: 1 - min(sizes.values()) / (max(sizes.values()) or 1)
             for domain, sizes in self._sizes.items()
