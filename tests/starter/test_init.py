@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pytest
 from cases import DATA
 
@@ -19,7 +20,6 @@ ROWS = 240
 @pytest.fixture(autouse=True)
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("wfsql.starter.first_recipe._REPLICATES", 20)
 
 
 def save(columns, file="data.csv"):
@@ -54,7 +54,7 @@ def test_the_household_design_is_recovered_from_its_files():
         ("nonresponse", {"respondent": "responded", "by": ["region"]}),
         ("calibrate", {"totals": ["pop_age_grp.csv", "pop_region.csv", "pop_sex.csv"]}),
     ]
-    assert recipe.replicates.psu == ("psu",)
+    assert recipe.design.psu == ("psu",)
     income = wfsql.run("survey.yml").estimates().to_pylist()[0]
     (truth,) = duckdb.sql(f"SELECT truth FROM '{EXAMPLE / 'truth.csv'}' WHERE name = 'income'").fetchall()[0]
     assert income["ci_lower"] < truth < income["ci_upper"]
@@ -86,7 +86,7 @@ def test_spanish_names_and_a_status_column():
         ("drop_ineligible", {"ineligible": "Resultado IN ('Desocupada')"}),
         ("nonresponse", {"respondent": "Resultado IN ('Completa')", "by": ["estrato"]}),
     ]
-    assert (recipe.replicates.strata, recipe.replicates.psu) == (("estrato",), ("UPM",))
+    assert (recipe.design.strata, recipe.design.psu) == (("estrato",), ("UPM",))
     assert recipe.estimates[0].mean == "ingreso"
     assert "'Otro'" in Path("survey.yml").read_text(encoding="utf-8")
 
@@ -99,14 +99,62 @@ def test_spanish_names_and_a_status_column():
         ({"final_weight": [3, 4], "baseWeight": [1, 2]}, "baseWeight"),
         ({"incl prob": [0.1, 0.2], "y": [1]}, '1 / "incl prob"'),
         ({"wgt": [2, ""], "y": [1]}, "coalesce(wgt, 0)"),
-        ({**{f"repwt{i}": [1, 3] for i in range(1, 9)}, "svywt": [2]}, "svywt"),
     ],
 )
 def test_the_base_weight_is_not_just_any_weight(columns, weight):
+    assert init(save(columns)).base_weight == weight
+
+
+def factors(method, count):
+    """A line for each replicate, and a column for each of 2 * count PSUs."""
+    rng = np.random.default_rng(1)
+    signs = rng.choice([-1, 1], (2, count, 2 * count))
+    pairs = np.kron(np.eye(count), [[1, -1]])
+    return {
+        "differences": 1 + (signs[0] - signs[1]) / 2**1.5,
+        "fay": 1 + 0.7 * signs[0],
+        "bootstrap": rng.poisson(1, (count, 2 * count)),
+        "jk1": np.tile(1 - np.eye(count), 2) * count / (count - 1),
+        "jk2": 1 + pairs,
+        "odd": 1 + 0.1 * signs[0],
+    }[method]
+
+
+@pytest.mark.parametrize(
+    ("method", "stem", "weight", "scale"),
+    [
+        ("differences", "wgtp", "WGTP", 4 / 40),
+        ("fay", "BRRWT", "NWEIGHT", 1 / (40 * 0.7**2)),
+        ("bootstrap", "bsw", "anything", 1 / 40),
+        ("jk1", "repwt_", "svywt", 39 / 40),
+        ("jk2", "JK", "svywt", 1),
+        ("odd", "rep", "svywt", 1 / (40 * 0.1**2)),
+    ],
+)
+def test_a_public_use_file_gets_its_final_weight_and_replicates_and_no_steps(method, stem, weight, scale):
+    final = np.arange(80) % 7 + 10.0
+    columns = {"base_weight": final / 1.2, weight: final, "responded": [1, 1, 0], "psu": range(20), "income": range(80)}
+    replicates = final * factors(method, 40)
+    recipe = init(save(columns | {f"{stem}{i}": values for i, values in enumerate(replicates, 1)}))
+    assert (recipe.base_weight, recipe.steps, recipe.design) == (weight, (), None)
+    means = np.vstack([final, replicates]) @ np.arange(80) / np.vstack([final, replicates]).sum(axis=1)
+    found = wfsql.run("survey.yml").estimates().to_pylist()[0]
+    assert (found["name"], found["se"]) == (
+        "income",
+        pytest.approx(np.sqrt(scale * ((means[1:] - means[0]) ** 2).sum())),
+    )
+    assert ("rough estimate" in Path("survey.yml").read_text().replace("\n# ", " ")) == (method == "odd")
+
+
+def test_replicate_factors_are_not_taken_for_weights():
+    columns = {"svywt": [20, 30], **{f"rep{i}": values for i, values in enumerate(factors("fay", 40), 1)}}
     recipe = init(save(columns))
-    assert recipe.base_weight == weight
-    # Rows must not be resampled as if there were no design, when the file has replicate weights.
-    assert (recipe.replicates is None) == ("repwt1" in columns)
+    assert (recipe.base_weight, recipe.replicates.multipliers) == ("svywt", True)
+
+
+def test_numbered_weights_that_are_no_replicates_are_left_alone():
+    recipe = init(save({"svywt": [500], **{f"weight{i}": [60 + i, 80] for i in range(1, 9)}}))
+    assert recipe.replicates is None
 
 
 def test_flags_about_one_question_drop_nobody():

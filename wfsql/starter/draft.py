@@ -59,7 +59,7 @@ class Draft:
         """With one more value. Its rows are gone by the time it returns."""
         keys = self._with(key, value) if key else self.keys
         with self.sources.workspace.temporary():
-            return execute(RecipeSpec.from_mapping(keys), self.sources, with_replicates=key == "replicates")
+            return execute(RecipeSpec.from_mapping(keys), self.sources, with_replicates=key in ("replicates", "design"))
 
     def _with(self, key: str, value: Any) -> dict[str, Any]:
         return self.keys | {key: [*self.keys.get(key, []), value] if key in _LISTS else value}
@@ -119,4 +119,4 @@ class Draft:
 def first_problem(error: WfsqlError) -> str:
     """Without its place, which is in a recipe that was never written."""
     problem = error.problems[0]
-    return problem.partition(": ")[2] if problem.startswith(("step ", "estimate ", "replicates: ")) else problem
+    return problem.partition(": ")[2] if problem.startswith(("step ", "estimate ", "replicates: ", "design: ")) else problem

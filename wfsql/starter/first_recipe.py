@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import os
-import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from wfsql.core.sources import Sources
 from wfsql.core.workspace import Workspace
@@ -21,12 +19,9 @@ from wfsql.running.spec import RecipeSpec
 from wfsql.starter.draft import Draft
 from wfsql.starter.files import refuse_existing, write_new
 from wfsql.starter.profile import Profile
+from wfsql.starter.public_use import public_use
 from wfsql.starter.roles import Guess, Roles
 from wfsql.starter.targets import add_calibration
-
-_REPLICATES = 200
-# Resampling single rows takes long past this size.
-_MOST_RESAMPLED_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -92,7 +87,12 @@ def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
         draft.set("id", roles.ids if len(roles.ids) > 1 else roles.ids[0], "this is different in every row.")
     else:
         draft.suggest("id", "person_id", "No column looks like an id, so rows are known by their number, as row_id.")
-    if roles.base_weight:
+    published = public_use(roles) if roles.replicate_columns else None
+    if published and published.weight:
+        roles.taken.add(published.weight.name)
+        name = f"coalesce({published.weight.quoted}, 0)" if published.weight.missing else published.weight.name
+        draft.set("base_weight", name, "the final weight, since the replicate weights vary around it.")
+    elif roles.base_weight:
         draft.set("base_weight", roles.base_weight.value, roles.base_weight.why)
     else:
         draft.set(
@@ -101,11 +101,17 @@ def _fill(draft: Draft, roles: Roles, totals: Sequence[str]) -> None:
             "no column looks like a design weight, so all are equal. Give 1 / the probability of selection.",
         )
     draft.run()
-    _add_dispositions(draft, roles)
-    add_calibration(draft, roles.profile, totals)
-    draft.suggest("steps", {"trim_weights": {"lower": None}}, "To cap extreme weights, at some cost in bias:")
+    if not published:
+        _add_dispositions(draft, roles)
+        add_calibration(draft, roles.profile, totals)
+        draft.suggest("steps", {"trim_weights": {"lower": None}}, "To cap extreme weights, at some cost in bias:")
+    elif totals:  # otherwise no steps: the producer has done the weighting
+        add_calibration(draft, roles.profile, totals)
     _add_estimates(draft, roles)
-    _add_replicates(draft, roles)
+    if published:
+        draft.choose("replicates", [published.replicates], published.why)
+    else:
+        _add_design(draft, roles)
 
 
 def _add_dispositions(draft: Draft, roles: Roles) -> None:
@@ -153,25 +159,16 @@ def _add_estimates(draft: Draft, roles: Roles) -> None:
         )
 
 
-def _add_replicates(draft: Draft, roles: Roles) -> None:
-    if columns := roles.replicate_columns:
-        pattern = f"{re.escape(roles.replicate_stem)}[0-9]+"
-        remark = (
-            f"{columns[0]} to {columns[-1]} look like replicate weights. Their scale cannot be guessed: take it from "
-            "the survey's guide, and then use this line for standard errors."
-        )
-        draft.suggest("replicates", {"method": "columns", "pattern": pattern, "scale": "…"}, remark)
-        return
+def _add_design(draft: Draft, roles: Roles) -> None:
     psu = roles.psu or roles.household
-    design: dict[str, Any] = {"method": "bootstrap", "count": _REPLICATES}
-    design |= {key: seen.name for key, seen in (("strata", roles.strata), ("psu", psu)) if seen}
+    design = {key: seen.name for key, seen in (("strata", roles.strata), ("psu", psu)) if seen}
     remark = (
         "the design, from the names of columns."
         + ("" if roles.strata else " No column looks like the strata.")
         + ("" if psu else " None looks like the PSU, so rows count as drawn one by one.")
         + " Standard errors are wrong if this is."
     )
-    if psu or roles.profile.rows <= _MOST_RESAMPLED_ROWS:
-        draft.choose("replicates", [design], remark)
-    else:
-        draft.suggest("replicates", design | {"psu": "psu"}, "For standard errors, name the strata and the PSU:")
+    if columns := roles.replicate_columns:
+        remark += f" {columns[0]} to {columns[-1]} may be replicate weights, but vary around no column of this file."
+    draft.choose("design", [design], remark)
+    draft.suggest("replicates", {"method": "bootstrap"}, "For replicate weights, which other software can use:")
