@@ -1,7 +1,28 @@
-{% macro clusters(psu_of_row, strata) %}
-SELECT r.row_no, s.stratum, s.psu + 1 AS psu, s.fraction
-FROM {{ psu_of_row }} AS r
-JOIN {{ strata }} AS s ON s.psu = r.psu
+{% macro nodes(of_row, columns) %}
+{% for column in columns %}
+SELECT row_no, {{ m.bigint(column) }} AS node FROM {{ of_row }}{{ " UNION ALL" if not loop.last }}
+{% endfor %}
+{% endmacro %}
+
+{% macro design_facts(units) %}
+SELECT MIN(fraction) AS least, MAX(fraction) AS most, {{ m.count_if("size = 1") }} AS lonely FROM {{ units }}
+{% endmacro %}
+
+{# The units of stage k are numbered from k times `level`. Here each stage's start again from 1. #}
+{% macro clusters(nodes, units, stages, level) %}
+SELECT n.row_no
+{% for stage in range(stages) %}
+{% for column in ("stratum", "unit", "fraction") %}
+  , MAX(CASE WHEN u.stage = {{ stage }} THEN u.{{ column }} END) AS {{ column }}{{ stage }}
+{% endfor %}
+{% endfor %}
+FROM {{ nodes }} AS n
+JOIN (
+  SELECT unit AS node, stage, {{ m.double("fraction") }} AS fraction,
+    DENSE_RANK() OVER (PARTITION BY stage ORDER BY stratum) AS stratum, DENSE_RANK() OVER (PARTITION BY stage ORDER BY unit) AS unit
+  FROM (SELECT s.*, FLOOR(unit / {{ m.double(level) }}) AS stage FROM {{ units }} AS s) AS staged
+) AS u ON u.node = n.node
+GROUP BY n.row_no
 {% endmacro %}
 
 {% macro of_psus(blocks, rows) %}

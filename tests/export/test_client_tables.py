@@ -65,6 +65,18 @@ def test_a_banner_serves_every_statistic(poll, tmp_path):
     assert found[6][1:4] == [len(women), len(women), 0]
 
 
+def test_a_crosstab_gives_its_column_percentages_and_its_test(poll, tmp_path):
+    fit, frame = poll
+    standardized = {"mean": "income", "standardize": {"q1": {"=Yes": 1, "No": 1}}}
+    fit.export_tables(tmp_path / "tables.xlsx", {"crosstab": ["region", "sex"]}, standardized)
+    found = lines(tmp_path / "tables.xlsx")
+    shares = pd.crosstab(frame["region"], frame["sex"], frame["weight"], aggfunc="sum", normalize="columns")
+    np.testing.assert_allclose([row[2:] for row in found[4:7]], shares)
+    assert [row[1] for row in found if row[0] == "Unweighted base"] == [len(frame), len(frame.query("q1 != 9"))]
+    heading, test = lines(tmp_path / "tables.xlsx", "Tests")
+    assert test[heading.index("p_value")] == pytest.approx(fit.tests(crosstab=["region", "sex"])["p_value"][0].as_py())
+
+
 @pytest.mark.parametrize(
     ("name", "keys", "words"), [("tables.csv", {}, "ends in .xlsx"), ("t.xlsx", {"banner": "sx"}, "no column 'sx'")]
 )

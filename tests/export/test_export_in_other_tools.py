@@ -5,11 +5,14 @@ import runpy
 import subprocess
 from csv import reader
 
+import duckdb
 import numpy as np
 import pytest
-from exports import METHODS, weighted
+from exports import METHODS, data, weighted
 from pyarrow import csv
 from surveys import prep
+
+import wfsql
 
 UTF8 = os.environ | {"LC_ALL": "C.UTF-8"}
 TIGHT = "control = glm.control(epsilon = 1e-14, maxit = 50)"
@@ -156,3 +159,63 @@ def test_svy_gets_the_text_that_the_csv_file_guards(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = runpy.run_path(guarded_export(tmp_path).scripts["py"])["weighted"]
     assert found["answer"].to_list() == found["again"].to_list() == GUARDED
+
+
+STAGED = [{"unit": "household", "fpc": 0.5}, {"unit": "id", "fpc": 4, "strata": "sex"}]
+DESIGNS = {
+    "rows": {},
+    "clusters": {"strata": "stratum", "psu": "psu"},
+    "fpc": {"strata": "stratum", "psu": "psu", "fpc": "psus"},
+    "lonely": {"strata": "lone", "psu": "unit"},
+    "collapsed": {"strata": "lone", "psu": "unit", "lonely_psu": "collapse", "fpc": 0.2},
+    "census": {"strata": "stratum", "psu": "psu", "fpc": 1},
+    "stages": {"strata": "stratum", "psu": "psu", "fpc": "psus", "stages": STAGED},
+    "all_psus": {"strata": "stratum", "psu": "psu", "fpc": 1, "stages": STAGED[:1]},
+    "no_later_fpc": {"strata": "stratum", "psu": "psu", "fpc": 0.3, "stages": [{"unit": "household"}]},
+}
+
+
+@pytest.fixture(scope="module")
+def designs(tmp_path_factory):
+    """Exports of published runs, each with our mean and SE for the final weights held fixed."""
+    folder, ours, con = tmp_path_factory.mktemp("designs"), {}, duckdb.connect()
+    for name, design in DESIGNS.items():
+        prep(data(), {"nonresponse": {"respondent": "responded", "by": "sex"}}, design=design, con=con).publish(name)
+        with wfsql.load(name, con) as fit:
+            assert "treat the weights as fixed" in fit.export(folder / f"{name}.csv").notes[0]
+            [row] = fit.variance_by_step(mean="income").to_pylist()[-1:]
+            ours[name] = [row["estimate"], row["fixed_se"]]
+    return folder, ours
+
+
+@pytest.mark.r
+def test_r_finds_the_fixed_weight_errors_of_a_design(designs):
+    folder, ours = designs
+    call = "x <- svymean(~income, design); cat(format(c(coef(x), SE(x)), digits = 15), '')"
+    (folder / "all.R").write_text("\n".join(f"source('{name}.csv.R'); {call}" for name in ours))
+    done = subprocess.run(["Rscript", "all.R"], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    found = np.array(done.stdout.split(), float).reshape(-1, 2)
+    np.testing.assert_allclose(found, list(ours.values()), rtol=1e-8, atol=1e-5)
+
+
+@pytest.mark.svy
+@pytest.mark.parametrize("name", [name for name, design in DESIGNS.items() if "stages" not in design])
+def test_svy_finds_the_fixed_weight_error_of_a_design(designs, monkeypatch, name):
+    monkeypatch.chdir(designs[0])
+    lines = runpy.run_path(f"{name}.csv.py")
+    [found] = lines["sample"].estimation.mean("income", **lines["options"]).estimates
+    np.testing.assert_allclose([found.est, found.se], designs[1][name], rtol=1e-8)
+
+
+def test_stata_is_told_every_stage_also_beside_replicates(designs, tmp_path):
+    declared = (
+        "svyset design_psu [pweight = final_weight], strata(design_stratum) fpc(design_fpc) || design_psu2, "
+        "strata(design_stratum2) fpc(design_fpc2) || design_psu3, strata(design_stratum3) fpc(design_fpc3) "
+        "singleunit(certainty)\n"
+    )
+    assert "\n" + declared in (designs[0] / "stages.csv.do").read_text()
+    written = prep(data(), design=DESIGNS["stages"], replicates={"method": "jackknife"}).export(tmp_path / "both.csv")
+    assert "\n// " + declared in written.scripts["do"].read_text()
+    columns = [f"design_{part}{stage}" for part in ("stratum", "psu", "fpc") for stage in ("", 2, 3)]
+    assert csv.read_csv(written.data).select(columns) == csv.read_csv(designs[0] / "stages.csv").select(columns)

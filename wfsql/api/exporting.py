@@ -10,16 +10,20 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from wfsql.api.connected import Connected, checked
+from wfsql.api.estimating import estimates_table
 from wfsql.errors import RecipeError
+from wfsql.estimates.estimator import TestRow
 from wfsql.recipe import kinds
+from wfsql.running.estimation import Found
 from wfsql.running.spec import RecipeSpec
+from wfsql.sql.arrow import from_records
 
 if TYPE_CHECKING:
     from wfsql.export.writing import Export
 
 
 class Exporting(Connected):
-    estimate: Callable[..., pa.Table]
+    _found: Callable[..., Found]
 
     def export(
         self,
@@ -57,6 +61,8 @@ class Exporting(Connected):
         if not (asked := RecipeSpec.estimates.parse(entries) if entries else run.recipe.estimates):
             raise RecipeError("the recipe declares no estimates. Say what to estimate, such as a proportion.")
         declared = with_banner(asked, checked("banner", kinds.COLUMNS, banner))
-        rows = self.estimate(*declared)
-        write_tables(Path(path), run.recipe.title, questions(run, declared), {"Estimates": rows}, variance_note(run))
+        found = self._found(declared, {}, tests=True)
+        rows = estimates_table(found.measured)
+        listings = {"Estimates": rows} | ({"Tests": from_records(TestRow, found.tests)} if found.tests else {})
+        write_tables(Path(path), run.recipe.title, questions(run, declared), listings, variance_note(run))
         return rows

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from wfsql.core.sources import Sources
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation
-from wfsql.sql.arrow import Array, from_arrays
+from wfsql.sql.arrow import Array
 from wfsql.variance.replicates.design import ByPsu
-from wfsql.variance.strata import Psus
+from wfsql.variance.sample_design import LEVEL, SampleDesign
+from wfsql.variance.strata import Psus, Setting
 
 
 @dataclass(frozen=True)
@@ -54,27 +57,47 @@ class Replicates:
 
 @dataclass(frozen=True)
 class Clusters:
-    """The strata, after any collapsing, and the PSUs."""
+    """The units and strata of each stage of sampling, after any collapsing."""
 
-    of_row: Relation  # row_no, stratum, psu, fraction
+    of_row: Relation  # row_no, and for each stage k from 0: stratum{k}, unit{k}, fraction{k}
+    stages: int
     has_fpc: bool
     has_lonely: bool
+    is_census: bool
 
     @classmethod
     def of(cls, run: Run) -> Clusters | None:
-        declared = run.recipe.replication
-        if not run.replicated or not isinstance(declared, ByPsu):
+        if not (found := _sampled(run)):
             return None
-        # A published run keeps its factors but not its strata, which its sample gives again.
-        psus = Psus(declared, run.sample, run.replicated.design.columns)
-        stratum, fraction = np.zeros(psus.count, np.int32), np.zeros(psus.count)
-        for number, each in enumerate(psus.strata, 1):
-            stratum[each.psus], fraction[each.psus] = number, each.fraction
-        columns: dict[str, Array] = {
-            "psu": np.arange(psus.count, dtype=np.int32),
-            "stratum": stratum,
-            "fraction": fraction,
-        }
-        table = run.workspace.upload("strata", from_arrays(columns))
-        of_row = run.workspace.table("clusters", Query("export/rows:clusters", psu_of_row=psus.of_row, strata=table))
-        return cls(of_row, bool(fraction.any()), any(each.size == 1 for each in psus.strata))
+        nodes, units, stages = found
+        workspace = run.workspace
+        facts = workspace.records(Query("export/rows:design_facts", units=units))[0]
+        query = Query("export/rows:clusters", nodes=nodes, units=units, stages=stages, level=LEVEL)
+        of_row = workspace.view("clusters", query)
+        return cls(workspace.store(of_row), stages, facts["most"] > 0, facts["lonely"] > 0, facts["least"] == 1)
+
+    def columns(self, name: str) -> list[str]:
+        """The export's column of this name for each stage."""
+        return [name, *(f"{name}{stage}" for stage in range(2, self.stages + 1))]
+
+
+def _sampled(run: Run) -> tuple[Relation, Relation, int] | None:
+    """Each row's `node` at each stage, those units, and the number of stages."""
+    design, replication = run.recipe.design, run.recipe.replication
+    if design and run.linearised:
+        return run.linearised.gathers, run.linearised.units, 1 + len(design.stages)
+    if not run.replicated:
+        return None
+    # A published run keeps its factors but not its strata, which its sample gives again.
+    by_psu = replication if isinstance(replication, ByPsu) else None
+    if design and (design.stages or not by_psu):
+        keys = {"psu": list(run.replicated.design.columns)} if by_psu and not design.psu else {}
+        setting = Setting(run.sample, Sources(run.workspace, Path()), run.recipe.base_weight, ())
+        sampled = SampleDesign({**design.given, **keys}).sampled(setting)
+        nodes = Query("export/rows:nodes", of_row=sampled.of_row, columns=sampled.columns)
+        return run.workspace.view("nodes", nodes), sampled.units, len(sampled.columns)
+    if by_psu:
+        psus = Psus(by_psu, run.sample, run.replicated.design.columns)
+        nodes = Query("export/rows:nodes", of_row=psus.of_row, columns=["psu"])
+        return run.workspace.view("nodes", nodes), psus.described, 1
+    return None

@@ -64,6 +64,8 @@ def questions(run: Run, declared: Sequence[Estimate]) -> list[Question]:
         if "crosstab" in keys:
             keys["proportion"], across = keys.pop("crosstab")
             by.append(across)
+            if not run.sample.table.find(across):  # an expression cannot make groups
+                continue
         if keys.keys() & _STATISTICS and not keys.keys() & _COMBINING:
             whole = Estimate(keys)
             question = found.setdefault(repr(sorted(keys.items())), Question(whole, _title(run, whole, each.name)))

@@ -35,14 +35,7 @@ class WideRows:
         # These two are known once the batches are read.
         self.has_negative_weights = False
         self.with_formulas: dict[str, None] = {}  # the columns with text that a CSV file guards
-        self._design = []
-        if self.clusters:
-            self._design += [
-                Field(names.STRATUM, "integer", "Stratum, after any collapsing", "stratum"),
-                Field(names.PSU, "integer", "PSU, numbered across the strata", "psu"),
-            ]
-            if self.clusters.has_fpc:
-                self._design.append(Field(names.FPC, "number", "The stratum's sampling fraction", "fraction"))
+        self._design = list(_design_fields(self.clusters)) if self.clusters else []
         self._weights = [Field(names.WEIGHT, "number", "Final weight")]
         for position, number in enumerate(self.replicates.numbers if self.replicates else (), 1):
             self._weights.append(Field(f"{names.REPLICATE}{position}", "number", f"Weight in replicate {number}"))
@@ -92,6 +85,16 @@ class WideRows:
         for part in map(to_arrays, parts):
             matrix[part["rep"], np.searchsorted(rows, part["row_no"])] = part["w"]
         return matrix[[0, *self.replicates.numbers]] if self.replicates and self.replicates.failed else matrix
+
+
+def _design_fields(clusters: Clusters) -> Iterator[Field]:
+    columns = zip(*map(clusters.columns, (names.STRATUM, names.PSU, names.FPC)), strict=True)
+    for stage, (stratum, unit, fraction) in enumerate(columns):
+        what = f"Stage {stage + 1}: " if stage else ""
+        yield Field(stratum, "integer", f"{what}Stratum, after any collapsing", f"stratum{stage}")
+        yield Field(unit, "integer", f"{what}{'Unit' if stage else 'PSU'}, numbered across the strata", f"unit{stage}")
+        if clusters.has_fpc:
+            yield Field(fraction, "number", f"{what}The stratum's sampling fraction", f"fraction{stage}")
 
 
 def _within(column: str, rows: Array) -> str:

@@ -19,6 +19,10 @@ from wfsql.sql import Name, Query
 
 FORMATS = ("parquet", "csv", "dta", "sav", "xlsx")
 _ALIASES = {"stata": "dta", "spss": "sav", "excel": "xlsx"}
+_FIXED = "The export has the design. Other software will treat the weights as fixed."
+_DIFFERENT = (
+    " Its standard errors will differ from wfsql's, which account for the steps; replicate weights carry those."
+)
 # What would end a string in one of the scripts, or be expanded in it by Stata.
 _CODE_SIGNS = re.compile(r'["\\$`\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]')
 
@@ -32,7 +36,7 @@ class Export:
     rows: int
     replicates: int
     renamed: Mapping[str, str]  # from a column's name in the sample
-    notes: Sequence[str] = ()  # on values that the format could not hold as they were
+    notes: Sequence[str] = ()  # on what did not carry over as it was
 
 
 def export(
@@ -51,6 +55,8 @@ def export(
             pending.path_for(beside[suffix]).write_text(text, encoding="utf-8")
     renamed = {each.title: each.name for each in rows.data if each.name != each.title}
     notes = [each.note for each in rows.data if each.note] + notes
+    if rows.clusters and not rows.replicates:
+        notes.append(_FIXED + (_DIFFERENT if run.last_stage else " With no steps, so does wfsql."))
     return Export(path, beside, rows.count, len(rows.replicates.numbers) if rows.replicates else 0, renamed, notes)
 
 
