@@ -10,6 +10,8 @@ from cases import DATA
 
 import wfsql
 from wfsql.cli import main
+from wfsql.cli.init import _FILE_OPTIONS
+from wfsql.inputs.files import FILE_OPTIONS
 from wfsql.recipe import yaml_file
 from wfsql.starter.draft import flow
 
@@ -219,6 +221,18 @@ def test_a_table_of_a_database():
         con.execute("CREATE TABLE people AS SELECT range AS id, 2.5 AS pw FROM range(50)")
     init("people", "--db", "data.duckdb")
     assert wfsql.run("survey.yml", "data.duckdb").weights()["weight"].to_pylist() == [2.5] * 50
+
+
+def test_every_key_of_a_file_is_a_flag():
+    assert tuple(_FILE_OPTIONS) == FILE_OPTIONS
+    Path("data.csv").write_text("a,b\nid,pw\n1,2.5\n2,3.5\n")
+    assert init("data.csv", "--header", "2").base_weight == "pw"
+
+
+def test_a_folder_of_parquet_files():
+    rows = "SELECT range AS id, 2 AS pw, range % 2 AS g FROM range(9)"
+    duckdb.sql(f"COPY ({rows}) TO 'parts' (FORMAT parquet, PARTITION_BY g)")
+    assert (init("parts/").sample.file, len(wfsql.run("survey.yml").weights())) == ("parts/", 9)
 
 
 def test_the_example_is_copied():

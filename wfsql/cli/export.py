@@ -36,9 +36,8 @@ def main(options: argparse.Namespace) -> None:
         )
     lines = [f"The column {old!r} is named {new} in the export." for old, new in written.renamed.items()]
     lines += written.notes
-    lines.append(
-        f"Wrote {counted(written.rows, 'row')} with {counted(written.replicates, 'replicate')} to {written.data}."
-    )
+    replicates = f" with {counted(written.replicates, 'replicate')}" if written.replicates else ""
+    lines.append(f"Wrote {counted(written.rows, 'row')}{replicates} to {written.data}.")
     tools = {"R": "R survey and srvyr", "do": "Stata", "py": "svy"}
     lines += [f"  {tools[suffix]}: {path}" for suffix, path in written.scripts.items()]
     print(*map(printable, lines), sep="\n")

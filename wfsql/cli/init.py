@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import shlex
 from pathlib import Path
+from typing import Any
 
 from wfsql.errors import WfsqlError, listing
 
@@ -13,7 +14,13 @@ _FILE_OPTIONS = {
     "encoding": "the encoding of a text sample",
     "delimiter": "its separator",
     "decimal": "its decimal mark",
+    "quote": "what encloses its values",
+    "header": "the lines that hold the columns' names",
+    "skip": "how many lines to leave out at the top",
+    "range": "the cells of a sheet that hold the table",
+    "member": "the table within a zip archive",
 }
+_NUMBERS: dict[str, dict[str, Any]] = {"header": {"type": int, "nargs": "+"}, "skip": {"type": int}}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--db", metavar="TARGET", help="the database, for a sample or totals that are tables")
     for name, text in _FILE_OPTIONS.items():
-        parser.add_argument(f"--{name}", help=text)
+        parser.add_argument(f"--{name}", help=text, **_NUMBERS.get(name, {}))
 
 
 def main(options: argparse.Namespace) -> None:
@@ -60,7 +67,7 @@ def _first_recipe(options: argparse.Namespace) -> None:
         raise WfsqlError(f"{tables[0]} does not end in one of {listing(FILE_SUFFIXES, 30)}. For a table, give --db.")
     if options.db and not tables:
         options.wrong_call("--db would be ignored: every source is a file")
-    file_options = {name: getattr(options, name) for name in _FILE_OPTIONS if getattr(options, name)}
+    file_options = {name: getattr(options, name) for name in _FILE_OPTIONS if getattr(options, name) is not None}
     with Session(options.db, Settings(read_only=True), Path.cwd()) as session:
         written = write_first_recipe(session.workspace, path, options.sample, totals, file_options)
     print(f"Wrote {path}. It runs, but check these guesses:", *written.guesses, sep="\n  ")

@@ -119,4 +119,5 @@ class Draft:
 def first_problem(error: WfsqlError) -> str:
     """Without its place, which is in a recipe that was never written."""
     problem = error.problems[0]
-    return problem.partition(": ")[2] if problem.startswith(("step ", "estimate ", "replicates: ", "design: ")) else problem
+    has_place = problem.startswith(("step ", "estimate ", "replicates: ", "design: "))
+    return problem.partition(": ")[2] if has_place else problem

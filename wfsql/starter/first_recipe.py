@@ -32,7 +32,7 @@ class Written:
 
 
 def write_first_recipe(
-    workspace: Workspace, path: Path, sample: str, totals: Sequence[str], file_options: Mapping[str, str]
+    workspace: Workspace, path: Path, sample: str, totals: Sequence[str], file_options: Mapping[str, object]
 ) -> Written:
     """The sample and the totals are files, from the working directory, or tables of the workspace's database."""
     refuse_existing([path])
@@ -68,13 +68,12 @@ def write_first_recipe(
 def _from_folder(source: str, folder: Path) -> str:
     if not is_file_name(source):
         return source
-    if not Path(source).is_file():
+    is_dataset = source.endswith("/") or "*" in source
+    if not is_dataset and not Path(source).is_file():
         raise DataError(f"there is no file {source}.")
-    return (
-        source
-        if Path(source).is_absolute()
-        else Path(os.path.relpath(Path(source).resolve(), folder.resolve())).as_posix()
-    )
+    if Path(source).is_absolute():
+        return source
+    return Path(os.path.relpath(Path(source).resolve(), folder.resolve())).as_posix() + "/" * source.endswith("/")
 
 
 def _one(roles: Roles) -> int | str:

@@ -51,8 +51,8 @@ def public_use(roles: Roles) -> PublicUse | None:
     keys = {"method": "columns", "pattern": f"{re.escape(roles.replicate_stem)}[0-9]+", "scale": scale}
     keys |= {"center": "estimate"} | ({} if best < len(others) else {"multipliers": True})
     why = (
-        f"{roles.replicate_columns[0]} to {roles.replicate_columns[-1]} look like replicate weights, which vary {kind}. "
-        "Check scale and center in the survey's guide: every standard error depends on them."
+        f"{roles.replicate_columns[0]} to {roles.replicate_columns[-1]} look like replicate weights, which vary "
+        f"{kind}. Check scale and center in the survey's guide: every standard error depends on them."
     )
     return PublicUse(others[best] if best < len(others) else None, keys, why)
 
