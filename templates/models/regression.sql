@@ -166,7 +166,8 @@ SELECT part + {{ block("i", width) }} AS block, i, j, score AS total, slope, slo
 {% endmacro %}
 
 {% macro goals(unknowns, moments, sizes, width, family, has_intercept) %}
-{% set scale = "1" if family == "binomial" else "COALESCE(NULLIF(s.outcome / s.mass, 0), 1)" %}
+{% set mean = "COALESCE(NULLIF(s.outcome / s.mass, 0), 1)" %}
+{% set scale = "LEAST(2 * " ~ mean ~ ", 1)" if family == "binomial" else mean %}
 SELECT u.block, u.i, {{ 0.0 }} AS target, COALESCE(NULLIF(SQRT(ABS(d.value) * s.mass), 0), 1) * {{ scale }} AS size,
   {% if family == "poisson" and has_intercept %}CASE WHEN MOD(u.i, {{ width }}) = 0 THEN LN({{ scale }}) ELSE 0 END{% else %}0{% endif %} AS start
 FROM {{ unknowns }} AS u

@@ -198,3 +198,14 @@ def test_collinear_columns_are_named_and_change_no_weight(fit):
 )
 def test_bad_input_is_refused(changes, arguments, words):
     assert words in refusal(DATA | changes, propensity(**arguments))
+
+
+def test_a_rare_outcome_is_fitted_to_full_precision_and_its_separation_is_named():
+    data = DATA | {"pw": DATA["pw"] * np.where(Y, 1, 1e7)}
+    fit = prep(data, propensity())
+    found = list(details(fit, "coefficient", "estimate").values())
+    score = X.T @ (data["pw"] * (Y - 1 / (1 + np.exp(-X @ found))))
+    np.testing.assert_allclose(score / (X.T @ (data["pw"] * Y)), 0, atol=1e-11)
+    assert "separation" not in alerts(fit)
+    own = np.where(DATA["id"] == np.flatnonzero(Y)[0], "West", DATA["region"])
+    assert "value: regionWest." in alerts(prep(data | {"region": own}, propensity()))["separation"]

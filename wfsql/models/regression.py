@@ -45,20 +45,21 @@ class Estimates:
 def solve_scores(evaluate: newton.Evaluate, moments: Array, mass: Array, scale: Array, start: Array) -> Estimates:
     """Find the roots of Σ w (μ - y) x. `moments` is Σ w x x', `mass` is Σ |w|, and `scale` is the size of y."""
     sizes = column_scales(moments) * (np.sqrt(mass) * scale)[:, None]
-    diverging, judged = np.zeros(start.shape), np.zeros(len(start), bool)
+    diverging, judged, moving = np.zeros(start.shape), np.zeros(len(start), bool), np.zeros(len(start), bool)
 
     def watching(problems: Array, coefficients: Array) -> tuple[Array, Array]:
         scores, slopes = evaluate(problems, coefficients)
         is_near = np.abs(scores / sizes[problems]).max(axis=1) < _NEARLY_SOLVED
         # A far case looks separated until the others outweigh it, so a verdict may be taken back.
-        is_doubted = is_near & diverging[problems].any(axis=1)
+        is_doubted = is_near & moving[problems]
         is_doubted[is_doubted] = _is_regular(slopes[is_doubted])
         chosen = is_doubted | (is_near & ~judged[problems])
         if len(near := problems[chosen]):
             judged[near] = True
             unit = scale[near, None]
-            diverging[near] = _diverging(
-                scores[chosen] / unit, slopes[chosen] / unit[..., None], moments[near], mass[near]
+            least = _SEPARATED_SHARE * mass[near] * np.minimum(scale[near], 1)
+            moving[near], diverging[near] = _diverging(
+                scores[chosen] / unit, slopes[chosen] / unit[..., None], moments[near], least
             )
         return scores, slopes
 
@@ -71,16 +72,17 @@ def _is_regular(slopes: Array) -> Array:
     return np.asarray(np.linalg.eigvalsh(slopes / scales[:, :, None] / scales[:, None, :])[:, 0] > _REGULAR)
 
 
-def _diverging(scores: Array, slopes: Array, moments: Array, mass: Array) -> Array:
-    """Near a finite optimum the next step moves nobody.
+def _diverging(scores: Array, slopes: Array, moments: Array, least: Array) -> tuple[Array, Array]:
+    """Whether the next step moves more than the `least` weight, and that step if it shows separation.
 
-    Under separation it moves some units' predictors by about 1, in a direction in which the likelihood is flat.
+    Near a finite optimum it moves nobody. Under separation it moves some units' predictors by about 1, in a
+    direction in which the likelihood is flat.
     """
     step = least_norm(slopes, scores)
     moved, curvature = (np.einsum("bi,bij,bj->b", step, each, step) for each in (moments, slopes))
-    is_separated = (moved > _SEPARATED_SHARE * mass) & (curvature < _FLAT * moved)
+    is_separated = (moved > least) & (curvature < _FLAT * moved)
     moves = np.abs(step) * column_scales(moments)
-    return np.where(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)), -step, 0)
+    return moved > least, np.where(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)), -step, 0)
 
 
 def _across_dependencies(moments: Array) -> Array:
@@ -146,10 +148,14 @@ class Regression:
         sizes[:, :, found["domain"]] = np.array([found["mass"], found["outcome"]])[:, None]
         mass, outcome = sizes.reshape(2, -1)
         self._mass = np.where(mass > 0, mass, 1)
-        self.scale = np.where((outcome > 0) & (self.family != "binomial"), outcome / self._mass, 1)
+        mean = np.where(outcome > 0, outcome / self._mass, 1)
+        # A rare outcome's scores are small from the start.
+        self.scale = np.minimum(2 * mean, 1) if self.family == "binomial" else mean
         self._stiffness = _across_dependencies(self.moments)
-        if self.family == "poisson":
+        if self.family != "gaussian":
             self._stiffness *= self.scale[:, None, None]
+        # A logit starts at 0: from a small p, one step can take a separated unit so far that it no longer shows.
+        if self.family == "poisson":
             self._start[:, 0] = np.log(self.scale) * self._has_intercept
 
     def matrices(self, replicates: range, data: Relation, coefficients: Array) -> tuple[Array, Array]:
