@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import html
 import pickle
 import weakref
 
@@ -121,6 +122,16 @@ def test_results_show_as_tables(frame):
     page = fit.stages(by="region")._repr_html_()
     assert "region=&lt;b&gt;East</td>" in page and "<b>" not in page
     assert "<th" in fit.alerts()._repr_html_()
+
+
+def test_a_crosstab_shows_as_its_table_until_it_is_cut_up(frame):
+    fit = DOUBLED.replace(design={}).prep(frame)
+    table = fit.crosstab("region", "sex")
+    assert "crosstab_total" not in repr(table) and repr(table) in html.unescape(table._repr_html_())
+    for part in (table.slice(0, 6), table.slice(1)):
+        assert "crosstab_" in repr(part) and "<td" in part._repr_html_()
+    assert repr(fit.tests(crosstab=["region", "sex"])).split()[:3] == ["name", "test", "term"]
+    assert repr(fit.mean("income", by="sex")).split()[:5] == ["name", "statistic", "domain", "estimate", "SE"]
 
 
 def test_a_shown_table_is_an_arrow_table_to_every_library():

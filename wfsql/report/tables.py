@@ -10,16 +10,19 @@ import pyarrow as pa
 
 from wfsql.core.findings import figure
 from wfsql.errors import counted
-from wfsql.estimates.estimator import EstimateRow
-from wfsql.report.summary import estimates_table, steps_table, table
+from wfsql.estimates.estimator import EstimateRow, TestRow
+from wfsql.report.crosstabs import crosstabs
+from wfsql.report.summary import estimates_table, steps_table, table, tests_table
 from wfsql.running.estimation import StepRow
 
 
 def table_text(rows: pa.Table, most: int | None) -> str:
     shown = rows.slice(0, most)
     more = f"\n{_more(rows, shown)}".rstrip()
-    if _starts_with(rows, EstimateRow):
+    if _starts_with(rows, EstimateRow) and _whole_crosstabs(rows) is not None:
         return estimates_table(_records(rows, EstimateRow), most)
+    if _starts_with(rows, TestRow):
+        return tests_table(_records(rows, TestRow), most)
     if _starts_with(rows, StepRow):
         return steps_table(_records(shown, StepRow)) + more
     return table(rows.schema.names, _lines(shown), _text_columns(rows)) + more
@@ -27,6 +30,8 @@ def table_text(rows: pa.Table, most: int | None) -> str:
 
 def table_html(rows: pa.Table, most: int | None) -> str:
     """Without the columns that are NULL throughout. The notebook's own style applies."""
+    if _starts_with(rows, EstimateRow) and _whole_crosstabs(rows):
+        return f"<pre>{escape(table_text(rows, most))}</pre>"
     filled = [i for i, column in enumerate(rows.columns) if column.null_count < len(rows) or not len(rows)]
     shown = rows.slice(0, most).select(filled)
     texts = _text_columns(shown)
@@ -45,6 +50,14 @@ def table_html(rows: pa.Table, most: int | None) -> str:
         f'<div class="wfsql tex2jax_ignore mathjax_ignore"><table><thead>{line("th", shown.schema.names)}</thead>\n'
         f"<tbody>{body}</tbody></table>{more}</div>"
     )
+
+
+def _whole_crosstabs(rows: pa.Table) -> int | None:
+    """Their number, or None if a user's filter has taken some of their figures out."""
+    found = crosstabs(_records(rows, EstimateRow))
+    figures = (figures for each in found for figures in each.rows.values())
+    is_whole = all(len(each) == 4 and len({frozenset(cells) for cells in each.values()}) == 1 for each in figures)
+    return len(found) if is_whole else None
 
 
 def _more(rows: pa.Table, shown: pa.Table) -> str:
