@@ -122,7 +122,6 @@ def test_a_check_that_every_row_fails_is_not_followed_by_its_consequences(proble
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("steps:\u00a0[round]", "no-break space"),
         ("steps: [trim: {max_ratio: '3'}]", "without quotes"),
         ("id: pw", "repeated from line 2"),
         ("steps: [trim: {max_ratio: 3, redistribute: no}]", "true or false"),

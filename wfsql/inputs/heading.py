@@ -70,10 +70,10 @@ def _header_index(head: Sequence[Row], options: Options) -> int:
             continue
         is_full = extent(row) >= shape.extent and len(filled(row)) == extent(row) - start(row)
         is_plain = all(_is_preamble(each, row if is_full else None) for each in above)
-        is_set_apart = row.line > head[later - 1].line + 1 and not _has_rows(above, shape)
-        if (
-            is_plain and (shape.is_names(row) or not shape.is_names(above[0]) or is_pair(above[0]) or scores[later])
-        ) or (shape.is_names(row) and is_full and is_set_apart):
+        is_set_apart = row.line > head[later - 1].line + 1 or scores[later] > 1
+        # Years alone could be a first row of data.
+        is_sure = shape.is_names(row) or not shape.is_names(above[0]) or is_pair(above[0]) or scores[later]
+        if (is_plain and is_sure) or (shape.is_names(row) and is_full and is_set_apart and not _has_rows(above, shape)):
             index = later
     return index
 
@@ -86,11 +86,9 @@ def _has_rows(rows: Sequence[Row], shape: Shape) -> bool:
 def _is_preamble(row: Row, full_header: Row | None) -> bool:
     if is_pair(row) or filled(row)[0].startswith("#"):
         return True
-    return (
-        full_header is not None
-        and len(filled(row)) < len(filled(full_header))
-        and (extent(row) < extent(full_header) or _is_names(row))
-    )
+    if full_header is None or (start(row) < start(full_header) and row.line + 1 == full_header.line):
+        return False
+    return len(filled(row)) < len(filled(full_header)) and (extent(row) < extent(full_header) or _is_names(row))
 
 
 def _first_header(head: Sequence[Row]) -> int:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 
 import duckdb
 
-from wfsql.inputs.cells import is_value
 from wfsql.inputs.grid import Grid
 from wfsql.inputs.layout import Table
 from wfsql.inputs.quoting import literal
@@ -34,8 +34,8 @@ def doubt_last_row(con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, num
     figures = ", ".join(f"[count(n{i}), sum(n{i}), min(n{i}), max(n{i})]" for i in numbers)
     (columns,) = con.execute(f"SELECT {figures} FROM (SELECT {typed} FROM {grid.read()})").fetchall()
     verdicts = [
-        _verdict(value, *column)
-        for value, column in zip(own, columns, strict=True)
+        _verdict(cell_at(last, position), value, *column)
+        for position, value, column in zip(numbers, own, columns, strict=True)
         if value is not None and column[0] > 3 and column[2] < column[3] < float("inf")
     ]
     found = [verdict for verdict in verdicts if verdict]
@@ -49,13 +49,15 @@ def doubt_last_row(con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, num
     )
 
 
-def _verdict(value: float, count: float, total: float, least: float, most: float) -> str | None:
+def _verdict(cell: str, value: float, count: float, total: float, least: float, most: float) -> str | None:
     rest, others = total - value, count - 1
-    half_unit = 0.5 * 10.0 ** min(0, int(Decimal(f"{value:.12g}").as_tuple().exponent))
+    decimals = re.search(r"[.,]([0-9]{1,2})$", cell)
+    places = len(decimals[1]) if decimals else max(0, -int(Decimal(f"{value:.12g}").as_tuple().exponent))
+    half_unit = 0.5 * 10.0**-places
     # A small whole number is some column's sum or mean by chance.
     if abs(value) > 3 and abs(rest - value) <= min(half_unit * count, 0.005 * abs(value)) + 1e-9 * abs(value):
         return "sums"
-    is_precise = half_unit * (5000 if value == round(value) else 200) <= most - least
+    is_precise = half_unit * (200 if places else 5000) <= most - least
     return "means" if is_precise and abs(rest / others - value) <= half_unit * 1.001 else None
 
 
@@ -67,9 +69,10 @@ def _is_odd(last: Row, table: Table) -> bool:
 
 
 def _stands_out(last: Row, table: Table, numbers: Mapping[int, str]) -> bool:
-    """Whether most of its numbers are longer than any in the first rows, as sums and means are."""
-    longer = sum(
-        is_value(cell_at(last, i)) and len(cell_at(last, i)) > max(len(cell_at(row, i)) for row in table.first_rows)
-        for i in numbers
-    )
-    return longer * 4 >= len(numbers) * 3
+    """Whether most of its numbers have more or higher digits than any in the first rows, as sums and means do."""
+
+    def size(row: Row, position: int) -> tuple[int, str]:
+        return len(cell_at(row, position)), cell_at(row, position)
+
+    larger = sum(size(last, i) > max(size(row, i) for row in table.first_rows[:-1]) for i in numbers)
+    return larger * 4 >= len(numbers) * 3

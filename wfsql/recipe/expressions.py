@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import logging
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import sqlglot
 from sqlglot import exp
@@ -22,15 +26,29 @@ _NOT_SCALAR = (
 )
 # Their value is not decided by the row.
 _UNSTABLE_PREFIXES = ("Rand", "Uuid", "Current", "Read", "NextValue", "Localtime", "Session", "Generate")
+_STACK_LOCK = threading.RLock()
 
 logging.getLogger("sqlglot").addHandler(logging.NullHandler())
 
 
+@contextmanager
+def deep_stack() -> Iterator[None]:
+    """sqlglot's parser makes up to 30 calls for each level of an expression."""
+    with _STACK_LOCK:
+        before = sys.getrecursionlimit()
+        sys.setrecursionlimit(before + 32 * limits.EXPRESSION_DEPTH)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(before)
+
+
 def _parse_one(text: str, dialect: str, what: str) -> exp.Expr:
     try:
-        trees = [tree for tree in sqlglot.parse(text, dialect) if tree and not isinstance(tree, exp.Semicolon)]
+        with deep_stack():
+            trees = [tree for tree in sqlglot.parse(text, dialect) if tree and not isinstance(tree, exp.Semicolon)]
     except RecursionError:
-        raise RecipeError(f"{text[:60]!r} is nested too deeply. Simplify it.") from None
+        raise RecipeError(f"{text[:60]!r} is nested past the limit of {limits.EXPRESSION_DEPTH} levels.") from None
     except Exception as error:  # on malformed calls, sqlglot's builders raise more than its own errors
         details = getattr(error, "errors", None)
         near = f" near {details[0]['highlight']!r}" if details else ""

@@ -18,7 +18,15 @@ from wfsql.recipe.declaration import Frozen
 
 _CORE = "tag:yaml.org,2002:"
 # In the indentation, or after a dash or the first key.
-_FALSE_SPACE = re.compile(r"^ *(?:-|(?:- )?\w+:)?\u00a0", re.MULTILINE)
+_FALSE_SPACE = re.compile(r"^[ \u00a0]*+(?:-[ \u00a0]++)?(?:\w++:[ \u00a0]++)?", re.MULTILINE)
+_FENCED = re.compile(r"\A```\w*\n(.*\n)```\s*\Z", re.DOTALL)
+_QUOTED = r"""'[^']*+'|"(?:[^"\\]|\\.)*+\""""
+_BLOCK_LINE = re.compile(
+    rf"^(?P<indent> *+)(?P<items>(?:-(?: +|$))*+)(?P<key>(?:{_QUOTED}|[^\s#\[{{'\"][^\n:#]*+):(?: +|$))?"
+    rf"(?:&\S+ +)?(?P<rest>{_QUOTED}|.|\n)",
+    re.MULTILINE,
+)
+_FLOW_TOKEN = re.compile(rf"{_QUOTED}|#.*|[][{{}},]|[^][{{}},\s]+")
 _WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,300})")
 _REAL = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
@@ -44,9 +52,12 @@ def read_text(path: Path) -> str:
 
 def load(text: str, file: str) -> Any:
     """Mappings come back as `Frozen`, with their lines and with keys as they are spelt."""
-    if found := _FALSE_SPACE.search(text):
-        line = text.count("\n", 0, found.start()) + 1
-        raise RecipeError(f"{file}:{line}: a no-break space, as pasted from a page, is no space in YAML. Retype it.")
+    # A recipe that was copied from a page brings its fence, and spaces that YAML does not take for such.
+    text = _FENCED.sub(r"\n\1", re.sub(r"\r\n?", "\n", text))
+    if "\u00a0" in text:
+        text = _FALSE_SPACE.sub(lambda found: found[0].replace("\u00a0", " "), text)
+    if len(text) > limits.RECIPE_NODES and _count_values(text) > limits.RECIPE_NODES:
+        raise RecipeError(f"{file} is past the limit of {limits.RECIPE_NODES:,} values. Move totals into files.")
     try:
         _refuse_deep_nesting(text, file)
         root = YAML(typ="safe", pure=True).compose(text)
@@ -60,6 +71,30 @@ def load(text: str, file: str) -> Any:
     except (ValueError, AssertionError, OverflowError) as error:
         raise RecipeError(f"{file}: this is not valid YAML 1.2: {error}.") from error
     return None if root is None else _Builder(file).value(root, 0)
+
+
+def _count_values(text: str) -> int:
+    """Of a well-formed recipe, without its aliases. The parser takes half a minute to reach the limit."""
+    count, position = 1, 0
+    while found := _BLOCK_LINE.search(text, position):
+        count += found["items"].count("-") + bool(found["key"])
+        position = found.end()
+        if found["rest"] in ("|", ">"):
+            deeper = re.compile(rf".*(?:\n(?: {{{len(found['indent']) + 1}}}.*| *$))*", re.MULTILINE)
+            position = deeper.match(text, position).end()  # type: ignore[union-attr]
+        elif found["rest"] in ("[", "{"):
+            depth, is_new = 1, True
+            for token in _FLOW_TOKEN.finditer(text, position):
+                mark, position = token[0][0], token.end()
+                if mark != "#":
+                    count += is_new and mark not in ",]}"
+                    depth += (mark in "[{") - (mark in "]}")
+                    is_new = mark in "[{,"
+                if not 0 < depth <= limits.RECIPE_DEPTH:
+                    break
+            if depth:
+                break
+    return count
 
 
 def _refuse_deep_nesting(text: str, file: str) -> None:
