@@ -54,12 +54,12 @@ CASE WHEN json_serialize_plan('FROM ' || {{ identifier("current_database()") }} 
 END
 {%- endmacro %}
 
-{# The marks in a statement stand for the database's name, `found`: as an identifier, and as text. #}
-{% macro placed(mark, text_mark) %}, {{ mark }}, {{ identifier("found") }}), {{ text_mark }}, {{ literal("found") }}) FOR found IN [{% endmacro %}
+{# The mark in a statement stands for the database's name, `found`. #}
+{% macro placed(mark) %}, {{ mark }}, {{ identifier("found") }}) FOR found IN [{% endmacro %}
 
 {% macro definition(parameters, statement, placed, home, search) %}
 ({{ parameters | join(", ") }}) AS TABLE SELECT * FROM query(
-  'FROM query([replace(replace(' || {{ quoted(statement, "''''") }} || {{ placed }} || CASE
+  'FROM query([replace(' || {{ quoted(statement, "''''") }} || {{ placed }} || CASE
     WHEN "database" IS NOT NULL THEN {{ quoted('"database"', "''''") }}
     WHEN current_database() = {{ home }} THEN 'current_database()'
     ELSE {{ search }}
@@ -68,8 +68,10 @@ END
 {% endmacro %}
 
 {# The tables that were found must be the ones that were published with the macro. #}
-{% macro guard(manifest, token, advice) %}
-(SELECT CASE WHEN publication = {{ token }} THEN TRUE ELSE error({{ advice }}) END FROM {{ manifest }})
-{%- endmacro %}
+{% macro guarded(rows, anchor, token, advice) %}
+SELECT * FROM {{ rows }} WHERE (SELECT CASE WHEN publication = {{ token }} THEN TRUE ELSE error({{ advice }}) END FROM {{ anchor }})
+{% endmacro %}
+
+{% macro united(statements) %}('(' || list_aggregate({{ statements }}, 'string_agg', ') UNION ALL (') || ')'){% endmacro %}
 
 {% macro home() %}SELECT current_database() AS database_name, current_schema() AS schema_name{% endmacro %}

@@ -46,26 +46,22 @@ SELECT p.period AS {{ column }}, r.* FROM {{ rows }} AS r CROSS JOIN {{ index }}
 {% endmacro %}
 
 {#
-  The text of a union of statements. `periods` is a text with an entry for each: the number of its pattern, and `width`
-  numbers to write in it. The pattern's other arguments are `holes`.
+  A list of statements. `periods` is a text with an entry for each: `width` numbers, of which the first picks its pattern.
+  These and then the `holes` are the pattern's arguments.
 #}
 {% macro written_at_call(patterns, periods, width, holes) %}
-{% set arguments %}{% for i in range(width) %}, wfsql_entry[{{ i + 2 }}]{% endfor %}{% for hole in holes %}, {{ hole }}{% endfor %}{% endset %}
 {% if dialect.name == "duckdb" %}
-list_aggregate([
-  '(' || format([{{ patterns | join(", ") }}][CAST(wfsql_entry[1] AS INTEGER)]{{ arguments }}) || ')'
+[
+  format([{{ patterns | join(", ") }}][CAST(wfsql_entry[1] AS INTEGER)]{% for i in range(width) %}, wfsql_entry[{{ i + 1 }}]{% endfor %}, {{ holes | join(", ") }})
   FOR wfsql_entry IN [string_split(wfsql_text, ' ') FOR wfsql_text IN string_split({{ periods }}, ';')]
-], 'string_agg', ' UNION ALL ')
+]
 {% else %}
-(
-  SELECT string_agg('(' || format((ARRAY[{{ patterns | join(", ") }}])[CAST(wfsql_entry[1] AS INTEGER)]{{ arguments }}) || ')', ' UNION ALL ' ORDER BY wfsql_line)
+ARRAY(
+  SELECT format((ARRAY[{{ patterns | join(", ") }}])[CAST(wfsql_entry[1] AS INTEGER)], VARIADIC wfsql_entry || ARRAY[{{ holes | join(", ") }}])
   FROM unnest(string_to_array({{ periods }}, ';')) WITH ORDINALITY AS wfsql_periods (wfsql_text, wfsql_line), string_to_array(wfsql_text, ' ') AS wfsql_entry
+  ORDER BY wfsql_line
 )
 {% endif %}
-{% endmacro %}
-
-{% macro guarded(union, guard) %}
-SELECT * FROM ({{ union }}) AS periods WHERE {{ guard }}
 {% endmacro %}
 
 {# What holds for all periods has none. #}

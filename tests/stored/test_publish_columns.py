@@ -42,5 +42,5 @@ def test_none_leaves_the_ids(none):
 
 
 def test_a_wrong_name_is_refused():
-    with pytest.raises(wfsql.DataError, match=r"publish_columns.*no column 'yy'"):
+    with pytest.raises(wfsql.DataError, match="no column 'yy'"):
         wfsql.run(RECIPE.replace(publish_columns=["yy"]), duckdb.connect())

@@ -15,7 +15,7 @@ def test_macro_gives_each_periods_estimates_also_when_attached(tmp_path):
     expected = []
     for wave in (1, 2):
         with wfsql.load("survey", path, partition=wave) as fit:
-            rows = fit.quantile("y", [0.4, 0.5], by="it's", where="y > 1", level=0.5).to_pylist()
+            rows = fit.quantile("y", [0.4, 0.5], by="it's", where="y > 1", level=0.5).drop_columns("it's").to_pylist()
             expected += [approx({"wave": wave, **row}) for row in rows]
     call = "survey_quantile('y', p := [0.4, 0.5], by := 'it''s', filter := 'y > 1', level := 0.5)"
     with duckdb.connect() as con:

@@ -59,6 +59,6 @@ class Functions:
             rights.give(self._link, "FUNCTION", signature, Rights.of(self._catalog, new))
         if security:
             self._link.execute(f"ALTER FUNCTION {signature} {security}")
-        for name in settings.keys() - own_settings.keys():
-            with self._link.setting({name: settings[name]}):
+        for name, value in settings.items() - own_settings.items():
+            with self._link.setting({name: value}):
                 self._link.execute(f"ALTER FUNCTION {signature} SET {name} FROM CURRENT")

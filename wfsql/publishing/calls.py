@@ -1,103 +1,101 @@
-"""DuckDB table macros that write their statement when they are called, and that find their tables after ATTACH."""
+"""Macros and functions that write their statement when they are called, so that it can name any column."""
 
 from __future__ import annotations
 
-import secrets
-from collections.abc import Sequence
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
-from wfsql.core.workspace import Workspace
-from wfsql.sql import DUCKDB, Chain, Query, Raw, Relation, Sql, Text, render
+from wfsql.sql import DUCKDB, Chain, Dialect, Query, Relation, Sql, Text, render
 
 # No name, text or expression can hold it.
-_EDGE = "\0"
+EDGE = "\0"
 
 
-def _sql(macro: str, **context: object) -> str:
-    return render(Query(f"publishing/calls:{macro}", **context), DUCKDB)
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    type: str  # in PostgreSQL
+    default: str | None = None
 
 
 def hole(expression: str) -> str:
-    """A part of a statement that this expression over the macro's parameters writes."""
-    return f"{_EDGE}{expression}{_EDGE}"
+    """A part of a statement that this expression over the parameters writes."""
+    return f"{EDGE}{expression}{EDGE}"
 
 
-def written(macro: str, **context: object) -> str:
-    """A hole that a macro of templates/publishing/calls.sql fills."""
-    return hole(_sql(macro, **context))
+class Writer:
+    """Makes an engine's holes, and the patterns of its function `format`."""
 
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self._template = "calls" if dialect is DUCKDB else "functions"
 
-def _without_fields(text: str) -> str:
-    """As DuckDB's `format` would leave it."""
-    return text.replace("{", "{{").replace("}", "}}")
+    def sql(self, macro: str, **context: object) -> str:
+        return render(Query(f"publishing/{self._template}:{macro}", **context), self.dialect)
 
+    def written(self, macro: str, **context: object) -> str:
+        return hole(self.sql(macro, **context))
 
-def each_by(pattern: str) -> str:
-    """The pattern once for each column of `by`: as a quoted `{column}`, as a text `{name}`, and under its `{key}`."""
-    pattern = _without_fields(pattern)
-    for position, field in enumerate(["column", "name", "key"]):
-        pattern = pattern.replace(f"{{{{{field}}}}}", f"{{{position}}}")
-    return written("each_by", pattern=Text(pattern))
-
-
-class Home:
-    """Where a run is published. Its table `anchor` has a column `publication`, which holds `token`."""
-
-    def __init__(self, workspace: Workspace, anchor: str) -> None:
-        here = workspace.records(Query("publishing/calls:home"))[0]
-        self.token = secrets.token_hex(16)
-        self._anchor = anchor
-        self._database = here["database_name"]
-        self._schema = workspace.engine.settings.schema or here["schema_name"]
-        self._advice = Text(
-            "wfsql cannot tell which attached database this macro belongs to. "
-            "Name it in the call, as in database := 'survey_2024'."
+    def pattern(self, text: str, argument: Callable[[str], int]) -> Text:
+        """Each hole becomes a field. `argument` gives its number, from 0."""
+        special, field, first = ("[{}]", "{{{}}}", 0) if self.dialect is DUCKDB else ("%", "%{}$s", 1)
+        pieces = (
+            field.format(argument(piece) + first) if position % 2 else re.sub(special, r"\g<0>\g<0>", piece)
+            for position, piece in enumerate(text.split(EDGE))
         )
-        self._mark = f"catalog_{self.token}"
-        # In a statement, this becomes the name of the database that it reads, as text.
-        self.database = f"database_{self.token}"
+        return Text("".join(pieces))
 
-    def _qualified(self, name: str) -> str:
-        return f".{DUCKDB.quote(self._schema)}.{DUCKDB.quote(name)}"
+    def formatted(self, text: str) -> str:
+        """An expression for the text. Each hole is in it once: an expression is slower to parse than a text."""
+        holes: dict[str, int] = {}
+        pattern = self.pattern(text, lambda piece: holes.setdefault(piece, len(holes)))
+        return f"format({self.dialect.string(pattern.text)}, {', '.join(holes)})"
 
+    def each_by(self, text: str) -> str:
+        """The text once for each column of `by`: as a quoted `{column}`, as a text `{name}`, and under its `{key}`."""
+        fields = ["column", "name", "key"]
+        marked = re.sub(rf"\{{({'|'.join(fields)})\}}", lambda found: hole(found[1]), text)
+        return self.written("each_by", pattern=self.pattern(marked, fields.index))
+
+
+class Home(ABC):
+    """Where a run is published. Its anchor table has a column `publication`, which must be given `token`."""
+
+    token: str
+
+    def __init__(self, dialect: Dialect) -> None:
+        self.writer = Writer(dialect)
+
+    @abstractmethod
     def reference(self, name: str) -> str:
-        """A published table or macro, as a macro's statement reads it."""
-        return self._mark + self._qualified(name)
+        """A published table, as a statement reads it."""
 
-    @property
-    def guard(self) -> Query:
-        manifest = self.reference(self._anchor)
-        return Query("publishing/calls:guard", manifest=manifest, token=Text(self.token), advice=self._advice)
+    @abstractmethod
+    def macro(self, parameters: Sequence[Parameter], query: Sql) -> str:
+        """A macro's text, from its parameters on."""
 
-    def macro(self, parameters: Sequence[str], query: Sql) -> str:
-        """A macro's text, from its parameters on. It also takes `database`."""
-        pieces = _AtHome(self).statement(query).split(_EDGE)
-        # Each hole is written once: an expression is slower to parse than a text.
-        holes = list(dict.fromkeys(pieces[1::2]))
-        parts = [f"{{{holes.index(piece)}}}" if i % 2 else _without_fields(piece) for i, piece in enumerate(pieces)]
-        search = Query(
-            "publishing/calls:search",
-            table=Text(DUCKDB.quote(self._anchor)),
-            qualified=Text(self._qualified(self._anchor)),
-            schema_suffix=Text(f".{self._schema}.{self._anchor}"),
-            suffix=Text(f".{self._anchor}"),
-            advice=self._advice,
-        )
-        return _sql(
-            "definition",
-            parameters=[*parameters, '"database" := NULL'],
-            statement=Raw(f"format({DUCKDB.string(''.join(parts))}, {', '.join(holes)})"),
-            placed=Text(_sql("placed", mark=Text(self._mark), text_mark=Text(self.database))),
-            home=Text(self._database),
-            search=Text(render(search, DUCKDB)),
-        )
+    def statement(self, query: Sql) -> str:
+        return Placed(self.writer.dialect, self.reference).statement(query)
+
+    def helpers(self) -> Mapping[str, str]:
+        """The text of the internal macros that the others call, by the end of their names."""
+        return {}
 
 
-class _AtHome(Chain):
+class WholeHome(Home):
+    @abstractmethod
+    def macro_of_periods(self, parameters: Sequence[Parameter], statements: str, sample: Relation, column: str) -> str:
+        """`statements` is an expression for a list of texts. Their rows start with the sample's period `column`."""
+
+
+class Placed(Chain):
     """Every stored relation is the published one of its name."""
 
-    def __init__(self, home: Home) -> None:
-        super().__init__(DUCKDB)
-        self._home = home
+    def __init__(self, dialect: Dialect, table: Callable[[str], str]) -> None:
+        super().__init__(dialect)
+        self._table = table
 
     def reference(self, relation: Relation) -> str:
-        return self._home.reference(relation.name) if relation.table else super().reference(relation)
+        return self._table(relation.name) if relation.table else super().reference(relation)

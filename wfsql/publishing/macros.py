@@ -1,4 +1,4 @@
-"""The table macros `<name>_mean`, `_total`, `_proportion`, `_ratio` and `_quantile`, which need no Python."""
+"""The macros or functions `<name>_mean`, `_total`, `_proportion`, `_ratio` and `_quantile`, which need no Python."""
 
 from __future__ import annotations
 
@@ -9,21 +9,27 @@ from wfsql.core.chain import surviving_weight
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import FEW_CASES
 from wfsql.estimates.statistics import Ratio, Stage, Subject
-from wfsql.publishing.calls import Home, each_by, hole, written
+from wfsql.publishing.calls import Home, Parameter, Writer, hole
 from wfsql.running.estimation import basis_of
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation, Text
+from wfsql.sql import Dialect, Query, Relation, Text
 from wfsql.variance.replicates.batch import Batch
 from wfsql.variance.replicates.grains import Grains
 
+_VALUE = Parameter("value", "TEXT")
 _OWN_PARAMETERS = {
-    "mean": ['"value"'],
-    "total": ['"value"'],
-    "proportion": ['"value"'],
-    "ratio": ['"value"', '"denominator"'],
-    "quantile": ['"value"', '"p" := 0.5'],
+    "mean": [_VALUE],
+    "total": [_VALUE],
+    "proportion": [_VALUE],
+    "ratio": [_VALUE, Parameter("denominator", "TEXT")],
+    "quantile": [_VALUE, Parameter("p", "anyelement", "0.5")],
 }
-_SHARED_PARAMETERS = ['"by" := NULL', '"filter" := NULL', '"level" := 0.95', f'"min_n" := {FEW_CASES}']
+_SHARED_PARAMETERS = [
+    Parameter("by", "anycompatible", "NULL"),
+    Parameter("filter", "TEXT", "NULL"),
+    Parameter("level", "DOUBLE PRECISION", "0.95"),
+    Parameter("min_n", "BIGINT", str(FEW_CASES)),
+]
 MACROS = {kind: [*own, *_SHARED_PARAMETERS] for kind, own in _OWN_PARAMETERS.items()}
 
 
@@ -38,13 +44,15 @@ class _Deferred(Workspace):
 
 
 @cache
-def _call() -> SimpleNamespace:
+def _call(dialect: Dialect) -> SimpleNamespace:
+    writer = Writer(dialect)
+    written = writer.written
     return SimpleNamespace(
         column=written("column", name='"value"', role="the first argument"),
         name=written("literal", text='"value"'),
         denominator=written("column", name='"denominator"', role="the second argument"),
         denominator_name=written("literal", text='"denominator"'),
-        each_by=cache(each_by),
+        each_by=cache(writer.each_by),
         filter=hole("""COALESCE(CAST("filter" AS VARCHAR), 'TRUE')"""),
         filter_text=Query("macros:text", value=written("literal", text='"filter"')),
         level=written("fraction", value='"level"', role="level"),
@@ -55,7 +63,7 @@ def _call() -> SimpleNamespace:
 
 def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: Relation | None) -> str:
     """`run` and the relations are the published ones."""
-    workspace, call = _Deferred(run.workspace.engine), _call()
+    workspace, call = _Deferred(run.workspace.engine), _call(home.writer.dialect)
 
     def view(macro: str, **context: object) -> Relation:
         return workspace.view(macro, Query(f"estimates/macros:{macro}", **context))
@@ -89,6 +97,6 @@ def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: R
         statistic=Text(kind),
         filter=call.filter_text,
         ci_level=call.level if basis.freedom else "NULL",
-        condition=home.guard,
+        condition="TRUE",
     )
     return home.macro(MACROS[kind], query)

@@ -16,6 +16,7 @@ from wfsql.engines.base import Item
 from wfsql.estimates.cases import distinct_labels
 from wfsql.publishing import relations
 from wfsql.publishing.calls import Home
+from wfsql.publishing.homes import home_of
 from wfsql.publishing.macros import MACROS, table_macro
 from wfsql.publishing.manifest import describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
@@ -77,7 +78,7 @@ class Publication:
         return self._add(internal_name(self.name, part), "table", content)
 
     def _home(self) -> Home:
-        return Home(self.workspace, internal_name(self.name, "manifest"))
+        return home_of(self.workspace, self.name, internal_name(self.name, "manifest"))
 
     def _add_macros(self, stored: Run, home: Home, replicates: Relation) -> None:
         rows = [
@@ -87,6 +88,8 @@ class Publication:
         ]
         types = dict.fromkeys(["name", "code", "label"], "str")
         labels = self._internal("labels", from_rows(types, rows)) if rows else None
+        for part, text in home.helpers().items():
+            self._add(internal_name(self.name, part), "macro", text)
         for kind in MACROS:
             self._add(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels))
 

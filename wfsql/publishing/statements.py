@@ -10,32 +10,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from wfsql.publishing.calls import hole
-from wfsql.sql import Chain, Dialect, Query, Relation, Sql, Text, render
+from wfsql.publishing.calls import EDGE, Home, hole
+from wfsql.sql import Query, Text, render
 
-_EDGE = hole("")[0]
 _TABLE = "table:"
 # Holes are the same in every period, whatever numbers they hold.
-_TOKEN = re.compile(rf"({_EDGE}[^{_EDGE}]*{_EDGE}|\b\d[\d.]*(?:e[+-]?\d+)?)")
+_TOKEN = re.compile(rf"({EDGE}[^{EDGE}]*{EDGE}|\b\d[\d.]*(?:e[+-]?\d+)?)")
 
 
 def unplaced_table(name: str) -> str:
+    """Leaves open how a published table is named, which depends on where the statement is put."""
     return hole(_TABLE + name)
 
 
-class Unplaced(Chain):
-    """Leaves open how published tables are named, which depends on where the statement is put."""
-
-    def reference(self, relation: Relation) -> str:
-        return unplaced_table(relation.name) if relation.table else super().reference(relation)
-
-
 def _placed(text: str, table: Callable[[str], str]) -> str:
-    return re.sub(f"{_EDGE}{_TABLE}([^{_EDGE}]*){_EDGE}", lambda found: table(found[1]), text)
+    return re.sub(f"{EDGE}{_TABLE}([^{EDGE}]*){EDGE}", lambda found: table(found[1]), text)
 
 
 def _skeleton(tokens: Sequence[str]) -> list[str]:
-    return ["" if position % 2 and token[0] != _EDGE else token for position, token in enumerate(tokens)]
+    return ["" if position % 2 and token[0] != EDGE else token for position, token in enumerate(tokens)]
 
 
 @dataclass
@@ -80,25 +73,22 @@ class Statements:
         texts = {key: shape.text(changes) for shape in self._shapes for key, changes in shape.changes.items()}
         return [_placed(texts[key], table) for key in keys]
 
-    def written_at_call(self, keys: Sequence[int], table: Callable[[str], str], dialect: Dialect) -> Sql:
-        """For a macro: a hole that writes the union of the statements. It grows by a few numbers with each period."""
+    def written_at_call(self, keys: Sequence[int], home: Home) -> str:
+        """For a macro: an expression that writes the statements. It grows by a few numbers with each period."""
         holes: dict[str, int] = {}
         patterns, rows = [], dict[int, list[str]]()
         varying = [sorted({i for changes in shape.changes.values() for i in changes}) for shape in self._shapes]
-        width = max(map(len, varying))
+        width = 1 + max(map(len, varying))
+
+        def argument(piece: str) -> int:
+            return int(piece) if piece.isdigit() else holes.setdefault(piece, width + len(holes))
+
         for number, (shape, positions) in enumerate(zip(self._shapes, varying, strict=True), 1):
-            marked = shape.text({position: hole(str(slot)) for slot, position in enumerate(positions)})
-            pattern = ""
-            for i, piece in enumerate(_placed(marked, table).split(_EDGE)):
-                if i % 2:
-                    argument = int(piece) if piece.isdigit() else holes.setdefault(piece, width + len(holes))
-                    pattern += f"{{{argument}}}" if dialect.name == "duckdb" else f"%{argument + 1}$s"
-                else:
-                    pattern += re.sub("[{}]" if dialect.name == "duckdb" else "%", r"\g<0>\g<0>", piece)
-            patterns.append(Text(pattern))
+            marked = shape.text({position: hole(str(slot)) for slot, position in enumerate(positions, 1)})
+            patterns.append(home.writer.pattern(_placed(marked, home.reference), argument))
             for key, changes in shape.changes.items():
-                numbers = [changes.get(position, shape.tokens[position]) for position in positions]
-                rows[key] = [str(number), *numbers, *["0"] * (width - len(numbers))]
+                row = [str(number), *(changes.get(position, shape.tokens[position]) for position in positions)]
+                rows[key] = row + ["0"] * (width - len(row))
         periods = Text(";".join(" ".join(rows[key]) for key in keys))
         context = {"patterns": patterns, "periods": periods, "width": width, "holes": list(holes)}
-        return hole(render(Query("publishing/waves:written_at_call", **context), dialect))
+        return render(Query("publishing/waves:written_at_call", **context), home.writer.dialect)

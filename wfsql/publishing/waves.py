@@ -15,21 +15,21 @@ from typing import Any
 
 import pyarrow as pa
 
-from wfsql.core.workspace import Workspace
 from wfsql.engines.base import Item
 from wfsql.errors import DataError, EngineError
 from wfsql.publishing import relations
-from wfsql.publishing.calls import Home
+from wfsql.publishing.calls import Home, Parameter, Placed
+from wfsql.publishing.homes import home_of, typed
 from wfsql.publishing.loading import published_relation
 from wfsql.publishing.macros import MACROS
 from wfsql.publishing.manifest import internal_name
 from wfsql.publishing.periods import Period, published_periods, stack_name
 from wfsql.publishing.publication import Content, Publication
 from wfsql.publishing.stacks import KEY, Stack, one_period, other_than
-from wfsql.publishing.statements import Statements, Unplaced, unplaced_table
+from wfsql.publishing.statements import Statements, unplaced_table
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
-from wfsql.sql import Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text
 from wfsql.sql.arrow import from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
@@ -150,13 +150,12 @@ class WavesPublication:
     def _macros(self, keys: Sequence[int]) -> tuple[list[Item], str | None]:
         if not self.workspace.engine.has_macros:
             return [], None
-        home, items = Home(self.workspace, self._anchor), []
+        home, sample = home_of(self.workspace, self.name, self._anchor), self._periods.sample.relation
+        items = [Item(internal_name(self.name, part), "macro", text) for part, text in home.helpers().items()]
         for kind, parameters in MACROS.items():
-            union = self.statements["macro"][f"_{kind}"].written_at_call(
-                keys, home.reference, self.workspace.engine.dialect
-            )
-            guarded = Query("publishing/waves:guarded", union=union, guard=home.guard)
-            items.append(Item(f"{self.name}_{kind}", "macro", home.macro(parameters, guarded)))
+            statements = self.statements["macro"][f"_{kind}"].written_at_call(keys, home)
+            text = home.macro_of_periods(parameters, statements, sample, self.column.name)
+            items.append(Item(f"{self.name}_{kind}", "macro", text))
         return items, home.token
 
 
@@ -205,13 +204,13 @@ class _PeriodPublication(Publication):
         columns = [Name(name) for name, _ in self.workspace.describe(relations.history(run))]
         column = None if self.public["history"] else self._whole.column
         joined = Query("publishing/waves:joined", rows=history, columns=columns, index=self._whole.index, column=column)
-        return Unplaced(self.workspace.engine.dialect).statement(joined)
+        return self.statement(joined, has_period=True)
 
     def statement(self, query: Sql, *, has_period: bool = False) -> str:
         if not has_period:
             context = {"index": self._whole.index, "key": self.key, "column": self._whole.column}
             query = Query("publishing/waves:of_period", rows=Relation("wfsql_result", query), **context)
-        return Unplaced(self.workspace.engine.dialect).statement(query)
+        return Placed(self.workspace.engine.dialect, unplaced_table).statement(query)
 
     def _has_period(self, suffix: str, content: Content) -> bool:
         run = self._run
@@ -224,22 +223,19 @@ class _PeriodPublication(Publication):
         return self._whole.column.name.casefold() in [name.casefold() for name in columns]
 
     def _home(self) -> Home:
-        return _PeriodHome(self.workspace, self)
+        return _PeriodHome(self)
 
 
 class _PeriodHome(Home):
     """Gives a period's statement in place of a macro. The macro of all periods finds the tables, and guards them."""
 
-    def __init__(self, workspace: Workspace, period: _PeriodPublication) -> None:
+    def __init__(self, period: _PeriodPublication) -> None:
+        super().__init__(period.workspace.engine.dialect)
         self.token = ""
         self._period = period
 
     def reference(self, name: str) -> str:
         return unplaced_table(name)
 
-    @property
-    def guard(self) -> Any:
-        return Raw("TRUE")
-
-    def macro(self, parameters: Sequence[str], query: Sql) -> str:
-        return self._period.statement(query)
+    def macro(self, parameters: Sequence[Parameter], query: Sql) -> str:
+        return self._period.statement(typed(query) if self.writer.dialect is POSTGRES else query)

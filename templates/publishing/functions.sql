@@ -1,0 +1,94 @@
+{#
+  A PostgreSQL function writes its statements as text when it is called, and a helper runs them with the caller's rights.
+  The first macros are the expressions that write the parts, as in calls.sql. `checked` is the result of `arguments`.
+#}
+
+{% macro literal(text) %}quote_nullable({{ text }}){% endmacro %}
+
+{% macro column(name, role) %}quote_ident(checked.columns[{{ 1 if name == '"value"' else 2 }}]){% endmacro %}
+
+{% macro each_by(pattern) %}
+COALESCE((
+  SELECT string_agg(format({{ pattern }}, quote_ident(one), quote_literal(written), 'k' || i), '' ORDER BY i)
+  FROM unnest(checked.by_columns, checked.by_names) WITH ORDINALITY AS each_by (one, written, i)
+), '')
+{%- endmacro %}
+
+{% macro fraction(value, role) %}format('CAST(%L AS DOUBLE PRECISION)', {{ value }}){% endmacro %}
+
+{% macro fractions(values, role) %}format('CAST(%L AS DOUBLE PRECISION[])', checked.fractions){% endmacro %}
+
+{% macro count(value, role) %}CAST({{ value }} AS TEXT){% endmacro %}
+
+{# PL/pgSQL allows no parameter the name of a result's column, so the function itself is in SQL. #}
+{% macro definition(parameters, columns, body) %}
+({{ parameters | join(", ") }})
+RETURNS TABLE ({% for name, kind in columns %}{{ name }} {{ kind }}{{ ", " if not loop.last }}{% endfor %})
+LANGUAGE sql STABLE
+SET jit = off SET enable_nestloop = off SET work_mem = '64MB' SET extra_float_digits = 3 SET DateStyle = ISO SET standard_conforming_strings = on
+AS {{ body }}
+{% endmacro %}
+
+{% macro body(arguments, run, digest, names, columns, statements) %}
+SELECT result.*
+FROM {{ arguments }}(
+    {{ digest }}, ARRAY["value"{{ ', "denominator"' if "denominator" in names }}], to_jsonb("by"), {{ 'to_jsonb("p")' if "p" in names else "'0.5'" }}, "level", "min_n"
+  ) AS checked,
+  {{ run }}({{ statements }}) AS result ({% for name, kind in columns %}{{ name }} {{ kind }}{{ ", " if not loop.last }}{% endfor %})
+{% endmacro %}
+
+{% macro typed(rows, columns) %}
+SELECT {% for name, kind in columns %}CAST({{ name }} AS {{ kind }}) AS {{ name }}{{ ", " if not loop.last }}{% endfor %} FROM {{ rows }}
+{% endmacro %}
+
+{% macro run() %}
+(statements TEXT[]) RETURNS SETOF record LANGUAGE plpgsql STABLE AS $$
+DECLARE
+  statement TEXT;
+BEGIN
+  FOREACH statement IN ARRAY statements LOOP
+    RETURN QUERY EXECUTE statement;
+  END LOOP;
+END $$
+{% endmacro %}
+
+{% macro arguments(body) %}
+(
+  digest TEXT, names TEXT[], by_given JSONB, p JSONB, level DOUBLE PRECISION, min_n BIGINT,
+  OUT columns TEXT[], OUT by_columns TEXT[], OUT by_names TEXT[], OUT fractions DOUBLE PRECISION[]
+) LANGUAGE plpgsql STABLE AS {{ body }}
+{% endmacro %}
+
+{% macro listed(value) %}ARRAY(SELECT jsonb_array_elements_text(CASE WHEN jsonb_typeof({{ value }}) = 'array' THEN {{ value }} WHEN {{ value }} IS NOT NULL THEN jsonb_build_array({{ value }}) END)){% endmacro %}
+
+{# A name is only ever looked up among the sample's columns. #}
+{% macro checks(sample, anchor) %}
+DECLARE
+  wanted TEXT;
+  found_as TEXT;
+BEGIN
+  IF NOT EXISTS (SELECT FROM {{ anchor }} AS a WHERE strpos(a.publication, digest) > 0) THEN
+    RAISE 'the run was published again since this statement or transaction began. Call the function again.';
+  END IF;
+  IF (level > 0 AND level < 1) IS NOT TRUE THEN RAISE 'level must be a number above 0 and below 1.'; END IF;
+  IF (min_n > 0) IS NOT TRUE THEN RAISE 'min_n must be a whole number above 0.'; END IF;
+  fractions := {{ listed("p") }};
+  IF cardinality(fractions) = 0 THEN RAISE 'p is empty.'; END IF;
+  IF (0 < ALL (fractions) AND 1 > ALL (fractions)) IS NOT TRUE THEN RAISE 'p must be a number above 0 and below 1.'; END IF;
+  by_names := {{ listed("by_given") }};
+  FOREACH wanted IN ARRAY names || by_names LOOP
+    IF wanted IS NULL THEN RAISE 'NULL is not the name of a column.'; END IF;
+    SELECT attname INTO found_as FROM pg_attribute
+    WHERE attrelid = CAST({{ sample }} AS regclass) AND attnum > 0 AND NOT attisdropped AND LOWER(CAST(attname AS TEXT) COLLATE "default") = LOWER(wanted COLLATE "default")
+    ORDER BY attname <> wanted
+    LIMIT 1;
+    IF NOT FOUND THEN RAISE 'the published sample has no column %.', quote_literal(wanted); END IF;
+    columns := columns || found_as;
+  END LOOP;
+  by_columns := columns[cardinality(names) + 1:];
+END
+{% endmacro %}
+
+{% macro home() %}SELECT current_schema() AS schema_name{% endmacro %}
+
+{% macro type_of(source, column) %}SELECT format_type(pg_typeof({{ column }}), -1) AS name FROM {{ source }} LIMIT 1{% endmacro %}
