@@ -118,7 +118,7 @@ def test_a_regression_on_a_square_has_its_coefficients_in_each_domain(y, family)
     assert table["estimate"].to_pylist() == pytest.approx(np.ravel(fits), rel=1e-6)
 
 
-@pytest.mark.parametrize("far", [1e3, 1e5, 1e6])
+@pytest.mark.parametrize("far", [1e3, 1e6, 99999999])
 def test_far_cases_are_not_separation(far):
     data = DATA | {"age": np.where(DATA["id"] < 2, far, DATA["age"]), "responded": DATA["responded"] | (DATA["id"] < 2)}
     fit = prep(data, propensity(formula="sex + age"))

@@ -60,7 +60,7 @@ class Coefficients:
             moments, slopes = self.regression.matrices(replicates, data, estimates.coefficients)
             weights.workspace.drop(data)
             converged = bool(estimates.converged.all())
-            directions = undecided_directions(moments, slopes, estimates.diverging.any(axis=1))
+            directions = undecided_directions(moments, slopes, np.asarray(estimates.diverging.any(axis=1)))
             solution, free = estimates.coefficients, self.centring.moved_by(directions) | ~estimates.converged[:, None]
         if 0 in replicates:
             self._solution, self._slopes, self._free = solution, slopes, free

@@ -50,7 +50,7 @@ class Glm(Model):
             reason = f"{self.title} is separated by {self._names(diverging[at])}"
             incidents.append(Incident(replicates[at], "separation", self.number, reason, fatal=False))
         table = self.regression.table(replicates, np.arange(len(replicates) * parts), estimates.coefficients)
-        solution, obstacle = self.regression.live(data, estimates.converged.all(), f"{self.title} ({self.place})")
+        solution, obstacle = self.regression.live(data, bool(estimates.converged.all()), f"{self.title} ({self.place})")
         query = self.regression.live_table(solution)
         comment = "The coefficients of the centred columns. Part k predicts fold k."
         coefficients = workspace.fitted("model", table, comment, query, obstacle)

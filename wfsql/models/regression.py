@@ -45,35 +45,42 @@ class Estimates:
 def solve_scores(evaluate: newton.Evaluate, moments: Array, mass: Array, scale: Array, start: Array) -> Estimates:
     """Find the roots of Σ w (μ - y) x. `moments` is Σ w x x', `mass` is Σ |w|, and `scale` is the size of y."""
     sizes = column_scales(moments) * (np.sqrt(mass) * scale)[:, None]
-    diverging, judged, moving = np.zeros(start.shape), np.zeros(len(start), bool), np.zeros(len(start), bool)
+    # The weight that the step last judged would have moved.
+    diverging, moved, least = (
+        np.zeros(start.shape),
+        np.full(len(start), -1.0),
+        _SEPARATED_SHARE * mass * np.minimum(scale, 1),
+    )
 
     def watching(problems: Array, coefficients: Array) -> tuple[Array, Array]:
         scores, slopes = evaluate(problems, coefficients)
         is_near = np.abs(scores / sizes[problems]).max(axis=1) < _NEARLY_SOLVED
-        # A far case looks separated until the others outweigh it, so a verdict may be taken back.
-        is_doubted = is_near & moving[problems]
-        is_doubted[is_doubted] = _is_regular(slopes[is_doubted])
-        chosen = is_doubted | (is_near & ~judged[problems])
+        # A far case looks separated until the others outweigh it, and then the steps shorten.
+        is_doubted = is_near & (moved[problems] > least[problems])
+        is_doubted[is_doubted] = _is_regular(slopes[is_doubted], moments[problems[is_doubted]])
+        chosen = is_doubted | (is_near & (moved[problems] < 0))
         if len(near := problems[chosen]):
-            judged[near] = True
-            unit = scale[near, None]
-            least = _SEPARATED_SHARE * mass[near] * np.minimum(scale[near], 1)
-            moving[near], diverging[near] = _diverging(
-                scores[chosen] / unit, slopes[chosen] / unit[..., None], moments[near], least
+            unit, floor = scale[near, None], np.maximum(least[near], moved[near] / 10)
+            moved[near], diverging[near] = _diverging(
+                scores[chosen] / unit, slopes[chosen] / unit[..., None], moments[near], floor
             )
         return scores, slopes
 
     solution = newton.solve(watching, np.zeros_like(start), sizes, moments, start, MAXIT, TOLERANCE)
+    if len(suspects := np.flatnonzero(diverging.any(axis=1))):
+        watching(suspects, (solution.coefficients + diverging)[suspects])
     return Estimates(solution.coefficients, solution.steps, solution.gaps.max(axis=1), diverging)
 
 
-def _is_regular(slopes: Array) -> Array:
+def _is_regular(slopes: Array, moments: Array) -> Array:
     scales = column_scales(slopes)
-    return np.asarray(np.linalg.eigvalsh(slopes / scales[:, :, None] / scales[:, None, :])[:, 0] > _REGULAR)
+    is_above_rounding = (scales**2 > 1e-15 * np.diagonal(moments, axis1=1, axis2=2)).all(axis=1)
+    smallest = np.linalg.eigvalsh(slopes / scales[:, :, None] / scales[:, None, :])[:, 0]
+    return np.asarray(is_above_rounding & (smallest > _REGULAR))
 
 
 def _diverging(scores: Array, slopes: Array, moments: Array, least: Array) -> tuple[Array, Array]:
-    """Whether the next step moves more than the `least` weight, and that step if it shows separation.
+    """The weight that the next step moves, and that step if it shows separation, which moves over the `least`.
 
     Near a finite optimum it moves nobody. Under separation it moves some units' predictors by about 1, in a
     direction in which the likelihood is flat.
@@ -82,7 +89,7 @@ def _diverging(scores: Array, slopes: Array, moments: Array, least: Array) -> tu
     moved, curvature = (np.einsum("bi,bij,bj->b", step, each, step) for each in (moments, slopes))
     is_separated = (moved > least) & (curvature < _FLAT * moved)
     moves = np.abs(step) * column_scales(moments)
-    return moved > least, np.where(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)), -step, 0)
+    return np.abs(moved), np.where(is_separated[:, None] & (moves > 1e-4 * moves.max(axis=1, keepdims=True)), -step, 0)
 
 
 def _across_dependencies(moments: Array) -> Array:

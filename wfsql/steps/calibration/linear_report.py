@@ -120,7 +120,7 @@ class CalibrationReport:
     def _dependent_columns(self) -> tuple[list[str], list[str]]:
         columns = self.plan.matrix.coding.columns
         # A column that no row has is no dependency.
-        is_filled = self.solved.moments.any(axis=2)
+        is_filled = np.asarray(self.solved.moments.any(axis=2))
         dependent = self.plan.centring.moved_by(undecided_directions(self.solved.moments) * is_filled[..., None])
         collinear, conflicting = [columns[i].name for i in np.nonzero(dependent)[1]], []
         for domain, moments in enumerate(self.solved.moments):

@@ -170,8 +170,8 @@ class WuSitter(Plan):
         if 0 in replicates:
             steps = np.ones(1, np.int64)
             self.solved = Solved(Solution(multipliers, gaps, steps), moments, totals, targets)
-            solution = Solution(of_x, gaps[:, :width], steps)
-            self.x.full_sample = Solved(solution, moments[:, :width, :width], totals[:, :width], x_targets)
+            own = Solution(of_x, gaps[:, :width], steps)
+            self.x.full_sample = Solved(own, moments[:, :width, :width], totals[:, :width], x_targets)
         incidents = [incident for fit in fits for incident in fit.incidents]
         for at in np.flatnonzero(~(gaps.max(axis=1) <= _TOLERANCE)):
             worst = int(gaps[at].argmax())
