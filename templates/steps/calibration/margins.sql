@@ -89,11 +89,11 @@ CROSS JOIN (SELECT MIN(target) AS target FROM {{ targets }} WHERE margin = {{ ma
 {% endif %}
 {% endmacro %}
 
-{% macro unfilled(targets, rows, margin, column) %}
+{% macro unfilled(targets, rows, margins) %}
 SELECT t.*
 FROM {{ targets }} AS t
-LEFT JOIN (SELECT DISTINCT {{ column }} AS target FROM {{ rows }}) AS found ON found.target = t.target
-WHERE t.margin = {{ margin }} AND t.total > 0 AND found.target IS NULL
+LEFT JOIN (SELECT DISTINCT {{ each_margin(margins) }} AS target FROM {{ rows }} CROSS JOIN {{ m.series(margins | length) }}) AS found ON found.target = t.target
+WHERE t.total > 0 AND found.target IS NULL
 {% endmacro %}
 
 {% macro by_target(sums) %}

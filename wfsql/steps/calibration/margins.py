@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from wfsql.core.binding import Value, cell_label, labels_of
@@ -249,15 +250,14 @@ class Margins:
 
     def require_filled(self, rows: Rows) -> None:
         """Refuse a positive target that no active row can carry."""
-        for margin, (table, column) in enumerate(zip(self.tables, self.columns, strict=True)):
-            query = _template("unfilled", targets=self.targets, rows=rows.relation, margin=margin, column=column)
-            offenders = rows.workspace.view("unfilled", query)
-            rows.workspace.guard(
-                offenders, f"totals in {table.title} have no active row ({rows.place}). {UNFILLED_REMEDY}"
-            )
-            if found := rows.workspace.records(offenders):
-                with rows.problems.gather(rows.place):
-                    raise unfilled_error(table.title, [table.label(row) for row in found])
+        query = _template("unfilled", targets=self.targets, rows=rows.relation, margins=self.columns)
+        offenders = rows.workspace.view("unfilled", query)
+        titles = listing(table.title for table in self.tables)
+        rows.workspace.guard(offenders, f"totals in {titles} have no active row ({rows.place}). {UNFILLED_REMEDY}")
+        counts = [self.counts[number] for number in sorted(row["target"] for row in rows.workspace.records(offenders))]
+        for margin, group in groupby(counts, lambda count: count.margin):
+            with rows.problems.gather(rows.place):
+                raise unfilled_error(self.tables[margin].title, list(map(self.label, group)))
 
     def label(self, count: Count) -> str:
         return cell_label(self.tables[count.margin].variables, count.texts) or "the population size"

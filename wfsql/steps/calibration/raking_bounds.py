@@ -48,8 +48,9 @@ class BoundedRaking(RakingPlan):
         query = _template("cells", units=weights.units(*keys, scans=1).weights, margins=keys)
         cells = workspace.table("cells", query, "The units that share their categories and their weight.")
         context = {"cells": cells, "floor": self.floor, "cap": self.cap}
-        sweeps = workspace.loop(
-            "factors",
+        sweeps = self.loop(
+            workspace,
+            cells,
             _template("start", first=keys[0], **self.margins.goals(weights, cells), **context),
             lambda previous: _template(
                 "sweep", previous=previous, tol=self.tol, maxit=self.maxit, **self.layout, **context

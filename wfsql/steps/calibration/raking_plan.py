@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from wfsql.core.derivative import Derivative
@@ -10,8 +10,9 @@ from wfsql.core.findings import Cell, Target, cell_listing, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
+from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
-from wfsql.sql import Query, Relation
+from wfsql.sql import Loop, Query, Relation, Sql
 from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import Margins
@@ -20,6 +21,8 @@ from wfsql.steps.calibration.verdicts import ROUNDING, describe_miss
 from wfsql.steps.response.redistribution import warn_of_large_factors, warn_of_small_cells
 from wfsql.steps.unrolled import raked
 from wfsql.steps.watches import watch_margins
+
+_MANY_MARGINS, _FEW_CELLS = 3, 10_000
 
 
 class RakingPlan(Plan):
@@ -55,13 +58,28 @@ class RakingPlan(Plan):
         cells = workspace.store(weights.sums(Sums(cell_keys(self.groups), (("w", "1"),))))
         goals = self.margins.goals(weights, cells)
         context = {"cells": cells, "groups": self.groups, "tol": self.tol, **goals, **self.layout}
-        sweeps = workspace.loop(
-            "factors",
+        sweeps = self.loop(
+            workspace,
+            cells,
             Query("steps/calibration/raking:start", cells=cells, **goals),
             lambda previous: Query("steps/calibration/raking:sweep", previous=previous, maxit=self.maxit, **context),
             "A factor for each category. Each pass is one sweep over the margins.",
         )
         return sweeps, Query("steps/calibration/raking:missed", factors=sweeps, **context)
+
+    def loop(
+        self, workspace: Workspace, cells: Relation, start: Sql, sweep: Callable[[Relation], Sql], about: str
+    ) -> Relation:
+        """On few cells and many margins, planning a sweep costs more than running it. One statement plans it once."""
+        if (
+            workspace.engine.dialect.name != "duckdb"
+            or len(self.margins.columns) < _MANY_MARGINS
+            or workspace.count(cells) > _FEW_CELLS
+        ):
+            return workspace.loop("factors", start, sweep, about)
+        factors = workspace.table("factors", Loop(start, sweep), about)
+        factors.iterative = True
+        return factors
 
     def fit(self, weights: Weights) -> Fitted:
         workspace = weights.workspace
