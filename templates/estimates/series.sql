@@ -264,10 +264,11 @@ FROM {{ bounded }} AS b
 {% endmacro %}
 
 {# With the published columns. `level` and `label` are SQL over the items i and the domains d. #}
-{% macro published(result, domains, items, name, statistic, level, label, filter, ci_level, condition) %}
+{% macro published(result, domains, items, name, statistic, level, label, filter, ci_level, condition, periods="NULL", overlap="NULL") %}
 SELECT {{ m.text(name) }} AS name, {{ m.text(statistic) }} AS statistic, {{ m.text(level) }} AS level, {{ m.text(label) }} AS domain,
   r.estimate, r.se, r.ci_lower, r.ci_upper, r.df, r.n, r.cv, r.deff, r.flag, r.empty_replicates,
-  {{ m.text(filter) }} AS filter, {{ m.double(ci_level) }} AS ci_level, r.p_value
+  {{ m.text(filter) }} AS filter, {{ m.double(ci_level) }} AS ci_level, r.p_value,
+  {{ m.text(periods) }} AS periods, {{ m.double(overlap) }} AS overlap
 FROM {{ result }} AS r
 JOIN {{ domains }} AS d ON d.domain = r.domain
 JOIN {{ items }} AS i ON i.item = r.item

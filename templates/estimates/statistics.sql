@@ -88,6 +88,13 @@ WHERE p.estimate IS NOT NULL
 SELECT link, {{ m.integer("FLOOR(i / " ~ dialect.real(width) ~ ")") }} AS domain, {{ m.integer("MOD(i, " ~ width ~ ")") }} AS item, z AS d FROM {{ influence }}
 {% endmacro %}
 
+{% macro solved(live, subject, width) %}
+SELECT d.domain, i.item, c.estimate AS d
+FROM {{ subject.domains }} AS d
+CROSS JOIN {{ subject.items }} AS i
+LEFT JOIN {{ live }} AS c ON c.i = d.domain * {{ width }} + i.item
+{% endmacro %}
+
 {% macro coefficients(values, supports, influence, weighted) %}
 SELECT v.domain, v.item, CASE WHEN {{ m.not_finite("v.d") }} THEN NULL ELSE v.d END AS estimate,
   {% if influence %}z.squares * d.size / NULLIF(d.n - 1, 0){% else %}{{ m.double("NULL") }}{% endif %} AS srs

@@ -27,11 +27,11 @@ SELECT {% for name in columns %}{{ name }}{{ ", " if not loop.last }}{% endfor %
 {% endmacro %}
 
 {# `column` is none if the rows have the period already. #}
-{% macro joined(rows, columns, index, column) %}
+{% macro joined(rows, columns, index, column, join="JOIN") %}
 SELECT {% if column %}p.period AS {{ column }}, {% endif %}{% for name in columns %}r.{{ name }}{{ ", " if not loop.last }}{% endfor %}
 
 FROM {{ rows }} AS r
-JOIN {{ index }} AS p ON p.wfsql_period = r.wfsql_period
+{{ join }} {{ index }} AS p ON p.wfsql_period = r.wfsql_period
 {% endmacro %}
 
 {% macro of_period(rows, index, key, column) %}

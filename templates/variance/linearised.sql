@@ -1,15 +1,40 @@
 {# wfsql/variance/linearised.py explains the pass. The nodes of stage k start at k times `span`. #}
 
-{% macro entries(parts, of_row, columns, span) %}
-{% for column in columns %}
-SELECT row_no, {{ m.bigint(column) }} AS node, {{ 1.0 }} AS gather, {{ 0.0 }} AS to_weight, {{ 0.0 }} AS to_factor FROM {{ of_row }}
-{{ "UNION ALL" if parts or not loop.last }}
+{% macro entries(parts, sampled, earlier, span) %}
+{% set nothing %}{{ 0.0 }} AS to_weight, {{ 0.0 }} AS to_factor{% endset %}
+{% if earlier %}
+SELECT row_no, node, gather, {{ nothing }} FROM {{ earlier }}
+{% elif not sampled %}
+SELECT {{ m.bigint(0) }} AS row_no, {{ m.bigint(0) }} AS node, {{ 0.0 }} AS gather, {{ nothing }}
+{% endif %}
+{% for column in (sampled.columns if sampled else ()) %}
+{{ "UNION ALL" if earlier or not loop.first }}
+SELECT row_no, {{ m.bigint(column) }} AS node, {{ 1.0 }} AS gather, {{ nothing }} FROM {{ sampled.of_row }}
 {% endfor %}
 {% for stage, part in parts %}
+UNION ALL
 SELECT row_no, {{ stage * span }} + node, {{ m.double("gather") }}, {{ m.double("to_weight") }}, {{ m.double("to_factor") }} FROM {{ part }}
-{{ "UNION ALL" if not loop.last }}
 {% endfor %}
 {% endmacro %}
+
+{% macro units(surveys) %}
+{% for sampled, offset in surveys %}
+SELECT unit + {{ offset }} AS unit, stratum + {{ offset }} AS stratum, size, fraction, scale, later FROM {{ sampled.units }}{{ " UNION ALL" if not loop.last }}
+{% else %}
+SELECT 0 AS unit, 0 AS stratum, 0 AS size, {{ 0.0 }} AS fraction, {{ 0.0 }} AS scale, {{ 0.0 }} AS later FROM {{ m.series(1) }} WHERE FALSE
+{% endfor %}
+{% endmacro %}
+
+{% macro keys(surveys) %}
+{% for sampled, offset in surveys %}
+SELECT {{ m.bigint("cell") }} + {{ offset }} AS unit, {{ psu_label(sampled.psus.values | map(attribute="kind") | list, "r" if offset else "s") }} AS label
+FROM {{ sampled.psus.cells.dictionary }}{{ " UNION ALL" if not loop.last }}
+{% else %}
+SELECT 0 AS unit, {{ m.text("''") }} AS label FROM {{ m.series(1) }} WHERE FALSE
+{% endfor %}
+{% endmacro %}
+
+{% macro psu_label(kinds, survey) %}'{{ survey }}'{% for kind in kinds %} || CHR(31) || {{ m.text("v" ~ loop.index0, kind) }}{% endfor %}{% endmacro %}
 
 {% macro gathers(entries) %}
 SELECT row_no, node, gather FROM {{ entries }} WHERE gather <> 0
@@ -40,19 +65,28 @@ LEFT JOIN (SELECT * FROM {{ shares }} WHERE stage = {{ stage }}) AS h{{ stage }}
 {% endmacro %}
 
 {# A step's own links, and then its spill: what its nodes add to those of earlier steps. They stay, for layer 0. #}
-{% macro links(entries, shares, sharing, own, spills, span) %}
-{% macro spill(node) %}CASE{% for stage, layer in spills.items() %} WHEN {{ node }} >= {{ stage * span }} THEN {{ layer }}{% endfor %} END{% endmacro %}
-SELECT {% if spills %}CASE WHEN a.node < {{ span }} THEN 0 ELSE {{ spill("b.node") }} END{% else %}0{% endif %} AS layer, b.node AS source, a.node AS target,
+{% macro links(entries, shares, sharing, own, last, layers, reference, referring, offset, span) %}
+{% macro spill(node) %}{{ m.integer("FLOOR(" ~ node ~ " / " ~ dialect.real(span) ~ ")") }} * {{ layers }} + {{ layers - 1 }}{% endmacro %}
+SELECT CASE WHEN a.node < {{ span }} THEN 0 ELSE {{ spill("b.node") }} END AS layer, b.node AS source, a.node AS target,
   SUM(CASE WHEN a.node < {{ span }} THEN b.to_weight + b.to_factor ELSE a.gather * b.to_weight{{ passed(sharing, "a.node", "b.node", span) }} END) AS value
-FROM (SELECT row_no, node, gather FROM {{ entries }} WHERE gather <> 0 AND node < {{ (spills | max if spills else 0) * span }}) AS a
+FROM (SELECT row_no, node, gather FROM {{ entries }} WHERE gather <> 0 AND node < {{ last * span }}) AS a
 JOIN (SELECT * FROM {{ entries }} WHERE to_weight <> 0 OR to_factor <> 0) AS b
   ON b.row_no = a.row_no AND a.node < b.node - MOD(b.node, {{ span }})
 {{ with_shares(shares, sharing, "a.row_no") }}
 GROUP BY b.node, a.node
-{% if spills %}
 UNION ALL
-SELECT {{ spill("node") }}, node, node, 1 FROM {{ entries }} WHERE node >= {{ span }} GROUP BY node
-{% endif %}
+SELECT {{ spill("node") }}, node, node, 1
+FROM (
+  SELECT node FROM {{ entries }} WHERE to_weight <> 0 OR to_factor <> 0 GROUP BY node
+  {% for stage, part in referring %}UNION DISTINCT SELECT {{ stage * span }} + node FROM {{ part }}
+  {% endfor %}
+) AS nodes
+{% for stage, part in referring %}{% for column in reference.columns %}
+UNION ALL
+SELECT 0, {{ stage * span }} + e.node, {{ offset }} + u.{{ column }}, SUM({{ m.double("e.to_factor") }})
+FROM {{ part }} AS e JOIN {{ reference.of_row }} AS u ON u.row_no = e.row_no
+GROUP BY e.node, u.{{ column }}
+{% endfor %}{% endfor %}
 {% for layer, stage, part in own %}
 UNION ALL
 SELECT {{ layer }}, {{ stage * span }} + source, {{ stage * span }} + target, {{ m.double("value") }} FROM {{ part }}

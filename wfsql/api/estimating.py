@@ -17,6 +17,7 @@ from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.estimates.results import Measured
 from wfsql.running.estimation import Found, StepRow, by_step, estimate, replicate_values
+from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql.arrow import from_records, from_rows
 
@@ -30,10 +31,7 @@ class Estimating(Connected, Estimators):
 
     def _found(self, entries: Sequence[Entry], arguments: Entry, *, tests: bool = False) -> Found:
         found = estimate(self._open_run, self._declared(entries, arguments), tests=tests)
-        told = {alert.message for alert in self._run.alerts}
-        for doubt in dict.fromkeys(found.doubts):
-            if doubt not in told:
-                warnings.warn(doubt, stacklevel=5)
+        warn_of_doubts(found.doubts, self._run)
         return found
 
     def tests(self, *entries: Entry, **arguments: Any) -> pa.Table:
@@ -67,13 +65,24 @@ class Estimating(Connected, Estimators):
         return shown(from_rows(types, rows))
 
     def _declared(self, entries: Sequence[Entry], arguments: Entry) -> Sequence[Estimate]:
-        if entries and arguments:
-            raise RecipeError(f"{listing(arguments)} would be ignored beside whole entries. Put it in each entry.")
-        if entries:
-            return RecipeSpec.estimates.parse(entries)
-        if not arguments and not self._run.recipe.estimates:
-            raise RecipeError("the recipe declares no estimates. Say what to estimate, such as the mean of a column.")
-        return [Estimate(arguments)] if arguments else self._run.recipe.estimates
+        return declared_estimates(entries, arguments, self._run.recipe.own_estimates)
+
+
+def declared_estimates(entries: Sequence[Entry], arguments: Entry, default: Sequence[Estimate]) -> Sequence[Estimate]:
+    if entries and arguments:
+        raise RecipeError(f"{listing(arguments)} would be ignored beside whole entries. Put it in each entry.")
+    if entries:
+        return RecipeSpec.estimates.parse(entries)
+    if not arguments and not default:
+        raise RecipeError("the recipe declares no estimates. Say what to estimate, such as the mean of a column.")
+    return [Estimate(arguments)] if arguments else default
+
+
+def warn_of_doubts(doubts: Sequence[str], run: Run) -> None:
+    told = {alert.message for alert in run.alerts}
+    for doubt in dict.fromkeys(doubts):
+        if doubt not in told:
+            warnings.warn(doubt, stacklevel=6)
 
 
 def estimates_table(measured: Sequence[Measured]) -> pa.Table:

@@ -40,8 +40,8 @@ class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResul
         setting = Setting(
             run.sample, run.sources or self._session.sources, run.recipe.base_weight, [step.plan for step in run.steps]
         )
-        estimation = Estimation.of(run, bind_estimates(run, run.recipe.estimates))
-        return Fit(self._session, Variance.of(run.recipe, setting).added_to(run, estimation))
+        estimation = Estimation.of(run, bind_estimates(run, run.recipe.own_estimates))
+        return Fit(self._session, Variance(run.recipe, setting, run.reference, run.earlier).added_to(run, estimation))
 
     def publish(self, name: str | None = None) -> None:
         """Replace the relations `<name>_…` in the database, all or nothing."""

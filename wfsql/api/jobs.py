@@ -6,23 +6,25 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pyarrow as pa
 
 from wfsql.api.fit import Fit
 from wfsql.api.frames import in_order_of
 from wfsql.api.outputs import Outputs, outcome, run_outcome, write_report
+from wfsql.api.periods_fit import PeriodsFit
 from wfsql.api.recipe import Recipe
 from wfsql.api.result_table import shown
 from wfsql.api.results import Results
 from wfsql.api.session import Session
 from wfsql.api.waves import WaveResults, Waves, check_periods, weigh_periods
+from wfsql.core.findings import Alert
 from wfsql.engines.base import Settings
 from wfsql.errors import DataError, RecipeError, counted
 from wfsql.publishing.files import PendingFiles, file_stem, pending_files, write_results
 from wfsql.publishing.loading import published_relation
-from wfsql.publishing.periods import load_published
+from wfsql.publishing.periods import earlier_run, load_published, published_periods
 from wfsql.publishing.publication import Publication
 from wfsql.report.summary import alert_line
 from wfsql.running.execution import execute
@@ -65,10 +67,10 @@ def existing_database(recipe: Recipe, db: Any) -> Any:
     return db if db is not None or not Path(default := default_database(recipe.title)).exists() else default
 
 
-def refuse_warnings(runs: Mapping[str, Run]) -> None:
+def refuse_warnings(alerts: Mapping[str, Sequence[Alert]]) -> None:
     """Each key starts the lines of its run."""
     warnings = [
-        where + alert_line(alert) for where, run in runs.items() for alert in run.alerts if alert.severity == "warning"
+        where + alert_line(alert) for where, some in alerts.items() for alert in some if alert.severity == "warning"
     ]
     if warnings:
         raise DataError(
@@ -104,9 +106,9 @@ def run(
 
 
 def _run_once(recipe: Recipe, session: Session, strict: bool, outputs: Outputs, pending: PendingFiles) -> Run | Waves:
-    finished = execute(recipe, session.sources)
+    finished = execute(recipe, session.sources, earlier=earlier_run(session.workspace, recipe))
     if strict:
-        refuse_warnings({"": finished})
+        refuse_warnings({"": finished.alerts})
     if outputs.folder:
         write_results(finished, recipe.title, outputs.folder, outputs.format, pending)
     if outputs.report:
@@ -120,7 +122,8 @@ def _run_periods(
 ) -> Run | Waves:
     waves, publication = weigh_periods(recipe, session.sources)
     if strict:
-        refuse_warnings({f"{recipe.partition_by} = {label}: ": each for label, each in waves.runs.items()})
+        alerts = {f"{recipe.partition_by} = {label}: ": each.alerts for label, each in waves.runs.items()}
+        refuse_warnings(alerts | {"": waves.shared_alerts})
     if outputs.folder:
         waves.write_results(recipe.title, outputs.folder, outputs.format, pending)
     if outputs.report:
@@ -160,7 +163,9 @@ def validate(
     with Session(existing_database(recipe, db), settings, recipe.folder) as session:
         if recipe.partition_by:
             return WaveResults(check_periods(recipe, session.sources))
-        return Results(execute(recipe, session.sources, with_replicates=False))
+        return Results(
+            execute(recipe, session.sources, with_replicates=False, earlier=earlier_run(session.workspace, recipe))
+        )
 
 
 def load(
@@ -174,11 +179,15 @@ def load(
 ) -> Fit:
     """Open a published run, for new estimates. `con` is a connection or a target; default: `<name>.duckdb`.
 
-    For a recipe with `partition_by`, `partition` names the period.
+    For a recipe with `partition_by`, `partition` names the period. Without it, estimates cover every period or
+    combine them.
     """
     settings = Settings(schema, threads, memory_limit, read_only=True)
     session = Session(default_database(name) if con is None else con, settings, Path.cwd())
     try:
+        if partition is None and (periods := published_periods(session.workspace, name)):
+            # It has Fit's estimators, and its other methods ask for a period.
+            return cast(Fit, PeriodsFit(session, name, periods))
         return Fit(session, load_published(session.workspace, name, partition))
     except BaseException:
         session.close()

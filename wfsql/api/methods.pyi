@@ -25,6 +25,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -45,6 +48,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -58,6 +64,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -69,6 +78,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -82,6 +94,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -93,6 +108,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -106,6 +124,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -117,6 +138,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -131,6 +155,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -142,6 +169,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -156,6 +186,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -167,6 +200,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -181,6 +217,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -192,6 +231,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -206,6 +248,9 @@ class Estimators:
         where: bool | float | str | None = None,
         difference: Any = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -217,6 +262,9 @@ class Estimators:
         - where: Estimate for the rows that meet this condition.
         - difference: Estimate the first domain minus the second, such as {sex: [F, M]}.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -240,6 +288,9 @@ class Estimators:
         by: Sequence[str | int] | int | str | None = (),
         where: bool | float | str | None = None,
         standardize: Any = None,
+        periods: Any = None,
+        change: Literal['previous'] | Sequence[str | float | bool] | None = None,
+        average: Sequence[str | float | bool] | bool | float | str | None = (),
         interval: Literal['logit', 'wilson', 'korn_graubard'] = 'logit',
         level: float = 0.95,
         min_n: int = 30,
@@ -259,6 +310,9 @@ class Estimators:
         - by: The domains.
         - where: Estimate for the rows that meet this condition.
         - standardize: Average a mean or proportion over a column's categories, at these sizes.
+        - periods: With partition_by: a sum over periods, with these coefficients.
+        - change: The later period minus the earlier, or each period minus the one before.
+        - average: The mean over these periods.
         - interval: The interval of a share.
         - level: The level of the interval.
         - min_n: An estimate from fewer cases is flagged.
@@ -270,11 +324,12 @@ class RecipeMethods(RecipeSpec):
         name: int | str | None = None,
         sample: Any = None,
         id: Sequence[str | int] | int | str | None = (),
-        base_weight: bool | float | str,
+        base_weight: Any,
         missing_values: Any = None,
         derive: Any = None,
         partition_by: int | str | None = None,
         publish_columns: Sequence[str | int] | int | str | None = None,
+        reference: Any = None,
         steps: Sequence[Any] | None = (),
         design: Any = None,
         replicates: Any = None,
@@ -285,12 +340,13 @@ class RecipeMethods(RecipeSpec):
         - name: The prefix of everything published. Default: the file's stem.
         - sample: The sample: a row for every selected unit, respondent or not.
         - id: What identifies a row. For a file, default: `row_id`, its row number.
-        - base_weight: The design weight: finite, and not negative.
+        - base_weight: The design weight: finite, and not negative. `{run: wave1}` goes on from a published run.
         - missing_values: For each column, the codes that mean NULL.
         - derive: New columns, in order: each an expression, or bands of a number.
         - partition_by: A column of periods. Each is weighted alone, to its own totals.
         - publish_columns: The sample's columns to publish beside the ids, for later estimates; `[]` for none. Default:
           all.
+        - reference: A second survey, for from_reference and pseudo_weight.
         - steps: The steps, in order.
         - design: The strata and PSUs, for linearised standard errors.
         - replicates: Standard errors from replicates. They take the keys that they lack from design.

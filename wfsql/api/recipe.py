@@ -15,6 +15,7 @@ from wfsql.api.session import Session
 from wfsql.engines.base import Settings
 from wfsql.errors import RecipeError
 from wfsql.models.arguments import GivenEstimator
+from wfsql.publishing.periods import earlier_run
 from wfsql.recipe import yaml_file
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.execution import execute
@@ -69,7 +70,7 @@ class Recipe(RecipeMethods):
             if sources.period is not None:
                 # Under the recipe's own name, publishing this period would replace all the others.
                 recipe = recipe.replace(name=f"{recipe.title}_{sources.period}"[-limits.NAME_CHARACTERS :])
-            return Fit(session, execute(recipe, sources))
+            return Fit(session, execute(recipe, sources, earlier=earlier_run(session.workspace, recipe)))
         except BaseException:
             session.close()
             raise

@@ -17,11 +17,13 @@ from wfsql.core.findings import Alert
 from wfsql.core.progress import progress
 from wfsql.core.sources import Sources
 from wfsql.errors import Problems, WfsqlError, listing
+from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing import relations
 from wfsql.publishing.files import PendingFiles, file_stem, write_rows
-from wfsql.publishing.periods import Period, StoredPeriods, published_periods
+from wfsql.publishing.periods import Period, StoredPeriods, published_combinations, published_periods
 from wfsql.publishing.waves import WavesPublication
-from wfsql.report.summary import alerts_text, printable, summary
+from wfsql.report.summary import alerts_text, estimates_table, printable, summary
+from wfsql.running.combining import Asked, Combiner, combination_alerts, combinations
 from wfsql.running.execution import execute
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
@@ -37,10 +39,24 @@ class Waves:
     runs: dict[str, Run] = field(default_factory=dict)
     unchanged: list[str] = field(default_factory=list)
     removed: list[str] = field(default_factory=list)
+    combined: dict[Asked, list[EstimateRow]] = field(default_factory=dict)
 
     @property
     def shared_alerts(self) -> list[Alert]:
-        return self.periods.whole.alerts()
+        return [*self.periods.whole.alerts(), *combination_alerts(self.combined_rows)]
+
+    @property
+    def combined_rows(self) -> list[EstimateRow]:
+        return [row for rows in self.combined.values() for row in rows]
+
+    def combine(self, kept: Mapping[str, list[EstimateRow]]) -> None:
+        """`kept` has the published combinations, by their keys. Those of unchanged periods still hold."""
+        periods, estimates = self.periods, self.periods.recipe.estimates
+        with periods.workspace.temporary():
+            combiner = Combiner(self.runs.__getitem__, estimates)
+            for asked in combinations(estimates, periods.labels, periods.column):
+                holds = asked.key in kept and set(asked.coefficients) <= set(self.unchanged)
+                self.combined[asked] = kept[asked.key] if holds else [each.row for each in combiner.measured(asked)]
 
     @property
     def shared(self) -> dict[str, pa.Table]:
@@ -62,6 +78,9 @@ class Waves:
         ]
         if suffix in (shared := self.shared):
             parts.insert(0, self.with_period(shared[suffix], None))
+        for asked, rows in self.combined.items() if suffix == "estimates" else ():
+            value = None if asked.period is None else self.periods.values[asked.period]
+            parts.append(self.with_period(from_records(EstimateRow, rows), value))
         return shown(pa.concat_tables(parts))
 
     def weights(self) -> Iterator[pa.Table]:
@@ -103,12 +122,16 @@ def weigh_periods(recipe: RecipeSpec, sources: Sources) -> tuple[Waves, WavesPub
         publication.add(label, run, own.reads())
         return run
 
+    combinations(recipe.estimates, periods.labels, periods.column)  # a wrong period is refused before any is weighted
     _for_each_period(waves, weigh)
+    waves.combine(published_combinations(sources.workspace, recipe.title) if waves.unchanged else {})
+    publication.combined = waves.combined
     return waves, publication
 
 
 def check_periods(recipe: RecipeSpec, sources: Sources) -> Waves:
     waves = Waves(Periods(recipe, sources))
+    combinations(recipe.estimates, waves.periods.labels, waves.periods.column)
     _for_each_period(waves, lambda label: execute(recipe, waves.periods.sources(label), with_replicates=False))
     return waves
 
@@ -171,6 +194,8 @@ class WaveResults:
         for label in self.computed:
             heading = printable(f"{self.partition_by} = {label}")
             parts.append(f"{heading}\n{'=' * len(heading)}\n\n{summary(waves.runs[label])}")
+        if rows := waves.combined_rows:
+            parts.append(f"Across periods\n{'=' * 14}\n\n{estimates_table(rows)}")
         groups = {"Computed": self.computed, "Unchanged": self.unchanged, "Removed": self.removed}
         parts.append("\n".join(printable(f"{what}: {listing(each, 24)}.") for what, each in groups.items() if each))
         return Summary("\n\n".join(parts))
@@ -182,13 +207,15 @@ class WaveResults:
             for label, run in self._waves.runs.items()
         ]
         figures = {
-            "warnings": sum(each["warnings"] for each in partitions),
+            "warnings": sum(each["warnings"] for each in partitions)
+            + sum(alert.severity == "warning" for alert in self._waves.shared_alerts),
             "alerts": [asdict(alert) for alert in self._waves.shared_alerts],
             "partition_by": self.partition_by,
             "computed": list(self.computed),
             "unchanged": list(self.unchanged),
             "removed": list(self.removed),
             "partitions": partitions,
+            "estimates": [asdict(row) for row in self._waves.combined_rows],
         }
         return outcome(self._waves.periods.recipe, self.files, figures)
 

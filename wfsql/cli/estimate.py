@@ -18,7 +18,20 @@ _STATISTICS = {
     "proportion": "the share of each category",
     "quantile": "quantiles, at --p",
 }
-_MODIFIERS = ("p", "family", "by", "where", "difference", "standardize", "interval", "level", "min_n")
+_MODIFIERS = (
+    "p",
+    "family",
+    "by",
+    "where",
+    "difference",
+    "standardize",
+    "change",
+    "average",
+    "periods",
+    "interval",
+    "level",
+    "min_n",
+)
 _OWNERS = {"p": "quantile", "family": "regression", "interval": "proportion or --crosstab"}
 _SUFFIXES = (".csv", ".parquet", ".xlsx")
 
@@ -40,6 +53,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument(
         "--standardize", metavar=("COLUMN", "CATEGORY=SIZE"), nargs="+", help="average over its categories"
     )
+    how.add_argument("--change", metavar="PERIOD", nargs="+", help="between two periods, FROM TO, or: previous")
+    how.add_argument("--average", metavar="PERIOD", nargs="+", help="over these periods")
+    how.add_argument("--periods", metavar="PERIOD=C", nargs="+", help="any other combination of periods")
     how.add_argument("--interval", choices=["logit", "wilson", "korn_graubard"], help="of a share (default: logit)")
     how.add_argument("--level", type=float, help="of the interval (default: 0.95)")
     how.add_argument("--min-n", type=int, metavar="N", help="flag an estimate from fewer cases (default: 30)")
@@ -59,6 +75,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_database(parser)
 
 
+def _numbers(pairs: list[str]) -> dict[str, float]:
+    return {name: float(number) for name, number in (pair.rsplit("=", 1) for pair in pairs)}
+
+
 def _entries(options: argparse.Namespace) -> list[dict[str, Any]]:
     """The call as entries of a recipe's `estimates`."""
     given = {name: getattr(options, name) for name in _MODIFIERS if getattr(options, name) is not None}
@@ -66,12 +86,15 @@ def _entries(options: argparse.Namespace) -> list[dict[str, Any]]:
         given["where"] = options.where[0] if len(options.where) == 1 else f"({') AND ('.join(options.where)})"
     if options.difference:
         given["difference"] = {options.difference[0]: options.difference[1:]}
-    if options.standardize:
-        column, *sizes = options.standardize
-        try:
-            given["standardize"] = {column: {size.rsplit("=", 1)[0]: float(size.rsplit("=", 1)[1]) for size in sizes}}
-        except (IndexError, ValueError):
-            options.wrong_call("--standardize takes a column and its categories' sizes, as in: sex F=51 M=49")
+    try:
+        if options.standardize:
+            given["standardize"] = {options.standardize[0]: _numbers(options.standardize[1:])}
+        if options.periods:
+            given["periods"] = _numbers(options.periods)
+    except ValueError:
+        options.wrong_call("write each as NAME=NUMBER, as in: --standardize sex F=51 M=49, or --periods 2024=-1 2025=1")
+    if options.change == ["previous"]:
+        given["change"] = "previous"
     entries = [
         {statistic: value} | {name: each for name, each in given.items() if statistic in _OWNERS.get(name, statistic)}
         for statistic in (*_STATISTICS, "ratio", "regression", "crosstab")
@@ -96,6 +119,7 @@ def main(options: argparse.Namespace) -> None:
     if options.by_step and is_workbook:
         options.wrong_call("--by-step is written to a .csv or .parquet file")
     from wfsql.api.estimating import estimates_table
+    from wfsql.api.periods_fit import PeriodsFit
     from wfsql.estimates.estimator import TestRow
     from wfsql.publishing.files import pending_files, write_rows
     from wfsql.report.summary import variance_note
@@ -111,10 +135,12 @@ def main(options: argparse.Namespace) -> None:
             rows = fit.export_tables(out, *entries, banner=options.banner or ())
         elif options.by_step:
             rows = fit.variance_by_step(*entries)
+        elif isinstance(fit, PeriodsFit):
+            rows = fit.estimate(*entries)
         else:
             found = fit._found(entries, {}, tests=True)
             rows, tests = estimates_table(found.measured), found.tests
-        note = variance_note(fit._run)
+        note = variance_note((fit.period(fit.periods[-1]) if isinstance(fit, PeriodsFit) else fit)._run)
     for doubt in doubts:
         print(f"warning: {doubt.message}", file=sys.stderr)
     if out and not is_workbook:

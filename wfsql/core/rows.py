@@ -61,6 +61,7 @@ class Rows:
         self.place = ""
         self.weight = "f"
         self.noun = "row"
+        self.absent = ""  # in a panel: the condition that the later wave's file lacks the row
         self.is_large = False
         self.is_empty = False  # then nothing more can be checked
         self._conditions: list[str] = []
@@ -215,7 +216,9 @@ class Rows:
         """A new column of 0 and 1."""
         if value.kind in ("date", "other"):
             raise DataError(f"{value.label} must be a condition: true or false, or 1 or 0. Compare it with something.")
-        column = self.add(role, value.truth)
+        # A unit that a later wave lacks did not respond, and is not known to be anything else.
+        truth = Raw(f"COALESCE(${{own}}, CASE WHEN {self.absent} THEN 0 END)", own=value.truth) if self.absent else None
+        column = self.add(role, truth or value.truth)
         self.require(
             f"{column} IS NULL OR {column} NOT IN (0, 1)",
             "a condition that is neither true (1) nor false (0)",
@@ -227,6 +230,11 @@ class Rows:
     def cells(self, role: str, values: Sequence[Value], most: float = limits.CELLS) -> Cells:
         """Number the combinations of these values among the active rows. NULL is a category."""
         values = [self.held(value) for value in values]
+        for value in values if self.absent else ():
+            remedy = "Use a column of the earlier wave. Where both files have a name, that one starts with the run's."
+            self.require(
+                f"{self.absent} AND {value.sql} IS NULL", f"no {value.label}, since the file lacks them", remedy
+            )
         query = Query("core/rows:dictionary", rows=self.relation, active=self.active, values=values)
         dictionary = self.workspace.view(f"{role}_list", query, f"The cells of {labels_of(values)}, numbered.")
         if not values:

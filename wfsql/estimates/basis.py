@@ -22,21 +22,26 @@ class Deviations:
 
 
 @dataclass(frozen=True)
+class Replicates:
+    table: Relation  # as published
+    center: str
+
+    def of(self, rows: Relation) -> Deviations:
+        def covariances(pairs: Relation, keys: Sequence[str]) -> Sql:
+            context = {"replicates": self.table, "center": self.center}
+            return Query("variance/replicates/rule:covariances", pairs=pairs, keys=keys, **context)
+
+        return Deviations(rows, covariances, is_sparse=False)
+
+
+@dataclass(frozen=True)
 class Basis:
     workspace: Workspace
     stage: int  # the steps that the standard errors account for
     psu_of_row: Relation | None = None
     freedom: Freedom | None = None
-    replicates: Relation | None = None  # as published
-    center: str = ""
+    replicates: Sequence[Replicates] = ()  # the sample's, and then the reference survey's
     linearised: Linearised | None = None
-
-    def of_replicates(self, rows: Relation) -> Deviations:
-        def covariances(pairs: Relation, keys: Sequence[str]) -> Sql:
-            context = {"replicates": self.replicates, "center": self.center}
-            return Query("variance/replicates/rule:covariances", pairs=pairs, keys=keys, **context)
-
-        return Deviations(rows, covariances, is_sparse=False)
 
     def of_nodes(self, rows: Relation) -> Deviations:
         """`rows` has an estimate's sums on the nodes, as `unit`."""

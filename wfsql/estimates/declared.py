@@ -11,6 +11,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, place_in
 
 STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression", "crosstab")
+COMBINATIONS = ("periods", "change", "average")
 FEW_CASES = 30
 
 _EXPRESSION = kinds.optional(kinds.EXPRESSION)
@@ -50,6 +51,17 @@ class Estimate(Declaration):
         "Average a mean or proportion over a column's categories, at these sizes.",
         None,
     )
+    periods = Argument(
+        kinds.optional(kinds.mapping(kinds.NUMBER, "a period")),
+        "With partition_by: a sum over periods, with these coefficients.",
+        None,
+    )
+    change = Argument(
+        kinds.optional(kinds.either(kinds.pair(kinds.CATEGORY, "two periods [from, to]"), kinds.choice("previous"))),
+        "The later period minus the earlier, or each period minus the one before.",
+        None,
+    )
+    average = Argument(kinds.several(kinds.CATEGORY), "The mean over these periods.", ())
     interval = Argument(kinds.choice("logit", "wilson", "korn_graubard"), "The interval of a share.", "logit")
     level = Argument(_FRACTION, "The level of the interval.", 0.95)
     min_n = Argument(kinds.whole(1, 10**9), "An estimate from fewer cases is flagged.", FEW_CASES)
@@ -68,6 +80,12 @@ class Estimate(Declaration):
         self._check_combinations()
 
     def _check_combinations(self) -> None:
+        if len(combinations := [key for key in COMBINATIONS if key in self.given]) > 1:
+            raise RecipeError(f"an estimate takes one of {listing(combinations)}. Declare it once for each.")
+        if combinations:
+            self.refuse("for a combination of periods, whose interval is symmetric", "interval")
+            if not (any(self.periods.values()) if self.periods else self.change or self.average):
+                raise RecipeError(f"{combinations[0]} must name a period that counts.")
         if not self.proportion and not self.crosstab:
             self.refuse("without proportion or crosstab", "interval")
         elif self.difference:
@@ -90,6 +108,11 @@ class Estimate(Declaration):
                 raise RecipeError("difference takes one column and two of its categories, such as {sex: [F, M]}.")
             if column.casefold() in map(str.casefold, self.by):
                 raise RecipeError(f"{column} is in both by and difference. Remove it from by.")
+
+    @property
+    def combines_periods(self) -> str | None:
+        """The key by which it does."""
+        return next((key for key in COMBINATIONS if key in self.given), None)
 
     @property
     def kind(self) -> str:

@@ -39,6 +39,8 @@ class EstimateRow:
     filter: str | None = None
     ci_level: float | None = None
     p_value: float | None = None
+    periods: str | None = None  # of a combination, such as `2025-02 - 2025-01`
+    overlap: float | None = None  # the share of PSUs that its periods have in common
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ class Estimator(ABC):
     request: Sums  # the largest thing that `measure` asks for
 
     @abstractmethod
-    def measure(self, weights: Weights) -> None: ...
+    def measure(self, weights: Weights, part: int = 0) -> None:
+        """`part` numbers the run's sets of replicates."""
 
 
 class Tally(Estimator):
@@ -67,14 +70,14 @@ class Tally(Estimator):
 
     def __init__(self, request: Sums) -> None:
         self.request = request
-        self.sums: Relation | None = None
+        self.sums: dict[int, Relation] = {}
         self._lock = threading.Lock()
 
-    def measure(self, weights: Weights) -> None:
+    def measure(self, weights: Weights, part: int = 0) -> None:
         workspace = weights.workspace
         batch = workspace.store(weights.sums(self.request))  # outside the lock
         with self._lock:
-            if self.sums is None:
-                self.sums = workspace.store(workspace.where(batch, "TRUE", "tally"), lasting=True)
+            if part in self.sums:
+                workspace.append(self.sums[part], batch)
             else:
-                workspace.append(self.sums, batch)
+                self.sums[part] = workspace.store(workspace.where(batch, "TRUE", "tally"), lasting=True)

@@ -18,11 +18,11 @@ from wfsql.sql.arrow import Array, from_arrays
 class _Refits(Estimator):
     def __init__(self, model: Coefficients) -> None:
         self.request = model.request
-        self.by_start: dict[int, Array] = {}
+        self.by_start: dict[int, dict[int, Array]] = {}  # by part
         self._model = model
 
-    def measure(self, weights: Weights) -> None:
-        self.by_start[weights.replicates.start] = self._model.fit(weights)
+    def measure(self, weights: Weights, part: int = 0) -> None:
+        self.by_start.setdefault(part, {})[weights.replicates.start] = self._model.fit(weights)
 
 
 class Regression(Statistic):
@@ -38,7 +38,12 @@ class Regression(Statistic):
     def _table(self, values: Array, first: int) -> Relation:
         unit, domain, item = (each.ravel().astype(np.int32) for each in np.indices(values.shape))
         rows = from_arrays({"domain": domain, "item": item, "unit": unit + first, "d": values.ravel()})
-        return self.workspace.fitted("coefficients", rows, "The regression's coefficients.")
+        model, query = self._model, None
+        if model and model.live and not first:
+            context = {"live": model.live, "subject": self.subject, "width": values.shape[2]}
+            query = Query("estimates/statistics:solved", **context)
+        because = model.fixed_because if model else ""
+        return self.workspace.fitted("coefficients", rows, "The regression's coefficients.", query, because)
 
     def series(self, basis: Basis, level: Sql | float) -> Series:
         workspace, influence, deviations = self.workspace, None, []
@@ -48,10 +53,10 @@ class Regression(Statistic):
             influence = workspace.store(self._view("by_coefficient", influence=rows, width=self._values.shape[2]))
         context = {"supports": supports, "influence": influence, "weighted": self.weighted}
         points = workspace.store(self._view("coefficients", values=self._table(self._values, 0), **context))
-        if self._model and basis.replicates:
-            refits = np.concatenate([values for _, values in sorted(self._refits.by_start.items())])
+        for part, replicates in enumerate(basis.replicates if self._model else ()):
+            refits = np.concatenate([values for _, values in sorted(self._refits.by_start[part].items())])
             table = self._table(refits - self._values, 1)
-            deviations.append(basis.of_replicates(self._view("refitted", values=table, replicates=basis.replicates)))
+            deviations.append(replicates.of(self._view("refitted", values=table, replicates=replicates.table)))
         if influence and basis.linearised:
             sums = workspace.view("node_sums", basis.linearised.sums(influence, ["d"], basis.stage))
             columns = {"domain": "domain", "item": "item", "unit": "rep", "d": "d"}

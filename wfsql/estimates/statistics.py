@@ -50,8 +50,8 @@ class Stage:
 
     def release(self) -> None:
         for each in self.estimators:
-            if isinstance(each, Tally) and each.sums:
-                self.workspace.drop(each.sums)
+            for sums in each.sums.values() if isinstance(each, Tally) else ():
+                self.workspace.drop(sums)
 
 
 class Statistic(ABC):
@@ -94,10 +94,9 @@ class Ratio(Statistic):
         sums = self._by_item(self._view("moments", weighted=self._terms))
         points = workspace.store(self._view("points", supports=supports, items=subject.items, sums=sums, kind=kind))
         deviations = []
-        if basis.replicates:
-            assert self._tally.sums
-            context = {"sums": self._by_item(self._tally.sums), "replicates": basis.replicates}
-            deviations.append(basis.of_replicates(self._view("replicated", points=points, kind=kind, **context)))
+        for part, replicates in enumerate(basis.replicates):
+            context = {"sums": self._by_item(self._tally.sums[part]), "replicates": replicates.table}
+            deviations.append(replicates.of(self._view("replicated", points=points, kind=kind, **context)))
         if basis.linearised:
             names = [name for name, _ in self._tally.request.values]
             query = basis.linearised.sums(self._view("influence", weighted=self._terms), names, basis.stage)

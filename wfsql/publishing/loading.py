@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from dataclasses import fields, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,13 +19,14 @@ from wfsql.core.workspace import Workspace
 from wfsql.engines.ownership import run_names
 from wfsql.errors import DataError, listing
 from wfsql.estimates.estimator import EstimateRow, TestRow
-from wfsql.publishing.manifest import FORMAT_VERSION, internal_name, step_part
+from wfsql.publishing.manifest import FORMAT_VERSION, OF_REFERENCE, internal_name, step_part
 from wfsql.recipe import yaml_file
 from wfsql.running.published_columns import WITHHELD
 from wfsql.running.run import Origin, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Raw, Relation
 from wfsql.variance.linearised import Linearised
+from wfsql.variance.reference import in_one_psu
 from wfsql.variance.replicates.design import Design
 from wfsql.variance.replicates.factors import Deletions, Factors, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
@@ -85,7 +86,11 @@ class Loader:
         manifest = self.manifest
         table = Table(manifest["sample"], self._internal("sample"), [Column(**each) for each in manifest["columns"]])
         table.path = Path(path) if (path := manifest.get("sample_path")) else None
-        recipe = RecipeSpec.from_mapping(yaml_file.load(manifest["recipe"], ""))
+        waves = (
+            RecipeSpec.from_mapping(yaml_file.load(text, ""))
+            for text in [*manifest.get("earlier", ()), manifest["recipe"]]
+        )
+        recipe = reduce(lambda earlier, later: later.after(earlier), waves)
         table.if_absent = "" if recipe.publish_columns is None else WITHHELD
         adjustments = [self._adjustment(stage, step) for stage, step in enumerate(manifest["steps"], 1)]
         findings = Findings(
@@ -107,7 +112,10 @@ class Loader:
             estimates=self._records("estimates", EstimateRow),
             origin=Origin(self.name, self._last_record(), manifest["step_sql"]),
             tests=self._records("tests", TestRow) if "linearised" in manifest else [],
-            linearised=self._linearised(facts) if (facts := manifest.get("linearised")) else None,
+            reference_replicated=self._replicated(other, adjustments, OF_REFERENCE)
+            if (other := manifest.get("reference_replicates"))
+            else None,
+            derivatives=self._linearised(facts) if (facts := manifest.get("linearised")) else None,
         )
 
     def _linearised(self, facts: dict[str, Any]) -> Linearised:
@@ -116,8 +124,8 @@ class Loader:
     def _last_record(self) -> dict[str, Any]:
         return max(self._rows(f"{self.name}_runs"), key=lambda row: row["run_at"])
 
-    def _tables(self, stage: int, roles: list[str]) -> dict[str, Relation]:
-        return {role: self._internal(step_part(stage, role)) for role in roles}
+    def _tables(self, stage: int, roles: list[str], prefix: str = "") -> dict[str, Relation]:
+        return {role: self._internal(prefix + step_part(stage, role)) for role in roles}
 
     def _adjustment(self, stage: int, step: dict[str, Any]) -> Adjustment:
         return Adjustment(
@@ -130,24 +138,34 @@ class Loader:
             tuple(step["target_columns"]),
         )
 
-    def _replicated(self, stored: dict[str, Any], adjustments: list[Adjustment]) -> Replicated:
-        rows = sorted(self._rows(f"{self.name}_replicates"), key=lambda row: row["replicate"])
+    def _replicated(self, stored: dict[str, Any], adjustments: list[Adjustment], prefix: str = "") -> Replicated:
+        listed = internal_name(self.name, f"{prefix}replicates") if prefix else f"{self.name}_replicates"
+        rows = sorted(self._rows(listed), key=lambda row: row["replicate"])
         scales, groups, status = (
             np.array([row[key] for row in rows]) for key in ("design_scale", "variance_group", "status")
         )
         rule = replace(VarianceRule.of(scales, stored["center"], stored["df"], groups), failed=status != "ok")
-        factors = _FORMS[stored["form"]](stored["count"], self._internal("factors"))
+        factors = _FORMS[stored["form"]](stored["count"], self._internal(f"{prefix}factors"))
         weighted, freedom = self._internal("rows"), None
+        if prefix:
+            weighted = in_one_psu(weighted, [name for name, _ in self.workspace.describe(weighted)])
         if stored.get("freedom"):
             has_strata, *bounds = stored["freedom"]
             freedom = Freedom(self._internal("strata") if has_strata else None, *bounds)
         return Replicated(
             self.workspace,
             Design(
-                stored["method"], factors, rule, weighted, self._internal("psus"), tuple(stored["columns"]), freedom
+                stored["method"],
+                factors,
+                rule,
+                weighted,
+                self._internal(f"{prefix}psus"),
+                tuple(stored["columns"]),
+                freedom,
             ),
             weighted,
             adjustments,
-            [self._tables(stage, step["fitted"]) for stage, step in enumerate(self.manifest["steps"], 1)],
+            [self._tables(stage, step["fitted"], prefix) for stage, step in enumerate(self.manifest["steps"], 1)],
             {row["replicate"]: row["reason"] for row in rows if row["status"] != "ok"},
+            self._relation(listed),
         )

@@ -10,11 +10,9 @@ from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import FEW_CASES
 from wfsql.estimates.statistics import Ratio, Stage, Subject
 from wfsql.publishing.calls import Home, Parameter, Writer, hole
-from wfsql.running.estimation import basis_of
+from wfsql.running.estimation import basis_of, measure_at_once
 from wfsql.running.run import Run
 from wfsql.sql import Dialect, Query, Relation, Text
-from wfsql.variance.replicates.batch import Batch
-from wfsql.variance.replicates.grains import Grains
 
 _VALUE = Parameter("value", "TEXT")
 _OWN_PARAMETERS = {
@@ -78,11 +76,7 @@ def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: R
         cases = view("by_item", cases=cases, items=items)
     stage = Stage(workspace, run.rows, f"w{run.last_stage}")
     statistic = Ratio(kind, Subject(cases, domains, items), stage)
-    if replicated := run.replicated:
-        every = range(1, replicated.count + 1)
-        grains = Grains(workspace, replicated.rows, replicated.adjustments)
-        batch = Batch(grains, replicated.design.factors.batch(workspace, every), every, replicated.tables)
-        stage.estimators[0].measure(batch.after(run.last_stage))
+    measure_at_once(run, stage)
     basis = basis_of(run, workspace, replicates)
     series = statistic.series(basis, call.level)
     name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name

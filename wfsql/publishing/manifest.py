@@ -12,10 +12,14 @@ from wfsql.core.chain import Tables
 from wfsql.core.step import Adjustment
 from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
 from wfsql.running.step_sql import step_sql
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors
+from wfsql.variance.replicates.replicated import Replicated
 
 FORMAT_VERSION = 2
+# Starts the names of the tables that hold the reference survey's replicates.
+OF_REFERENCE = "ref_"
 
 
 def internal_name(name: str, part: str) -> str:
@@ -27,8 +31,7 @@ def step_part(stage: int, role: str) -> str:
 
 
 def describe(run: Run) -> dict[str, Any]:
-    replicated = run.replicated
-    tables = replicated.tables if replicated else [None] * run.last_stage
+    tables = run.replications[0].tables if run.replications else [None] * run.last_stage
     return {
         "format_version": FORMAT_VERSION,
         "recipe": run.recipe.record(),
@@ -39,17 +42,28 @@ def describe(run: Run) -> dict[str, Any]:
         "id_columns": run.id_columns,
         "steps": [_step(run, *each) for each in zip(run.adjustments, tables, strict=True)],
         "step_sql": step_sql(run),
-        "replicates": replicated
-        and {
-            "method": replicated.design.method,
-            "form": _form(replicated.design.factors),
-            "count": replicated.count,
-            "center": replicated.design.rule.center,
-            "df": replicated.design.rule.df,
-            "columns": replicated.design.columns,
-            "freedom": (freedom := replicated.design.freedom) and [bool(freedom.psus), freedom.fixed, freedom.most],
-        },
-        "linearised": run.linearised and run.linearised.facts(),
+        "replicates": run.replicated and _replicates(run.replicated),
+        "reference_replicates": run.reference_replicated and _replicates(run.reference_replicated),
+        "linearised": run.derivatives and run.derivatives.facts(),
+        "earlier": _earlier_recipes(run.recipe),
+    }
+
+
+def _earlier_recipes(recipe: RecipeSpec) -> list[str]:
+    """Of a panel, from its first wave on."""
+    return [*_earlier_recipes(recipe.earlier), recipe.earlier.record()] if recipe.earlier else []
+
+
+def _replicates(replicated: Replicated) -> dict[str, Any]:
+    design = replicated.design
+    return {
+        "method": design.method,
+        "form": _form(design.factors),
+        "count": replicated.count,
+        "center": design.rule.center,
+        "df": design.rule.df,
+        "columns": design.columns,
+        "freedom": design.freedom and [bool(design.freedom.psus), design.freedom.fixed, design.freedom.most],
     }
 
 

@@ -5,18 +5,24 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from operator import itemgetter
 from typing import Any
 
 from wfsql.core.sources import Column
 from wfsql.core.workspace import Workspace
-from wfsql.errors import DataError
+from wfsql.errors import DataError, located
+from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing.loading import Loader, load_run, published_relation
 from wfsql.publishing.manifest import internal_name
 from wfsql.publishing.stacks import KEY, LINE, one_period
+from wfsql.recipe.earlier import EarlierRun
 from wfsql.running.periods import choose_period
 from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query, Relation
+
+COMBINATION = "wfsql_combination"
 
 
 @dataclass(frozen=True)
@@ -115,3 +121,26 @@ def load_published(workspace: Workspace, name: str, partition: Any) -> Run:
             if period.prefix == name:
                 return StoredPeriods(workspace, whole, [period]).run(period)
     return load_run(workspace, name)
+
+
+def earlier_run(workspace: Workspace, recipe: RecipeSpec) -> Run | None:
+    """The published run that a panel's wave goes on from."""
+    if not isinstance(recipe.base_weight, EarlierRun):
+        return None
+    declared = recipe.base_weight.declared
+    with located(recipe.place("base_weight")):
+        if declared.run.casefold() == recipe.title.casefold():
+            raise DataError(
+                f"this recipe would replace {recipe.base_weight}, which it goes on from. Give it another name."
+            )
+        return load_published(workspace, declared.run, declared.partition)
+
+
+def published_combinations(workspace: Workspace, name: str) -> dict[str, list[EstimateRow]]:
+    """The rows that span periods, by the key of their combination."""
+    found = defaultdict(list)
+    for row in sorted(
+        workspace.records(published_relation(workspace, internal_name(name, "combined"))), key=itemgetter(LINE)
+    ):
+        found[row[COMBINATION]].append(EstimateRow(**{each.name: row[each.name] for each in fields(EstimateRow)}))
+    return found

@@ -11,19 +11,20 @@ from typing import Any, TypeAlias
 
 import pyarrow as pa
 
-from wfsql.core.chain import keys_of, multipliers_of
+from wfsql.core.chain import Tables, keys_of, multipliers_of
 from wfsql.engines.base import Item
 from wfsql.estimates.cases import distinct_labels
 from wfsql.publishing import relations
 from wfsql.publishing.calls import Home
 from wfsql.publishing.homes import home_of
 from wfsql.publishing.macros import MACROS, table_macro
-from wfsql.publishing.manifest import describe, internal_name, step_part
+from wfsql.publishing.manifest import OF_REFERENCE, describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
 from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_rows
+from wfsql.variance.reference import in_one_psu
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
 
@@ -100,41 +101,48 @@ class Publication:
         source = run.replicated.rows if run.replicated else run.rows
         rows = self._internal("rows", Query("core/relations:select", source=source, columns=columns))
         stored = replace(run, sample=replace(run.sample, table=table), rows=rows)
-        if linearised := run.linearised:
+        if derivatives := run.derivatives:
             tables: dict[str, Any] = {
-                part: self._internal(part, getattr(linearised, part)) for part in linearised.TABLES
+                part: self._internal(part, getattr(derivatives, part)) for part in derivatives.TABLES
             }
-            stored = replace(stored, linearised=replace(linearised, **tables))
-        if not run.replicated:
+            stored = replace(stored, derivatives=replace(derivatives, **tables))
+        if not run.replications:
             return stored
-        replicated = self._stored_replicates(replace(run.replicated, rows=rows))
-        return replace(stored, adjustments=replicated.adjustments, replicated=replicated)
+        adjustments = [
+            replace(adjustment, static=self._copies(stage, adjustment.static))
+            for stage, adjustment in enumerate(run.adjustments, 1)
+        ]
+        stored = replace(stored, adjustments=adjustments)
+        if run.replicated:
+            stored = replace(
+                stored, replicated=self._stored_replicates(replace(run.replicated, rows=rows, adjustments=adjustments))
+            )
+        if other := run.reference_replicated:
+            other = replace(other, rows=in_one_psu(rows, _kept_columns(run)), adjustments=adjustments)
+            other.published = self._internal(f"{OF_REFERENCE}replicates", other.table())
+            stored = replace(stored, reference_replicated=self._stored_replicates(other, OF_REFERENCE))
+        return stored
 
-    def _stored_replicates(self, replicated: Replicated) -> Replicated:
-        def copies(stage: int, tables: dict[str, Relation]) -> dict[str, Relation]:
-            return {role: self._internal(step_part(stage, role), table) for role, table in tables.items()}
+    def _copies(self, stage: int, tables: Tables, prefix: str = "") -> dict[str, Relation]:
+        return {role: self._internal(prefix + step_part(stage, role), table) for role, table in tables.items()}
 
+    def _stored_replicates(self, replicated: Replicated, prefix: str = "") -> Replicated:
         design, freedom = replicated.design, replicated.design.freedom
         if freedom and freedom.psus:
             freedom = replace(freedom, psus=self._internal("strata", freedom.psus))
+        factors, psus = (
+            self._stored_factors(design.factors, f"{prefix}factors"),
+            self._internal(f"{prefix}psus", design.psus),
+        )
         return replace(
             replicated,
-            design=replace(
-                design,
-                factors=self._stored_factors(design.factors),
-                psus=self._internal("psus", design.psus),
-                freedom=freedom,
-            ),
-            adjustments=[
-                replace(adjustment, static=copies(stage, dict(adjustment.static)))
-                for stage, adjustment in enumerate(replicated.adjustments, 1)
-            ],
-            tables=[copies(stage, dict(tables)) for stage, tables in enumerate(replicated.tables, 1)],
+            design=replace(design, factors=factors, psus=psus, freedom=freedom),
+            tables=[self._copies(stage, tables, prefix) for stage, tables in enumerate(replicated.tables, 1)],
         )
 
-    def _stored_factors(self, factors: Factors) -> Factors:
+    def _stored_factors(self, factors: Factors, part: str) -> Factors:
         if isinstance(factors, Deletions):
-            return Deletions(factors.count, self._internal("factors", factors.deletions))
+            return Deletions(factors.count, self._internal(part, factors.deletions))
         if isinstance(factors, DrawnBlocks):
-            return factors.stored_in(self._internal("factors", factors.rows(range(1, factors.count + 1))))
-        return StoredBlocks(factors.count, self._internal("factors", factors.blocks))
+            return factors.stored_in(self._internal(part, factors.rows(range(1, factors.count + 1))))
+        return StoredBlocks(factors.count, self._internal(part, factors.blocks))

@@ -17,20 +17,22 @@ import pyarrow as pa
 
 from wfsql.engines.base import Item
 from wfsql.errors import DataError, EngineError
+from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing import relations
 from wfsql.publishing.calls import Home, Parameter, Placed
 from wfsql.publishing.homes import home_of, typed
 from wfsql.publishing.loading import published_relation
 from wfsql.publishing.macros import MACROS
 from wfsql.publishing.manifest import internal_name
-from wfsql.publishing.periods import Period, published_periods, stack_name
+from wfsql.publishing.periods import COMBINATION, Period, published_periods, stack_name
 from wfsql.publishing.publication import Content, Publication
-from wfsql.publishing.stacks import KEY, Stack, one_period, other_than
+from wfsql.publishing.stacks import KEY, LINE, Stack, one_period, other_than
 from wfsql.publishing.statements import Statements, unplaced_table
+from wfsql.running.combining import Asked
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
 from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text
-from wfsql.sql.arrow import from_rows
+from wfsql.sql.arrow import from_records, from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
 
@@ -45,6 +47,7 @@ class WavesPublication:
         self.index = published_relation(self.workspace, internal_name(name, "waves"))
         self.stacks: dict[str, Stack] = defaultdict(lambda: Stack(self.workspace))
         self.log = Stack(self.workspace)
+        self.combined: Mapping[Asked, Sequence[EstimateRow]] = {}
         self._periods = periods
         self._kept = [earlier[label] for label in kept]
         self._states = {period.label: period for period in self._kept}
@@ -102,6 +105,7 @@ class WavesPublication:
             suffixes = dict.fromkeys(suffix for period in states for suffix in period.tables)
             items = [self._table(stack_name(name, suffix), self.stacks[suffix], suffix) for suffix in suffixes]
             items += [Item(internal_name(name, f"shared_{suffix}"), "table", rows) for suffix, rows in shared.items()]
+            items.append(Item(internal_name(name, "combined"), "table", self._combined()))
             log = self.log.rows() or self._no_rows(f"{name}_runs", "run_at")
             items.append(Item(f"{name}_runs", "log", workspace.sql(log)))
             macros, token = self._macros(_keys(states))
@@ -110,6 +114,18 @@ class WavesPublication:
             items.append(Item(self._anchor, "table", anchor))
             items.append(self._table(self.index.name, self._entries, "__manifest"))
             workspace.engine.publish(name, [*items, *self._public_views(states, shared), *macros], self._require_kept)
+
+    def _combined(self) -> pa.Table:
+        listed = [(asked, row) for asked, rows in self.combined.items() for row in rows]
+        keys = (
+            (None if asked.period is None else self._states[asked.period].key, asked.key, line)
+            for line, (asked, _) in enumerate(listed)
+        )
+        rows, more = (
+            from_records(EstimateRow, [row for _, row in listed]),
+            from_rows({KEY: "int", COMBINATION: "str", LINE: "int"}, keys),
+        )
+        return pa.Table.from_arrays([*rows.columns, *more.columns], [*rows.schema.names, *more.schema.names])
 
     def _require_kept(self) -> None:
         now = published_periods(self.workspace, self.name) if self._kept else {}
@@ -141,6 +157,16 @@ class WavesPublication:
                 keys = _keys(states[:1] if suffix == "history" else states)
                 texts = self.statements["view"][f"_{suffix}"].written_out(keys, workspace.engine.published_name)
                 query = Query("publishing/waves:together", statements=texts)
+            if suffix == "estimates":
+                rows = published_relation(workspace, internal_name(name, "combined"))
+                combined = Query(
+                    "publishing/waves:joined",
+                    rows=rows,
+                    columns=list(map(Name, columns or ())),
+                    join="LEFT JOIN",
+                    **context,
+                )
+                query = Query("publishing/waves:together", statements=[query, combined])
             if suffix in shared:
                 rows = published_relation(workspace, internal_name(name, f"shared_{suffix}"))
                 query = Query("publishing/waves:with_shared", together=query, shared=rows, column=self.column)

@@ -160,6 +160,11 @@ class Declaration:
     def place(self, key: str = "") -> str:
         return place_in(self._written, key, self.label)
 
+    def rewritten(self, keys: Mapping[str, Any]) -> Frozen[Any]:
+        """Other keys, at the same place in the file."""
+        old = self._written
+        return Frozen(keys, old.file, old.line, old.lines) if isinstance(old, Frozen) else Frozen(keys)
+
     def written(self) -> dict[str, Any]:
         """The arguments as a recipe file holds them."""
         method = {"method": self.method_name} if self.method_name else {}

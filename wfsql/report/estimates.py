@@ -65,7 +65,7 @@ def _spread(row: EstimateRow, replicates: Array) -> Spread | None:
 
 def view_estimates(run: Run) -> list[EstimateView]:
     """The first of the run's estimates, as many as a page can hold."""
-    declared = [each for each in run.recipe.estimates if not each.crosstab][:_MOST_DECLARED]
+    declared = [each for each in run.recipe.own_estimates if not each.crosstab][:_MOST_DECLARED]
     if not declared:
         return []
     paths: dict[_Key, list[StepRow]] = {}

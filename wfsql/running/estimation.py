@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from wfsql import limits
 from wfsql.core.chain import surviving_weight
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, EngineError, Problems, RecipeError, located
 from wfsql.estimates.alerts import estimate_alerts
-from wfsql.estimates.basis import Basis
+from wfsql.estimates.basis import Basis, Replicates
 from wfsql.estimates.cases import Cases, Study
-from wfsql.estimates.declared import Estimate
+from wfsql.estimates.declared import COMBINATIONS, Estimate
 from wfsql.estimates.estimator import TestRow
 from wfsql.estimates.results import Measured, Result, results_of
 from wfsql.estimates.statistics import Stage
@@ -21,6 +22,7 @@ from wfsql.running.run import Run
 from wfsql.sql import Query, Relation
 from wfsql.variance.replicates.batch import Batch
 from wfsql.variance.replicates.design import ByPsu
+from wfsql.variance.replicates.grains import Grains
 from wfsql.variance.replicates.replicated import Replicated
 from wfsql.variance.strata import Freedom, Psus
 
@@ -51,22 +53,27 @@ class Found:
 def basis_of(run: Run, workspace: Workspace | None = None, replicates: Relation | None = None) -> Basis:
     """For the final weights. `replicates` is the published table of them, if that is to be read."""
     workspace = workspace or run.workspace
-    if replicated := run.replicated:
-        table = replicates or workspace.upload("replicates", replicated.table())
-        freedom = replicated.design.freedom or _freedom_of_format_1(run, replicated)
-        return Basis(workspace, run.last_stage, replicated.rows, freedom, table, replicated.design.rule.center)
-    if linearised := run.linearised:
-        return Basis(
-            workspace, run.last_stage, linearised.psu_of_row(workspace), linearised.freedom, linearised=linearised
+    parts = [
+        Replicates(
+            (each is run.replicated and replicates) or each.published or workspace.upload("replicates", each.table()),
+            each.design.rule.center,
         )
+        for each in run.replications
+    ]
+    if replicated := run.replicated:
+        freedom = freedom_of(run, replicated)
+        linearised = run.derivatives and run.derivatives.of_reference(workspace)
+        return Basis(workspace, run.last_stage, replicated.rows, freedom, parts, linearised)
+    if linearised := run.linearised:
+        return Basis(workspace, run.last_stage, linearised.psu_of_row(workspace), linearised.freedom, parts, linearised)
     return Basis(workspace, run.last_stage)
 
 
-def _freedom_of_format_1(run: Run, replicated: Replicated) -> Freedom:
-    """It did not store its strata, but its sample gives them again."""
-    declared, design = run.recipe.replicates, replicated.design
-    if not isinstance(declared, ByPsu):
-        return Freedom(None, design.rule.df)
+def freedom_of(run: Run, replicated: Replicated) -> Freedom:
+    """A run of format 1 did not store its strata, but its sample gives them again."""
+    declared, design = run.recipe.replication, replicated.design
+    if design.freedom or not isinstance(declared, ByPsu):
+        return design.freedom or Freedom(None, design.rule.df)
     return declared.freedom(Psus(declared, run.sample, design.columns), replicated.count)
 
 
@@ -132,10 +139,12 @@ def _refuse_repeats(results: Sequence[Result]) -> None:
             seen[key] = result.declared
 
 
-def bind_estimates(run: Run, declared: Sequence[Estimate]) -> list[Study]:
+def bind_estimates(run: Run, declared: Sequence[Estimate], *, across_periods: bool = False) -> list[Study]:
     problems, studies = Problems(), []
     for each in declared:
         with problems.gather(each.place()):
+            if not across_periods:
+                each.refuse("in a single run: it needs one with partition_by, loaded without partition", *COMBINATIONS)
             studies += Study.of(each, run.sample)
     problems.raise_any()
     return studies
@@ -163,20 +172,28 @@ def _read_cases(run: Run, studies: Sequence[Study], *, early: bool = False) -> l
 
 def measure(run: Run, stages: Sequence[tuple[int, Estimation]]) -> None:
     """On the run's replicates, if it has any."""
-    if not (replicated := run.replicated):
-        return
 
-    def work(batch: Batch) -> None:
+    def work(part: int, batch: Batch) -> None:
         for stage, estimation in stages:
             for estimator in estimation.stage.estimators:
-                estimator.measure(batch.after(stage))
+                estimator.measure(batch.after(stage), part)
 
-    stages[0][1].check_size(replicated.count)
-    with ExitStack() as stack:
-        grains = replicated.grains()
-        stack.callback(grains.drop)
-        widths = [grains.width(stage, [each.request for each in found.stage.estimators]) for stage, found in stages]
-        replicated.for_each_batch(grains, max(widths), work)
+    for part, replicated in enumerate(run.replications):
+        stages[0][1].check_size(replicated.count)
+        with ExitStack() as stack:
+            grains = replicated.grains()
+            stack.callback(grains.drop)
+            widths = [grains.width(stage, [each.request for each in found.stage.estimators]) for stage, found in stages]
+            replicated.for_each_batch(grains, max(widths), partial(work, part))
+
+
+def measure_at_once(run: Run, stage: Stage) -> None:
+    """In one batch, for a statement that stores nothing."""
+    for part, replicated in enumerate(run.replications):
+        grains = Grains(stage.workspace, replicated.rows, replicated.adjustments)
+        batch = replicated.batch(grains, range(1, replicated.count + 1), replicated.tables)
+        for estimator in stage.estimators:
+            estimator.measure(batch.after(run.last_stage), part)
 
 
 def estimate(run: Run, estimates: Sequence[Estimate], *, tests: bool = False, values: bool = False) -> Found:
@@ -199,7 +216,7 @@ def replicate_values(run: Run, estimates: Sequence[Estimate]) -> list[Measured]:
 
 def published_estimates(run: Run) -> Query:
     """The recipe's estimates as one query, with their linearised standard errors."""
-    estimation, basis = Estimation.of(run, bind_estimates(run, run.recipe.estimates)), basis_of(run)
+    estimation, basis = Estimation.of(run, bind_estimates(run, run.recipe.own_estimates)), basis_of(run)
     with run.workspace.section("estimate", "estimates"):
         parts = [run.workspace.view("estimate", result.published(basis)) for result in estimation.results]
     return Query("core/relations:union", sources=parts)
@@ -218,7 +235,9 @@ def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
             for stage, estimation in stages
         ]
         fixed = Estimation(run, cases, run.last_stage)
-        as_fixed = replace(run, replicated=run.replicated and _with_fixed_weights(run.replicated))
+        as_fixed = replace(
+            run, replicated=run.replicated and _with_fixed_weights(run.replicated), reference_replicated=None
+        )
         measure(as_fixed, [(0, fixed)])
         rows = []
         for last in fixed.found(replace(basis_of(as_fixed), stage=0), whole=False).measured:
@@ -238,4 +257,4 @@ def _with_fixed_weights(replicated: Replicated) -> Replicated:
     columns = {"row_no": "row_no", "psu": "psu", "w0": f"w{len(replicated.adjustments)}"}
     rows = workspace.view("fixed", Query("core/relations:select", source=replicated.rows, columns=columns))
     design = replace(replicated.design, rule=rule.without(rule.failed & False))
-    return replace(replicated, design=design, rows=rows, adjustments=(), tables=[], failures={})
+    return replace(replicated, design=design, rows=rows, adjustments=(), tables=[], failures={}, published=None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wfsql.core.binding import Value
 from wfsql.core.findings import Findings
@@ -22,19 +23,24 @@ from wfsql.running.diagnostics import (
     stage_statistics,
     unmatched_values,
 )
+from wfsql.running.panel import PRESENT, Panel
 from wfsql.running.run import FittedStep, Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Query
 
 
 class Weighting:
-    def __init__(self, recipe: RecipeSpec, sample: Sample, sources: Sources, problems: Problems) -> None:
+    def __init__(
+        self, recipe: RecipeSpec, sample: Sample, sources: Sources, problems: Problems, panel: Panel | None = None
+    ) -> None:
         """Binds every step's names. `weigh` then reads the rows."""
         self.recipe = recipe
         self.sample = sample
         self.sources = sources
         self.problems = problems
         self.workspace = sample.workspace
+        self.panel = panel
+        self.first = panel.earlier.last_stage if panel else 0  # the steps that an earlier wave has taken
         self.binder = sample.binder()
         self.tested: dict[int, list[tuple[Value, str]]] = {}
         self.reference: ReferenceSurvey | None = None
@@ -45,11 +51,11 @@ class Weighting:
         self.step_columns = list(self.binder.bound)
         self.base: Value | None = None
         with problems.gather(recipe.place("base_weight")):
-            self.base = self.binder.number(recipe.base_weight)
+            self.base = self.binder.number(PRESENT if panel else recipe.base_weight)
 
     def _plan_steps(self) -> dict[int, Plan]:
         plans = {}
-        for stage, step in enumerate(self.recipe.steps, 1):
+        for stage, step in enumerate(self.recipe.steps[self.first :], self.first + 1):
             names = every_name_checked(step, self.binder)
             with self.problems.gather(step.place()), self.workspace.section(f"step{stage}", step.label), names:
                 plans[stage] = step.plan(Scope(self.binder, self.sources, self.reference))
@@ -66,6 +72,9 @@ class Weighting:
         taken = self._take_pooled(rows)
         if taken is None:
             taken = self._take_steps(rows)
+            if self.panel and not self.problems.errors:
+                rows.place = self.recipe.place("base_weight")
+                self.panel.finish(rows)
             if self.problems.errors:
                 return None
             rows.settle(costly=True)
@@ -73,12 +82,15 @@ class Weighting:
         with self.workspace.section("result", "diagnostics"):
             findings = self._findings(rows, steps)
         ids, adjustments = [str(value.sql) for value in rows.ids], [adjustment for adjustment, _ in taken]
-        return Run(self.recipe, self.sample, rows.relation, ids, adjustments, findings, self.sources, steps)
+        earlier = self.panel.earlier if self.panel else None
+        adjustments[:0] = earlier.adjustments if earlier else ()
+        run = Run(self.recipe, self.sample, rows.relation, ids, adjustments, findings, self.sources, steps)
+        return replace(run, reference=self.reference, earlier=earlier)
 
     def _take_steps(self, rows: Rows) -> list[tuple[Adjustment, FittedStep]]:
         taken = []
-        with progress("steps", len(self.recipe.steps), "steps") as advance:
-            for stage, step in enumerate(self.recipe.steps, 1):
+        with progress("steps", len(self.recipe.steps) - self.first, "steps") as advance:
+            for stage, step in enumerate(self.recipe.steps[self.first :], self.first + 1):
                 if not self.base or rows.is_empty:
                     break
                 rows.stage, rows.place = stage, step.place()
@@ -95,7 +107,7 @@ class Weighting:
         workspace, steps = self.workspace, self.recipe.steps
         count = workspace.count(self.sample.table.relation)
         is_possible = workspace.may_pool and not self.problems.errors and all(step.pools_rows for step in steps)
-        if not is_possible or not self.step_columns or count < pooling.LEAST_ROWS:
+        if not is_possible or self.panel or not self.step_columns or count < pooling.LEAST_ROWS:
             return None
         with workspace.section("step0", "base weights"):
             pools = pooling.Pools(rows, self.step_columns)
@@ -116,7 +128,9 @@ class Weighting:
         rows.place = self.recipe.place("id")
         with self.problems.gather(rows.place):
             check_ids(rows)
-        if self.base and not rows.is_empty:
+        if self.panel and self.base:
+            self.panel.start(rows, str(self.base.sql))
+        elif self.base and not rows.is_empty:
             rows.place = self.recipe.place("base_weight")
             with self.problems.gather(rows.place):
                 base = rows.number("base", self.base, "Give every row a base weight; 0 leaves it out.")
@@ -142,7 +156,11 @@ class Weighting:
         findings = Findings(alerts=self.sources.alerts())
         with located(self.recipe.place("steps")):
             findings.stages, negatives = stage_statistics(rows, self.recipe.steps)
-        for stage, (step, fitted) in enumerate(zip(self.recipe.steps, steps, strict=True), 1):
+        if self.panel:
+            self.panel.add_findings(findings, rows.relation, rows.absent)
+        for stage, (step, fitted) in enumerate(
+            zip(self.recipe.steps[self.first :], steps, strict=True), self.first + 1
+        ):
             outcome = Outcome(self.workspace, rows.relation, stage, self.recipe.steps[stage:], fitted.fitted, findings)
             findings.alerts += unmatched_values(self.binder, stage, self.tested[stage])
             with located(step.place()):

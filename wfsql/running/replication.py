@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from wfsql.core.chain import Tables
 from wfsql.core.findings import Alert
 from wfsql.core.step import Incident
 from wfsql.errors import DataError, listing, located
@@ -21,25 +20,40 @@ from wfsql.variance.replicates.design import Design
 from wfsql.variance.replicates.replicated import Replicated
 
 
-def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) -> Run:
-    """The estimators are measured in the same pass, while each batch's weights are at hand."""
-    workspace = run.workspace
+def replicate(
+    run: Run,
+    design: Design,
+    estimators: Sequence[Estimator],
+    part: int,
+    earlier: Replicated | None = None,
+    reference: Replicated | None = None,
+) -> tuple[Replicated, list[Alert]]:
+    """The estimators are measured in the same pass, while each batch's weights are at hand.
+
+    `earlier` has the same replicates of a panel's earlier wave. With `reference`, it is that survey's that vary.
+    """
+    workspace, first = run.workspace, run.inherited
     with workspace.section("replicates", "replicates"):
         query = Query("variance/strata:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
         replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
-        grains = replicated.grains()
+        replicated.tables = list(earlier.tables if earlier else ())
+        grains, of_reference = replicated.grains(), reference and reference.grains()
         widths = [grains.width(run.last_stage, [estimator.request for estimator in estimators])]
-        for stage, step in enumerate(run.steps):
+        widths += [workspace.count(reference.rows)] if reference else []
+        for stage, step in enumerate(run.steps, first):
             asked = step.incoming
             widths += [grains.width(stage, asked.asked_sums, asked.asked_units), asked.values_held]
-    tables: list[dict[str, Relation]] = [{} for _ in run.steps]
-    incidents: list[list[Incident]] = [[] for _ in run.steps]
+    tables: dict[int, dict[str, Relation]] = {stage: {} for stage in range(first, run.last_stage)}
+    incidents: dict[int, list[Incident]] = {stage: [] for stage in tables}
     lock = threading.Lock()
 
     def work(batch: Batch) -> None:
-        for stage, (declared, step) in enumerate(zip(run.recipe.steps, run.steps, strict=True)):
+        varied = reference.batch(of_reference, batch.replicates, []).after(0) if reference and of_reference else None
+        for stage, (declared, step) in enumerate(zip(run.recipe.steps[first:], run.steps, strict=True), first):
             with located(declared.place()), workspace.section(f"step{stage + 1}", f"{declared.label}, replicates"):
-                fitted = step.plan.fit(batch.after(stage))
+                weights = batch.after(stage)
+                weights.reference = varied
+                fitted = step.plan.fit(weights)
                 batch.tables.append(fitted.tables)
                 with lock:
                     incidents[stage] += fitted.incidents
@@ -50,23 +64,24 @@ def replicate(run: Run, design: Design, estimators: Sequence[Estimator] = ()) ->
                             tables[stage][role] = workspace.table(f"all_{role}", table, lasting=True)
         with workspace.section("estimate", "estimates, replicates"):
             for estimator in estimators:
-                estimator.measure(batch.after(run.last_stage))
+                estimator.measure(batch.after(run.last_stage), part)
 
     try:
         replicated.for_each_batch(grains, max(widths), work)
     finally:
-        grains.drop()
-    replicated.tables = list[Tables](tables)
-    alerts = _judge(run, replicated, incidents)
-    return replace(run, replicated=replicated, variance_alerts=[*run.variance_alerts, *design.alerts, *alerts])
+        for each in filter(None, [grains, of_reference]):
+            each.drop()
+    replicated.tables += tables.values()
+    replicated.failures = earlier.failures if earlier else {}
+    return replicated, _judge(run, replicated, list(incidents.values()))
 
 
 def _judge(run: Run, replicated: Replicated, incidents: Sequence[Sequence[Incident]]) -> list[Alert]:
     """Mark the replicates that failed where the full sample did not."""
     count = replicated.count
-    failures: dict[int, str] = {}
+    failures = dict(replicated.failures)
     alerts = []
-    for stage, (step, found) in enumerate(zip(run.steps, incidents, strict=True), 1):
+    for stage, (step, found) in enumerate(zip(run.steps, incidents, strict=True), run.inherited + 1):
         shared = {(incident.code, incident.part) for incident in step.fitted.incidents}
         new = [incident for incident in found if (incident.code, incident.part) not in shared]
         for incident in new:

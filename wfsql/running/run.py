@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from wfsql.core.findings import Alert, Findings
+from wfsql.core.reference import ReferenceSurvey
 from wfsql.core.sample import Sample
 from wfsql.core.sources import Sources
 from wfsql.core.step import Adjustment, Fitted, Plan
@@ -52,7 +53,11 @@ class Run:
     estimate_alerts: Sequence[Alert] = ()
     tests: Sequence[TestRow] = ()
     estimate_guards: Sequence[Guard] = ()  # the checks of the design and the estimates
-    linearised: Linearised | None = None
+    # Beside replicates, these serve only the reference survey's error and the correlation between periods.
+    derivatives: Linearised | None = None
+    reference_replicated: Replicated | None = None  # the recipe on the reference survey's replicates
+    reference: ReferenceSurvey | None = None  # a loaded run lacks it
+    earlier: Run | None = None  # of a panel that was just computed: the wave that it goes on from
     origin: Origin | None = None  # only a loaded run has it
 
     @property
@@ -62,6 +67,20 @@ class Run:
     @property
     def last_stage(self) -> int:
         return len(self.adjustments)
+
+    @property
+    def inherited(self) -> int:
+        """The steps that came with an earlier wave. `steps` has only those after them."""
+        return self.earlier.last_stage if self.earlier else 0
+
+    @property
+    def linearised(self) -> Linearised | None:
+        """If that is what gives the standard errors."""
+        return None if self.replicated else self.derivatives
+
+    @property
+    def replications(self) -> list[Replicated]:
+        return [each for each in (self.replicated, self.reference_replicated) if each]
 
     @property
     def has_variance(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 from collections.abc import Callable, Mapping
@@ -9,14 +10,16 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from wfsql import limits
-from wfsql.errors import Problems, RecipeError, without_passwords
-from wfsql.estimates.declared import declare_estimate
+from wfsql.errors import Problems, RecipeError, located, without_passwords
+from wfsql.estimates.declared import COMBINATIONS, Estimate, declare_estimate
 from wfsql.recipe import kinds, yaml_file
-from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
+from wfsql.recipe.declaration import Argument, Declaration, Kind
+from wfsql.recipe.earlier import BASE_WEIGHT, EarlierRun
 from wfsql.recipe.recoding import DERIVE, MISSING_VALUES, Recoding
 from wfsql.recipe.sources import SOURCE, FrameSource, Source, StoredSource
 from wfsql.steps import declare_step
-from wfsql.variance.replicates import declare_replication
+from wfsql.variance.reference import Reference
+from wfsql.variance.replicates import REPLICATES, with_design
 from wfsql.variance.replicates.design import Replication
 from wfsql.variance.sample_design import DESIGN
 
@@ -53,7 +56,9 @@ class RecipeSpec(Declaration):
     name = Argument(kinds.optional(NAME), "The prefix of everything published. Default: the file's stem.", None)
     sample = Argument(kinds.optional(SOURCE), "The sample: a row for every selected unit, respondent or not.", None)
     id = Argument(kinds.COLUMNS, "What identifies a row. For a file, default: `row_id`, its row number.", ())
-    base_weight = Argument(kinds.EXPRESSION, "The design weight: finite, and not negative.")
+    base_weight = Argument(
+        BASE_WEIGHT, "The design weight: finite, and not negative. `{run: wave1}` goes on from a published run."
+    )
     missing_values = Argument(kinds.optional(MISSING_VALUES), "For each column, the codes that mean NULL.", None)
     derive = Argument(kinds.optional(DERIVE), "New columns, in order: each an expression, or bands of a number.", None)
     partition_by = Argument(
@@ -64,10 +69,13 @@ class RecipeSpec(Declaration):
         "The sample's columns to publish beside the ids, for later estimates; `[]` for none. Default: all.",
         None,
     )
+    reference = Argument(
+        kinds.optional(kinds.nested(Reference)), "A second survey, for from_reference and pseudo_weight.", None
+    )
     steps = Argument(_list_of("steps", declare_step, limits.STEPS), "The steps, in order.", ())
     design = Argument(kinds.optional(DESIGN), "The strata and PSUs, for linearised standard errors.", None)
     replicates = Argument(
-        kinds.optional(Kind("a mapping with a method", declare_replication, {"type": "object"})),
+        kinds.optional(REPLICATES),
         "Standard errors from replicates. They take the keys that they lack from design.",
         None,
     )
@@ -75,6 +83,8 @@ class RecipeSpec(Declaration):
 
     # The recipe's file, which relative paths start from.
     path: Path | None = None
+    # Of a panel's run: the recipe of the wave before.
+    earlier: RecipeSpec | None = None
 
     @classmethod
     def from_mapping(cls, written: Any, path: Path | None = None) -> Self:
@@ -87,7 +97,19 @@ class RecipeSpec(Declaration):
         return recipe
 
     def check(self) -> None:
+        users = [step for step in self.steps if step.uses_reference]
+        if not users:
+            self.refuse("without from_reference or pseudo_weight", "reference")
+        elif not self.reference:
+            with located(users[0].place()):
+                raise RecipeError(
+                    "this step needs a second survey. Add reference: {sample: …, weight: …} to the recipe."
+                )
+        if isinstance(self.base_weight, EarlierRun) and self.partition_by:
+            raise RecipeError("a panel's wave cannot have partition_by. Give each wave a recipe of its own.")
         if self.partition_by is None:
+            for estimate in self.estimates:
+                estimate.refuse("without partition_by", *COMBINATIONS)
             return
         period = self.partition_by.casefold()
         domains = [name for step in self.steps for name in step.domains]
@@ -98,7 +120,29 @@ class RecipeSpec(Declaration):
 
     def replace(self, **changes: Any) -> Self:
         """A recipe with other values for these keys."""
-        return self.from_mapping(_rewritten(self, {**self.given, **changes}), self.path)
+        recipe = self.from_mapping(self.rewritten({**self.given, **changes}), self.path)
+        return recipe.after(self.earlier) if self.earlier else recipe
+
+    def after(self, earlier: RecipeSpec) -> Self:
+        """A panel's later wave, read as one long recipe: it has the earlier steps too. What it has `given` stays."""
+        recipe = copy.copy(self)
+        for key in ("design", "replicates"):
+            if key in self.given and self.given[key] != getattr(earlier, key):
+                with located(self.place(key)):
+                    raise RecipeError(
+                        f"{key} would be ignored: the standard errors carry over from {self.base_weight}, which has "
+                        f"{'another' if getattr(earlier, key) else 'none'}. Declare it only in the first wave."
+                    )
+        if self.reference and (self.reference.replicates or (earlier.reference and self.reference.design)):
+            with located(self.place("reference")):
+                raise RecipeError(
+                    "a later wave's reference can have a design, but only if no earlier wave has a reference, and "
+                    "no replicates. Join the files, and write one long recipe."
+                )
+        inherited = {key: getattr(earlier, key) for key in ("base_weight", "design", "replicates")}
+        steps, reference = (*earlier.steps, *self.steps), self.reference or earlier.reference
+        vars(recipe).update(inherited, earlier=earlier, steps=steps, reference=reference)
+        return recipe
 
     def with_sources(self, change: Callable[[StoredSource], StoredSource]) -> Self:
         """A recipe in which each file, table and query has been through `change`."""
@@ -134,11 +178,12 @@ class RecipeSpec(Declaration):
     @property
     def replication(self) -> Replication | None:
         """The replicates, with the keys that they take from the design."""
-        own, design = self.replicates, self.design
-        if not own or not design:
-            return own
-        keys = {key: value for key, value in design.given.items() if key in own.arguments()} | dict(own.given)
-        return type(own)(_rewritten(own, keys), own.label)
+        return with_design(self.replicates, self.design)
+
+    @property
+    def own_estimates(self) -> list[Estimate]:
+        """Those of a single run, which leaves out combinations of periods."""
+        return [each for each in self.estimates if not each.combines_periods]
 
     @property
     def folder(self) -> Path:
@@ -152,7 +197,7 @@ class RecipeSpec(Declaration):
     def written(self) -> dict[str, Any]:
         given = super().written()
         if "steps" in given:
-            given["steps"] = [{step.key: step.written()} for step in self.steps]
+            given["steps"] = [{step.key: step.written()} for step in self.given["steps"]]
         return {key: given[key] for key in self.arguments() if key in given}
 
     def record(self) -> str:
@@ -161,12 +206,6 @@ class RecipeSpec(Declaration):
 
     def digest(self) -> str:
         return hashlib.sha256(json.dumps(self.written(), default=_stand_in).encode()).hexdigest()
-
-
-def _rewritten(declared: Declaration, keys: Mapping[str, Any]) -> Frozen[Any]:
-    """Other keys, at the same place in the file."""
-    old = declared._written
-    return Frozen(keys, old.file, old.line, old.lines) if isinstance(old, Frozen) else Frozen(keys)
 
 
 def _stand_in(value: object) -> str:

@@ -26,8 +26,9 @@ def step_sql(run: Run) -> list[str]:
     whole.body(run.rows)
     # Pooled rows are no forebears of the last ones, but are read by them.
     ends = {relation.stage: relation for relation in [*whole.ctes, *run.rows.lineage()]}
-    texts = []
-    for rows in [*(ends[stage] for stage in range(run.last_stage)), run.rows]:
+    first = run.inherited + bool(run.earlier)
+    texts = list(run.earlier.origin.step_sql) if run.earlier and run.earlier.origin else []
+    for rows in [*(ends[stage] for stage in range(first, run.last_stage)), run.rows][: run.last_stage + 1 - first]:
         known = len(chain.ctes)
         chain.body(rows)
         texts.append(",\n\n".join(map(_shown, list(chain.ctes.values())[known:])))

@@ -2,81 +2,156 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
+from wfsql.core.derivative import Derivative
 from wfsql.core.findings import Alert
 from wfsql.core.names import every_name_checked
+from wfsql.core.reference import ReferenceSurvey
 from wfsql.core.step import Outcome
 from wfsql.errors import RecipeError, listing, located
-from wfsql.running.estimation import Estimation
+from wfsql.recipe.declaration import Declaration
+from wfsql.running.estimation import Estimation, freedom_of
 from wfsql.running.replication import replicate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.variance.linearised import Linearised, linearise
-from wfsql.variance.replicates.design import Design
-from wfsql.variance.sample_design import Sampled
-from wfsql.variance.strata import Setting
+from wfsql.variance.linearised import linearise
+from wfsql.variance.reference import held, replicated_reference
+from wfsql.variance.replicates.design import Design, Replication
+from wfsql.variance.sample_design import Sampled, SampleDesign
+from wfsql.variance.strata import Setting, require_nested
+
+_HELD_PREDICTIONS = (
+    "The linearised standard errors hold the learner's predictions fixed, so they miss its own sampling error. "
+    "Replicates train it again, and are safer."
+)
+_EXACT_REFERENCE = (
+    "The reference has neither design nor replicates, so its totals are taken as exact, and the standard errors leave "
+    "out its sampling error."
+)
 
 
-@dataclass
-class Variance:
-    """The recipe's design, checked against the sample."""
+class _Survey:
+    """The design of the sample or of the reference, checked against its rows."""
 
-    replicates: Design | None = None
-    sampled: Sampled | None = None
-    alerts: Sequence[Alert] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, recipe: RecipeSpec, setting: Setting) -> Variance:
-        declared = recipe.replication or recipe.design
-        if not declared:
-            return cls()
-        names = every_name_checked(declared, setting.sample.binder())
-        with located(declared.place()), setting.sample.workspace.section("design", "design"), names:
-            if recipe.replication:
-                return cls(recipe.replication.design(setting), alerts=_unused_keys(recipe))
-            assert recipe.design
-            return cls(sampled=recipe.design.sampled(setting))
-
-    def added_to(self, run: Run, estimation: Estimation, *, with_replicates: bool = True) -> Run:
-        """With the recipe's estimates."""
-        run = replace(run, replicated=None, linearised=None, variance_alerts=self.alerts)
-        if self.sampled:
-            linearised = _linearised(run, self.sampled)
-            run = replace(run, linearised=linearised, variance_alerts=linearised.alerts)
-        if self.replicates and run.recipe.replicates:
-            estimation.check_size(self.replicates.factors.count)
-            if not with_replicates:
-                return replace(estimation.added_to(run), estimate_alerts=())
-            with located(run.recipe.replicates.place()):
-                run = replicate(run, self.replicates, estimation.stage.estimators)
-        return estimation.added_to(run)
+    def __init__(self, setting: Setting, design: SampleDesign | None, replication: Replication | None) -> None:
+        self.replicates: Design | None = None
+        self.sampled: Sampled | None = None
+        self.alerts: list[Alert] = []
+        if replication:
+            with _checked(replication, setting):
+                self.replicates = replication.design(setting)
+            self.alerts += [*_unused_keys(design, replication), *self.replicates.alerts]
+        elif design:
+            with _checked(design, setting):
+                self.sampled = design.sampled(setting)
+            self.alerts += self.sampled.alerts
 
 
-def _unused_keys(recipe: RecipeSpec) -> list[Alert]:
-    if not recipe.design or not recipe.replicates:
-        return []
+@contextmanager
+def _checked(declared: Declaration, setting: Setting) -> Iterator[None]:
+    names = every_name_checked(declared, setting.sample.binder())
+    with located(declared.place()), setting.sample.workspace.section("design", "design"), names:
+        yield
+
+
+def _unused_keys(design: SampleDesign | None, replication: Replication) -> list[Alert]:
     unused = [
-        key for key in ("fpc", "stages") if recipe.design.given.get(key) and key not in recipe.replicates.arguments()
+        key for key in ("fpc", "stages") if design and design.given.get(key) and key not in replication.arguments()
     ]
     message = (
-        f"The standard errors come from the replicates, and method: {recipe.replicates.method_name} cannot use the "
+        f"The standard errors come from the replicates, and method: {replication.method_name} cannot use the "
         f"design's {listing(unused)}. Remove replicates for standard errors that do."
     )
     return [Alert(None, "warning", "unused_design", message)] if unused else []
 
 
-def _linearised(run: Run, sampled: Sampled) -> Linearised:
-    workspace, declared, derivatives = run.workspace, run.recipe.steps, []
-    for stage, step in enumerate(run.steps, 1):
-        outcome = Outcome(workspace, run.rows, stage, declared[stage:], step.fitted, run.findings)
-        with located(declared[stage - 1].place()), workspace.section(f"back{stage}", "linearisation"):
-            if (derivative := step.plan.backward(outcome)) is None:
+class Variance:
+    def __init__(
+        self, recipe: RecipeSpec, setting: Setting, reference: ReferenceSurvey | None = None, earlier: Run | None = None
+    ) -> None:
+        """Checks the designs, and does none of the costly work. A panel takes its `earlier` wave's."""
+        self._recipe, self._earlier, self._setting = recipe, earlier, setting
+        self._sample = _Survey(setting, *((None, None) if earlier else (recipe.design, recipe.replication)))
+        self._reference = _Survey(setting, None, None)
+        self._is_wanted = bool(recipe.design or recipe.replicates)
+        if earlier and earlier.has_variance:
+            psus = earlier.replicated.rows if earlier.replicated else None
+            psus = psus or (earlier.derivatives and earlier.derivatives.psu_of_row(setting.sample.workspace))
+            assert psus
+            require_nested(setting, psus)
+        if reference and (declared := recipe.reference) and self._is_wanted:
+            own = Setting(reference.sample, setting.sources, declared.weight, ())
+            self._reference = _Survey(own, declared.design, declared.replication)
+            self._reference.alerts = [
+                replace(each, message=f"In the reference: {each.message}") for each in self._reference.alerts
+            ]
+            if not declared.design and not declared.replicates:
+                self._reference.alerts.append(Alert(None, "note", "exact_reference", _EXACT_REFERENCE))
+
+    def added_to(self, run: Run, estimation: Estimation, *, with_replicates: bool = True) -> Run:
+        """With the recipe's estimates."""
+        earlier, alerts = self._earlier, [*self._sample.alerts, *self._reference.alerts]
+        run = replace(run, replicated=None, derivatives=None, reference_replicated=None)
+        if self._is_wanted:
+            run = self._linearised(run, alerts)
+        carried = {
+            "replicated": earlier and earlier.replicated,
+            "reference_replicated": earlier and earlier.reference_replicated,
+        }
+        designs = {"replicated": self._sample.replicates, "reference_replicated": self._reference.replicates}
+        for role, design in designs.items():
+            varied, before = None, carried[role]
+            if before:
+                design = replace(before.design, psu_of_row=before.rows)
+                if earlier and role == "replicated":
+                    design = replace(design, freedom=freedom_of(earlier, before))
+            elif design and role == "reference_replicated" and run.reference:
+                design, varied = held(design, run.rows), replicated_reference(run.reference, design)
+            if not design:
+                continue
+            estimation.check_size(design.factors.count)
+            if not with_replicates:
+                return replace(estimation.added_to(replace(run, derivatives=None)), estimate_alerts=())
+            with located(self._recipe.place("reference" if varied else "replicates")):
+                found = replicate(run, design, estimation.stage.estimators, len(run.replications), before, varied)
+            run, alerts = replace(run, **{role: found[0]}), alerts + found[1]  # type: ignore[arg-type]
+        return estimation.added_to(replace(run, variance_alerts=alerts))
+
+    def _linearised(self, run: Run, alerts: list[Alert]) -> Run:
+        """Also under replicates, where the reference has a design, or where periods need their correlations."""
+        recipe, sampled, earlier = self._recipe, self._sample.sampled, self._earlier and self._earlier.derivatives
+        is_needed = bool(
+            sampled or self._reference.sampled or (earlier and (earlier.has_reference or not recipe.replicates))
+        )
+        equivalent = recipe.partition_by and recipe.replication and recipe.replication.as_design()
+        if not is_needed and not equivalent:
+            return run
+        derivatives = _derivatives(run)
+        if missing := [stage for stage, each in derivatives.items() if each is None]:
+            if not is_needed:
+                return run
+            with located(recipe.steps[missing[0] - 1].place()):
                 raise RecipeError(
                     "this step has no backward rule, so design would leave it out of the standard errors. "
                     "Use replicates, which run it again."
                 )
-            derivatives.append(derivative)
-    with workspace.section("design", "linearisation"):
-        return linearise(workspace, sampled, derivatives, run.recipe.design and run.recipe.design.df)
+        known = {stage: each for stage, each in derivatives.items() if each}
+        if is_needed:
+            learners = [stage for stage, each in known.items() if "predictions" in each.held]
+            alerts += [Alert(stage, "warning", "held_predictions", _HELD_PREDICTIONS) for stage in learners]
+        with run.workspace.section("design", "linearisation"):
+            if equivalent:
+                sampled = SampleDesign(equivalent).sampled(self._setting)
+            return replace(run, derivatives=linearise(run.workspace, known, sampled, self._reference.sampled, earlier))
+
+
+def _derivatives(run: Run) -> dict[int, Derivative | None]:
+    workspace, declared, derivatives = run.workspace, run.recipe.steps, {}
+    for stage, step in enumerate(run.steps, run.inherited + 1):
+        outcome = Outcome(workspace, run.rows, stage, declared[stage:], step.fitted, run.findings)
+        with located(declared[stage - 1].place()), workspace.section(f"back{stage}", "linearisation"):
+            derivatives[stage] = step.plan.backward(outcome)
+    return derivatives

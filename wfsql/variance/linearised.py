@@ -7,12 +7,11 @@ row, so further estimates and domains cost little.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, cast
 
 from wfsql.core.derivative import Derivative
-from wfsql.core.findings import Alert
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Query, Relation, Sql
 from wfsql.variance.sample_design import LEVEL, Sampled
@@ -20,6 +19,10 @@ from wfsql.variance.strata import Freedom
 
 # The nodes of stage k are numbered from k times this. Those of stage 0 are the sampled units.
 STAGE = 10**12
+# The reference survey's units are numbered from here.
+REFERENCE = STAGE // 2
+# The layers of stage k are numbered from k times this. Its last one spills into the nodes of earlier stages.
+_LAYERS = 1000
 
 
 def _template(macro: str, **context: object) -> Query:
@@ -38,21 +41,22 @@ class Linearised:
     links: Relation  # layer, source, target, value. Layer 0 leads to the units
     shares: Relation  # row_no, stage, share
     units: Relation  # as `Sampled` has them
-    keys: Relation  # cell (the psu), and v0, v1, …: the values of `columns`
-    columns: Sequence[str]
-    layers: Sequence[int]  # the stage whose nodes leave through each layer, from 1
-    sharing: Sequence[int]  # the stages that have shares
-    held: Sequence[str]
-    strata: int
-    count: int  # of PSUs
-    df: int  # of an estimate for the whole population
-    fixed_df: int | None
-    alerts: Sequence[Alert] = field(default=(), compare=False)
+    keys: Relation  # unit, and the text `label` by which a PSU is known in other periods
+    layers: Sequence[int] = ()  # in the order in which they are taken
+    sharing: Sequence[int] = ()  # the stages that have shares
+    held: Sequence[str] = ()
+    has_reference: bool = False
+    # Of the sample, if its units are here.
+    columns: Sequence[str] = ()  # its strata and PSU columns
+    strata: int = 0
+    count: int = 0  # of PSUs
+    df: int = 0  # of an estimate for the whole population
+    fixed_df: int | None = None
 
     TABLES: ClassVar = ("gathers", "links", "shares", "units", "keys")
 
     def facts(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name not in (*self.TABLES, "alerts")}
+        return {name: value for name, value in vars(self).items() if name not in self.TABLES}
 
     @property
     def freedom(self) -> Freedom:
@@ -63,6 +67,11 @@ class Linearised:
         query = Query("core/relations:select", source=self.gathers, columns=columns, where=f"node < {LEVEL}")
         return workspace.view("psu_of_row", query)
 
+    def of_reference(self, workspace: Workspace) -> Linearised | None:
+        """With only the reference survey's units, if it has any."""
+        units = workspace.where(self.units, f"unit >= {REFERENCE}", "units")
+        return replace(self, units=units) if self.has_reference else None
+
     def sums(self, influence: Relation, values: Sequence[str], stage: int) -> Query:
         """By `rep` (the node), domain and item. `influence` has link, domain, item, and each value's t."""
         context = {"gathers": self.gathers, "shares": self.shares, "stage": stage}
@@ -71,8 +80,9 @@ class Linearised:
 
     def deviations(self, workspace: Workspace, start: Relation, stage: int) -> Relation:
         """From domain, item, unit (a node) and d, to the same for the sampled units."""
-        layers = [(layer, own) for layer, own in enumerate(self.layers, 1) if own <= stage]
-        for layer, own in [*layers, (0, None)] if layers else ():
+        layers = [layer for layer in self.layers if layer // _LAYERS <= stage]
+        for layer in [*layers, 0] if layers else ():
+            own = layer // _LAYERS
             query = _template("carried", state=start, links=self.links, layer=layer, stage=own)
             start = workspace.view("backwards", query, f"Back through stage {own}." if own else "Onto the units.")
         return start
@@ -81,44 +91,52 @@ class Linearised:
         return Query("variance/linearised:covariances", pairs=pairs, keys=keys, units=self.units)
 
 
-def linearise(workspace: Workspace, sampled: Sampled, derivatives: Sequence[Derivative], df: int | None) -> Linearised:
-    stages = list(enumerate(derivatives, 1))
-    moving = [(stage, each) for stage, each in stages if each.entries is not None]
-    parts = [(stage, _named(workspace, "entries", each.entries)) for stage, each in moving if each.entries]
-    query = _template("entries", parts=parts, of_row=sampled.of_row, columns=sampled.columns)
+def linearise(
+    workspace: Workspace,
+    derivatives: Mapping[int, Derivative],
+    sampled: Sampled | None,
+    reference: Sampled | None = None,
+    earlier: Linearised | None = None,
+) -> Linearised:
+    """`derivatives` are by stage. A panel's `earlier` wave has the stages before them, and the sample's units."""
+
+    def parts(role: str) -> list[tuple[int, Relation]]:
+        found = ((stage, getattr(each, role)) for stage, each in derivatives.items())
+        return [(stage, _named(workspace, role, rows)) for stage, rows in found if rows is not None]
+
+    def gathered(name: str, own: Sql) -> Relation:
+        sources = [workspace.view(name, own), *([getattr(earlier, name)] if earlier else [])]
+        return workspace.view(name, Query("core/relations:union", sources=sources)) if earlier else sources[0]
+
+    moving, shared = parts("entries"), parts("shares")
+    query = _template("entries", parts=moving, sampled=sampled, earlier=earlier and earlier.gathers)
     entries = workspace.table("entries", query, "What each row gives to each node, and takes from it.")
-    shared = [(stage, _named(workspace, "shares", each.shares)) for stage, each in stages if each.shares]
-    shares = workspace.view("shares", Query("variance/linearised:shares", parts=shared))
-    sharing = [stage for stage, _ in shared]
+    shares = gathered("shares", Query("variance/linearised:shares", parts=shared))
+    sharing = [*(earlier.sharing if earlier else ()), *(stage for stage, _ in shared)]
     if sharing:
         workspace.store(shares)
-
-    layers: list[int] = []
-    own: list[tuple[int, int, Sql]] = []
-    spills: dict[int, int] = {}
-    for stage, derivative in reversed(moving):
-        for links in derivative.links:
-            layers.append(stage)
-            own.append((len(layers), stage, _named(workspace, "links", links)))
-        layers.append(stage)
-        spills[stage] = len(layers)
-    query = _template("links", entries=entries, shares=shares, sharing=sharing, own=own, spills=spills)
-    links = workspace.table("links", query, "How the nodes' sums pass back through the steps.")
-    psus = sampled.psus
-    alerts = list(sampled.alerts)
-    for stage in (stage for stage, each in stages if "predictions" in each.held):
-        message = (
-            "The linearised standard errors hold the learner's predictions fixed, so they miss its own sampling "
-            "error. Replicates train it again, and are safer."
-        )
-        alerts.append(Alert(stage, "warning", "held_predictions", message))
-    return Linearised(
-        workspace.view("gathers", Query("variance/linearised:gathers", entries=entries)),
-        *(links, shares, sampled.units, psus.cells.dictionary, psus.columns, layers, sharing),
-        held=list(dict.fromkeys(name for each in derivatives for name in each.held)),
-        strata=len(psus.strata),
-        count=psus.count,
-        df=df or max(1, sampled.df),
-        fixed_df=df,
-        alerts=alerts,
+    layers, own = [], []
+    for stage, _ in reversed(moving):
+        for turn, links in enumerate(derivatives[stage].links):
+            own.append((stage * _LAYERS + turn, stage, _named(workspace, "links", links)))
+        layers += [*(layer for layer, of, _ in own if of == stage), (stage + 1) * _LAYERS - 1]
+    context = {"own": own, "last": max((stage for stage, _ in moving), default=0), "layers": _LAYERS}
+    context |= {"reference": reference, "referring": parts("reference") if reference else [], "offset": REFERENCE}
+    links = gathered("links", _template("links", entries=entries, shares=shares, sharing=sharing, **context))
+    surveys = [(each, offset) for each, offset in ((sampled, 0), (reference, REFERENCE)) if each]
+    units, keys = (gathered(name, Query(f"variance/linearised:{name}", surveys=surveys)) for name in ("units", "keys"))
+    gathers = workspace.view("gathers", Query("variance/linearised:gathers", entries=entries))
+    tables = {"gathers": gathers, "links": workspace.store(links), "shares": shares, "units": units, "keys": keys}
+    known = earlier or Linearised(gathers, links, shares, units, keys)
+    if sampled:
+        psus = sampled.psus
+        known = replace(known, columns=psus.columns, strata=len(psus.strata), count=psus.count)
+        known = replace(known, df=sampled.fixed_df or max(1, sampled.df), fixed_df=sampled.fixed_df)
+    return replace(
+        known,
+        **cast(Any, tables),
+        layers=[*layers, *known.layers],
+        sharing=sharing,
+        held=list(dict.fromkeys([*known.held, *(name for each in derivatives.values() for name in each.held)])),
+        has_reference=known.has_reference or bool(reference),
     )

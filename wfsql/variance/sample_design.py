@@ -58,7 +58,7 @@ class SampleDesign(Sampling):
         if self.stages and not counts["later"]:
             message = "The later stages add nothing: they count only within units that were sampled with an fpc."
             alerts.append(Alert(None, "note", "unused_design", message))
-        return Sampled(psus, units, of_row, columns, psus.df or counts["later"], alerts)
+        return Sampled(psus, units, of_row, columns, psus.df or counts["later"], self.df, alerts)
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ class Sampled:
     of_row: Relation  # row_no, and each stage's unit in `columns`
     columns: Sequence[str]
     df: int
+    fixed_df: int | None
     alerts: list[Alert]
 
 

@@ -49,6 +49,12 @@ class Setting:
     base_weight: str
     plans: Sequence[Plan]
 
+    @property
+    def clusters(self) -> list[tuple[str, ...]]:
+        return list(
+            dict.fromkeys(tuple(each.columns[0] for each in plan.cluster) for plan in self.plans if plan.cluster)
+        )
+
 
 @dataclass(frozen=True)
 class Freedom:
@@ -83,8 +89,7 @@ class Stratum:
 class Psus:
     @classmethod
     def of(cls, declared: Clustering, setting: Setting) -> Psus:
-        named = (tuple(each.columns[0] for each in plan.cluster) for plan in setting.plans if plan.cluster)
-        clusters = list(dict.fromkeys(named))
+        clusters = setting.clusters
         return cls(
             declared, setting.sample, declared.psu or (clusters[0] if clusters else setting.sample.ids), clusters
         )
@@ -113,11 +118,7 @@ class Psus:
         self.cells = rows.cells("psu", self.values, most=math.inf)
         column = rows.number("fpc", fpc, "Give every row its stratum's value.") if fpc else None
         rows.settle()
-        for cluster in nested:
-            with rows.only(" AND ".join(f"{value.sql} IS NOT NULL" for value in cluster)):
-                psu = Value(f"the PSU ({labels_of(self.values)})", self.cells.column, "int")
-                remedy = "A cluster must lie within one PSU. If its numbers restart in each PSU, list both as cluster."
-                rows.require_constant(cluster, [psu], remedy)
+        _require_within(rows, nested, Value(f"the PSU ({labels_of(self.values)})", self.cells.column, "int"))
         problems.raise_any()
         numbers = {"row_no": "row_no", "psu": self.cells.column}
         self.of_row = workspace.view(
@@ -197,3 +198,22 @@ class Psus:
         """As `Freedom` takes them, for a design of one stage."""
         columns = {name: name for name in ("unit", "stratum", "size", "fraction")} | {"later": "0"}
         return self.workspace.view("strata", Query("core/relations:select", source=self.table, columns=columns))
+
+
+def _require_within(rows: Rows, clusters: Sequence[Sequence[Value]], psu: Value) -> None:
+    remedy = "A cluster must lie within one PSU. If its numbers restart in each PSU, list both as cluster."
+    for cluster in clusters:
+        with rows.only(" AND ".join(f"{value.sql} IS NOT NULL" for value in cluster)):
+            rows.require_constant(cluster, [psu], remedy)
+
+
+def require_nested(setting: Setting, psu_of_row: Relation) -> None:
+    """That the steps' clusters lie within PSUs that are already numbered."""
+    binder, problems = setting.sample.binder(), Problems()
+    clusters = [binder.columns(cluster) for cluster in setting.clusters]
+    rows = setting.sample.rows(binder, problems)
+    rows.relation = rows.workspace.view(
+        "rows", Query("variance/strata:with_psus", rows=rows.relation, psu_of_row=psu_of_row)
+    )
+    _require_within(rows, clusters, Value("the PSU", "psu", "int"))
+    problems.raise_any()

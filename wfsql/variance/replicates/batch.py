@@ -103,6 +103,7 @@ class BatchWeights:
     def __init__(self, batch: Batch, stage: int) -> None:
         self.workspace = batch.workspace
         self.replicates = batch.replicates
+        self.reference: BatchWeights | None = None  # the reference survey's, if these replicates are its own
         self._batch = batch
         self._stage = stage
 

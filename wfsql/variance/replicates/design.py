@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from wfsql import limits
 from wfsql.core.findings import Alert
@@ -38,6 +39,10 @@ class Replication(Declaration):
 
     def design(self, setting: Setting) -> Design:
         raise NotImplementedError
+
+    def as_design(self) -> dict[str, Any] | None:
+        """The keys of the design that these replicates are drawn from. None if they are given."""
+        return {key: value for key, value in self.given.items() if key in (*Sampling.arguments(), "df")}
 
 
 class ByPsu(Clustering, Replication):

@@ -54,6 +54,9 @@ class _Given(Replication):
         kinds.optional(_SCALE), "What the squared deviations are multiplied by. Default: 1 / the replicates.", None
     )
 
+    def as_design(self) -> None:
+        return None
+
     def scales(self, count: int) -> Array:
         if isinstance(self.scale, tuple) and len(self.scale) != count:
             raise DataError(

@@ -35,6 +35,7 @@ class Replicated:
     adjustments: Sequence[Adjustment]
     tables: list[Tables] = field(default_factory=list)  # by step, for all replicates
     failures: Mapping[int, str] = field(default_factory=dict)
+    published: Relation | None = None  # its `table`, once it is stored
 
     @property
     def count(self) -> int:
@@ -51,6 +52,9 @@ class Replicated:
                 for number, (scale, designed, group) in figures
             ),
         )
+
+    def batch(self, grains: Grains, replicates: range, tables: list[Tables]) -> Batch:
+        return Batch(grains, self.design.factors.batch(grains.workspace, replicates), replicates, tables)
 
     def grains(self) -> Grains:
         return Grains(self.workspace, self.rows, self.adjustments)
@@ -69,7 +73,7 @@ class Replicated:
                         {role: workspace.where(table, wanted, role) for role, table in step.items()}
                         for step in self.tables
                     ]
-                    work(Batch(grains, self.design.factors.batch(workspace, replicates), replicates, tables))
+                    work(self.batch(grains, replicates, tables))
                 advance(len(replicates))
 
             workspace.side_by_side(do_batch, batch_ranges(self.count, width, workspace.engine.workers))
