@@ -18,7 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recipe", metavar="RECIPE", help="the recipe's YAML file")
     add_database(parser)
     parser.add_argument("--dialect", choices=_DIALECTS, help="of the SQL (default: that of --db)")
-    parser.add_argument("--select", choices=["weights", "stages", "alerts"], help="what it returns (default: weights)")
+    parser.add_argument(
+        "--select", choices=["weights", "stages", "alerts", "estimates"], help="what it returns (default: weights)"
+    )
     parser.add_argument("--freeze", action="store_true", help="write every factor in, and fail if the data change")
     parser.add_argument("--partition", metavar="PERIOD", help="with partition_by, one period (default: all)")
     parser.add_argument("--dbt", action="store_true", help="write dbt models and their schema file")
@@ -52,7 +54,7 @@ def main(options: argparse.Namespace) -> None:
         if options.dbt:
             models = DbtModels(compiler, Path(options.out or "models"))
             files = models.files(options.strict)
-            notices = [notice for each in models.compiled.values() for notice in each.notices]
+            notices = models.notices
         else:
             compiled = compiler.compile(options.select or "weights")
             files = {Path(options.out): compiled.sql} if options.out else {}

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from wfsql.compiler.estimates import estimates
 from wfsql.compiler.header import header, notices_of
 from wfsql.compiler.inputs import Inputs, Referrer
-from wfsql.compiler.results import RESULTS
+from wfsql.compiler.results import RESULTS, Result
 from wfsql.compiler.statement import Statement
 from wfsql.core.findings import Alert
 from wfsql.core.sources import Sources
@@ -54,19 +55,20 @@ class Compiler:
             self.periods.sources(self.periods.labels[-1]) if self.periods else sources_for(recipe, sources, partition)
         )
         workspace.may_pool, workspace.target = False, None if freeze else self.dialect
-        self.run = execute(recipe.replace(replicates=None, estimates=[]), sources)
-
-    def selections(self) -> list[str]:
-        """What this recipe has to return."""
-        return list(RESULTS)
+        self.run = execute(recipe.replace(replicates=None, design=None, estimates=[]), sources)
 
     def compile(self, select: str = "weights", referrer: Referrer | None = None, switch: str | None = None) -> Compiled:
-        if select not in RESULTS:
-            raise WfsqlError(f"select cannot be {select!r}. Choose from: {listing(RESULTS)}.")
+        """The estimates read more of the sample, which any later statement would then read too."""
         run = self.run
-        inputs = Inputs(run, self.dialect, referrer, self.periods)
-        statement = Statement(run, inputs, partial(RESULTS[select], run), self.freeze, switch)
-        notices = notices_of(statement, self.freeze)
+        results: Callable[[bool], Result]
+        if select == "estimates":
+            results = dict.fromkeys((False, True), estimates(run, self.recipe, self.dialect)).__getitem__
+        elif select in RESULTS:
+            results = partial(RESULTS[select], run)
+        else:
+            raise WfsqlError(f"select cannot be {select!r}. Choose from: {listing([*RESULTS, 'estimates'])}.")
+        statement = Statement(run, Inputs(run, self.dialect, referrer, self.periods), results, self.freeze, switch)
+        notices = [*notices_of(statement, self.freeze), *statement.result.notices]
         sql = header(self.recipe, select, statement, notices) + statement.text()
         ids = [*([self.periods.column.name] if self.periods else []), *run.sample.ids]
         return Compiled(sql, self.dialect.name, ids, notices, run.alerts)

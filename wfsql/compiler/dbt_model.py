@@ -10,6 +10,8 @@ from pathlib import Path
 from wfsql.compiler import Compiled, Compiler
 from wfsql.compiler.dbt_project import DbtProject, with_tables_replaced
 from wfsql.compiler.dbt_schema import schema_file
+from wfsql.compiler.estimates import obstacle
+from wfsql.compiler.results import RESULTS
 from wfsql.errors import EngineError, RecipeError
 from wfsql.sql import POSTGRES, Dialect, Raw
 
@@ -26,15 +28,21 @@ class DbtModels:
         self._project = DbtProject(folder.resolve(), [self._schema_path.resolve()])
         self._marker = f"dbt_{secrets.token_hex(8)}_"
         self._calls = [f"'FALSE' if {_IS_EMPTY_BUILD} else 'TRUE'"]
+        self.notices: list[str] = []
         self.compiled: dict[str, Compiled] = {}
 
     def files(self, strict: bool) -> dict[Path, str]:
         files = {}
-        for select in self._compiler.selections():
+        recipe = self._compiler.recipe
+        why = obstacle(recipe, self._compiler.dialect)
+        if why and recipe.estimates:
+            self.notices.append(f"There is no model of the estimates, since {why}")
+        for select in [*RESULTS, *([] if why else ["estimates"])]:
             path = self._folder / f"{self._prefix}_{select}.sql"
             self._require_own(path)
             self.compiled[select] = self._compiler.compile(select, self._refer, switch=f"{self._marker}0")
             files[path] = self._model(self.compiled[select])
+            self.notices += self.compiled[select].notices
         old = self._schema_path.read_text(encoding="utf-8") if self._schema_path.exists() else ""
         files[self._schema_path] = schema_file(old, self._prefix, self.compiled, self._project, strict)
         return files

@@ -20,7 +20,7 @@ from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, RecipeError, WfsqlError, counted
 from wfsql.inputs import file_fingerprint
 from wfsql.inputs.quoting import identifier, path_literal
-from wfsql.recipe.expressions import parse_query, parse_table_name
+from wfsql.recipe.expressions import parse_table_name
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
@@ -63,9 +63,8 @@ class Input:
             scan = _narrowed(table.file.scan, columns, widened)
             return f"({with_row_ids(scan) if table.is_numbered else scan}) AS from_file"
         assert isinstance(table.source, StoredSource)
-        if table.source.query:
-            query = parse_query(table.source.query, written_for.name)
-            origin = f"({_translated(query, written_for, dialect)}) AS from_query"
+        if table.query:
+            origin = f"({_translated(table.query, written_for, dialect)}) AS from_query"
         else:
             parts = parse_table_name(str(table.source.table), written_for.name)
             folded = [part.lower() if dialect is POSTGRES and not quoted else part for part, quoted in parts]

@@ -17,6 +17,7 @@ class Result:
     about: str  # follows "It returns"
     may_be_empty: bool = False
     guards: Sequence[Guard] = ()
+    notices: Sequence[str] = ()
 
 
 def weights(run: Run, is_fixed: bool) -> Result:

@@ -14,7 +14,7 @@ from wfsql.compiler.periods import split_by_period
 from wfsql.compiler.printing import printed
 from wfsql.compiler.program import Part, Program, parsed
 from wfsql.compiler.results import Result
-from wfsql.compiler.tidying import tidy
+from wfsql.compiler.tidying import read_earliest, tidy
 from wfsql.errors import WfsqlError
 from wfsql.running.run import Run
 from wfsql.sql import Chain, Guard, Name, Query, Raw, Relation, Sql, Text
@@ -138,6 +138,8 @@ class Statement:
         if inputs.listed:
             split_by_period(self.program, inputs.listed, inputs.cut, [inputs.listed, checks, last])
         tidy(self.program, set(self._rows))
+        if not self.dialect.materialized:
+            read_earliest(self.program, set(self._rows))
 
     def _reasons(self) -> str:
         reasons = dict.fromkeys(filter(None, (each.fixed_because for each in self.written)))

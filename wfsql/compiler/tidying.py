@@ -29,6 +29,25 @@ def tidy(program: Program, rows: Collection[Relation]) -> None:
             _drop_idle_terms(part.tree)
 
 
+def read_earliest(program: Program, rows: Collection[Relation]) -> None:
+    """Where CTEs are copied, a reader of the rows should stop at the first that have all its columns."""
+    chain = [part for part in program.parts.values() if part.relation in rows and part.tree]
+    places = {part.name: place for place, part in enumerate(chain)}
+    added = {
+        each.alias: place for place, part in enumerate(chain) if part.tree for each in part.tree.find_all(exp.Alias)
+    }
+    for part in program.parts.values():
+        for table in part.tables() if part.name not in places else ():
+            select = table.parent_select
+            if table.name in places and select and not any(map(is_star, select.selects)):
+                read = [each for each in select.find_all(exp.Column) if each.table in ("", table.alias_or_name)]
+                needed = max((added.get(column.name, 0) for column in read), default=0)
+                if needed < places[table.name]:
+                    table.set("this", exp.to_identifier(chain[needed].name))
+                    program.rewrite(part, part.tree)
+    program.drop_unread()
+
+
 def _without_subqueries(tree: exp.Expr) -> exp.Expr:
     for select in reversed(list(tree.find_all(exp.Select))):
         source = source_of(select)

@@ -1,0 +1,64 @@
+"""A recipe's estimates as a result of compiled SQL."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+
+from wfsql.compiler.results import Result
+from wfsql.compiler.row_estimates import by_rows, unsupported
+from wfsql.errors import RecipeError
+from wfsql.estimates.estimator import EstimateRow
+from wfsql.running.estimation import Estimation, published_estimates
+from wfsql.running.run import Run
+from wfsql.running.spec import RecipeSpec
+from wfsql.running.variance import Variance
+from wfsql.sql import Dialect, Sql
+from wfsql.variance.sample_design import SampleDesign
+from wfsql.variance.strata import Clustering, Setting
+
+
+def _design_of(recipe: RecipeSpec) -> SampleDesign | None:
+    """The recipe's own, or else the one that its replicates are drawn by."""
+    if recipe.design or not isinstance(recipe.replicates, Clustering) or "source" in recipe.replicates.given:
+        return recipe.design
+    keys = {key: value for key, value in recipe.replicates.given.items() if key in SampleDesign.arguments()}
+    return SampleDesign(keys, "replicates")
+
+
+def obstacle(recipe: RecipeSpec, dialect: Dialect) -> str | None:
+    """Why its estimates cannot be compiled."""
+    if not recipe.estimates:
+        return "the recipe has no estimates. Add some."
+    if recipe.replicates and not _design_of(recipe):
+        method = recipe.replicates.method_name
+        return f"compiled SQL has no replicates, and method: {method} has no design to linearise by. Add design."
+    for declared in recipe.estimates:
+        if declared.given.keys() & {"periods", "change", "average"}:
+            return f"compiled SQL takes each period alone, and cannot combine them ({declared.place()}). Use wfsql run."
+        if not dialect.materialized and (what := unsupported(declared)):
+            return f"SQL for {dialect.name} has no {what} ({declared.place()}). Leave that out, or use wfsql run."
+    return None
+
+
+def estimates(run: Run, recipe: RecipeSpec, dialect: Dialect) -> Result:
+    """`run` has only the recipe's weights."""
+    if why := obstacle(recipe, dialect):
+        raise RecipeError(why)
+    workspace, design, known = run.workspace, _design_of(recipe), len(run.workspace.guards)
+    run = replace(run, recipe=recipe.replace(replicates=None, design=design))
+    assert run.sources
+    variance = Variance.of(
+        run.recipe, Setting(run.sample, run.sources, recipe.base_weight, [step.plan for step in run.steps])
+    )
+    query: Sql
+    if dialect.materialized:
+        query = published_estimates(variance.added_to(run, Estimation.of(run, [])))
+    else:
+        query = by_rows(run, variance.sampled)
+    guards, workspace.guards = workspace.guards[known:], workspace.guards[:known]
+    notices = [] if design else ["The estimates have no standard errors. For those, add design to the recipe."]
+    if recipe.replicates:
+        notices.append("The standard errors are linearised, so they differ a little from those of a run's replicates.")
+    about = "the recipe's estimates" + (", with linearised standard errors" if design else "")
+    columns = [each.name for each in fields(EstimateRow)]
+    return Result(query, columns, ["name", "statistic", "domain", "level"], about, True, guards, notices)
