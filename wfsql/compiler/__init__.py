@@ -15,6 +15,7 @@ from wfsql.compiler.statement import Statement
 from wfsql.core.findings import Alert
 from wfsql.core.sources import Sources
 from wfsql.errors import WfsqlError, listing
+from wfsql.recipe.expressions import deep_stack
 from wfsql.running.execution import execute
 from wfsql.running.periods import Periods, sources_for
 from wfsql.running.spec import RecipeSpec
@@ -57,6 +58,7 @@ class Compiler:
         workspace.may_pool, workspace.target = False, None if freeze else self.dialect
         self.run = execute(recipe.replace(replicates=None, design=None, estimates=[]), sources)
 
+    @deep_stack()
     def compile(self, select: str = "weights", referrer: Referrer | None = None, switch: str | None = None) -> Compiled:
         """The estimates read more of the sample, which any later statement would then read too."""
         run = self.run
