@@ -31,7 +31,33 @@ def modelled(**arguments):
     return {"model_calibration": {"x_formula": "rooms", "population": pa.table(FRAME), "models": models, **arguments}}
 
 
+def trimmed(**arguments):
+    """Between two other steps, so that what a bound holds back is seen."""
+    return [
+        {"nonresponse": {"respondent": "responded", "by": "sex"}},
+        arguments,
+        {"calibrate": {"margins": MARGINS, "tol": 1e-12}},
+    ]
+
+
 STEPS = {
+    "households": [
+        {"unknown_eligibility": {"unknown": "age % 13 = 0", "by": "region", "cluster": "household"}},
+        {"drop_ineligible": {"ineligible": "age % 11 = 0"}},
+        {"select_within": {"prob": "prob"}},
+        {"nonresponse": {"respondent": "responded", "by": ["sex", "region"], "collapse": {"min_respondents": 25}}},
+        {"assert": {"max_deff": 99}},
+    ],
+    "post-strata, rescaled": [
+        {"calibrate": {"method": "poststratify", "margins": {"sex": MARGINS["sex"]}}},
+        {"rescale": {"by": "region"}},
+    ],
+    "trim to the base": trimmed(trim={"max_ratio": 1.3, "by": "region"}),
+    "trim without sharing": trimmed(trim={"max_ratio": 5, "min_ratio": 3, "reference": "value", "redistribute": False}),
+    "trim in proportion": trimmed(trim_weights={"lower": 3, "upper": 7}),
+    "trim in equal shares": trimmed(trim_weights={"upper": 7, "redistribute": "uniform"}),
+    "round": [*trimmed(round={"method": "preserve_total"}), {"rescale": {"to": "total", "total": 9}}],
+    "raking": [{"calibrate": {"margins": MARGINS, "tol": 1e-12, "maxit": 500}}],
     "raking with q": [linear(calfun="raking", q="prob")],
     "logit": [linear(calfun="logit", bounds=[0.7, 1.3])],
     "bounds": [linear(bounds=[0.85, 1.15])],

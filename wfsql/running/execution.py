@@ -14,6 +14,7 @@ from wfsql.recipe.earlier import EarlierRun
 from wfsql.running.estimation import Estimation
 from wfsql.running.full_sample import Weighting
 from wfsql.running.panel import Panel, copied_weights
+from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.running.variance import Variance
@@ -55,6 +56,8 @@ def _finish(weighting: Weighting, with_replicates: bool) -> Run:
     with problems.gather():
         setting = Setting(sample, sources, recipe.base_weight, list(weighting.plans.values()))
         variance = Variance(recipe, setting, weighting.reference, weighting.panel.earlier if weighting.panel else None)
+    with problems.gather():
+        published_table(recipe, sample)
     studies = []
     for declared in recipe.estimates:
         with problems.gather(declared.place()), every_name_checked(declared, sample.binder()):

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
+from wfsql.core.chain import Tables
 from wfsql.core.findings import Alert, Findings
 from wfsql.core.recoding import recode
 from wfsql.core.rows import Rows
@@ -19,6 +21,8 @@ from wfsql.recipe.sources import StoredSource
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Name, Query, Relation, Sql
+from wfsql.variance.replicates.factors import Deletions, StoredBlocks
+from wfsql.variance.replicates.replicated import Replicated
 
 # A column of the joined sample: whether the later file has the unit.
 PRESENT = "wfsql_present"
@@ -34,7 +38,7 @@ class Panel:
         declared = recipe.given["base_weight"]
         assert isinstance(declared, EarlierRun)
         assert recipe.sample
-        self.earlier, self.name, self.workspace = earlier, declared.declared.run, sources.workspace
+        self.earlier, self.name, self.workspace = _detached(earlier), declared.declared.run, sources.workspace
         ids = recipe.id or earlier.sample.ids
         if len(ids) != len(earlier.sample.ids) or (not earlier.recipe.id and ids == (ROW_ID,) and not recipe.id):
             raise RecipeError(f"id must name the columns that match {declared}'s {listing(earlier.sample.ids)}.")
@@ -136,6 +140,36 @@ class Panel:
                 f"{counted(count, 'row')} of {self.sample.table.title} had no weight in {self.name}, and get none."
             )
             findings.alerts.append(Alert(0, "note", "earlier_run", message))
+
+
+def _detached(run: Run) -> Run:
+    """With copies of what later estimates read, so that publishing that wave again changes nothing here."""
+
+    def copy(relation: Relation) -> Relation:
+        return run.workspace.store(run.workspace.where(relation, "TRUE", "earlier"))
+
+    def copies(tables: Tables) -> dict[str, Relation]:
+        return {role: copy(table) for role, table in tables.items()}
+
+    def replicates(found: Replicated) -> Replicated:
+        design, factors, freedom = found.design, found.design.factors, found.design.freedom
+        if isinstance(factors, StoredBlocks):
+            factors = replace(factors, blocks=copy(factors.blocks))
+        elif isinstance(factors, Deletions):
+            factors = replace(factors, deletions=copy(factors.deletions))
+        freedom = freedom and replace(freedom, psus=freedom.psus and copy(freedom.psus))
+        design = replace(design, factors=factors, psus=copy(design.psus), freedom=freedom)
+        return replace(found, design=design, rows=copy(found.rows), tables=list(map(copies, found.tables)))
+
+    found = run.derivatives
+    tables: dict[str, Any] = copies({name: getattr(found, name) for name in found.TABLES}) if found else {}
+    return replace(
+        run,
+        adjustments=[replace(each, static=copies(each.static)) for each in run.adjustments],
+        derivatives=found and replace(found, **tables),
+        replicated=run.replicated and replicates(run.replicated),
+        reference_replicated=run.reference_replicated and replicates(run.reference_replicated),
+    )
 
 
 def copied_weights(recipe: RecipeSpec, sources: Sources) -> list[Alert]:
