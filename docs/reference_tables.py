@@ -4,7 +4,6 @@ import re
 import runpy
 from pathlib import Path
 
-from wfsql.core.reference import ReferenceArguments
 from wfsql.estimates.declared import Estimate
 from wfsql.models.arguments import WorkingModel
 from wfsql.recipe.declaration import REQUIRED, plain
@@ -15,6 +14,7 @@ from wfsql.starter.draft import flow
 from wfsql.starter.schema import first_line
 from wfsql.steps import STEPS
 from wfsql.steps.response.collapse import Collapse
+from wfsql.variance.reference import Reference
 from wfsql.variance.replicates import METHODS
 from wfsql.variance.sample_design import LaterStage, SampleDesign
 
@@ -62,7 +62,7 @@ def entries():
     yield from [("### Keys of `collapse`", Collapse), ("### Keys of an entry of `models`", WorkingModel)]
     yield from [("## Design", SampleDesign), ("### Keys of a stage", LaterStage), ("## Replicates", None)]
     yield from ((f"### `{each.method_name}`", each) for each in METHODS)
-    yield from [("## Reference", ReferenceArguments), ("## Estimates", Estimate)]
+    yield from [("## Reference", Reference), ("## Estimates", Estimate)]
 
 
 def tables():

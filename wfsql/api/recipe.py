@@ -81,20 +81,25 @@ class Recipe(RecipeMethods):
         con: Any = None,
         *,
         dialect: str | None = None,
+        select: str = "weights",
         freeze: bool = False,
         partition: Any = None,
         schema: str | None = None,
     ) -> str:
         """One `WITH … SELECT` that returns the id columns and `weight`, and needs no Python.
 
-        The recipe is run first, with `sample`, `con` and `partition` as in `prep`. `dialect` is duckdb, postgres or
-        spark; default: that of `con`. `freeze` writes every factor in. Rows that had to be written in raise a warning.
+        The recipe is run first, with `sample`, `con` and `partition` as in `prep`; without `partition`, the SQL weights
+        every period. `select` may also be stages, alerts or estimates. `dialect` is duckdb, postgres, spark,
+        databricks, bigquery or snowflake; default: that of `con`. `freeze` writes every factor in. Rows that had to be
+        written in raise a warning.
         """
         from wfsql.compiler import compile_recipe
 
         recipe = self if sample is None else self._with_sample(sample)
         with Session(con, Settings(schema, read_only=True), recipe.folder) as session:
-            compiled = compile_recipe(recipe, session.sources, dialect=dialect, freeze=freeze, partition=partition)
+            compiled = compile_recipe(
+                recipe, session.sources, dialect=dialect, select=select, freeze=freeze, partition=partition
+            )
         for notice in compiled.notices:
             warnings.warn(notice, stacklevel=2)
         return compiled.sql

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
@@ -13,7 +13,9 @@ from wfsql.audit.text import Shown, indented, section
 from wfsql.audit.unit import find_unit
 from wfsql.core.findings import precise
 from wfsql.core.passage import Account, Figures, Passage, Unit
+from wfsql.errors import DataError
 from wfsql.report.summary import filled_table, printable, table
+from wfsql.running.earlier_waves import binder_at, wave_of
 from wfsql.running.run import Run
 from wfsql.sql.arrow import from_records
 
@@ -27,6 +29,7 @@ class ExplainedStage:
     weight: float
     bound: str | None  # "floor" or "cap", if it is held at one
     reason: str
+    wave: str | None = None  # in a panel, the earlier run that took the stage
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,6 +51,7 @@ class Explanation(Shown):
         rows = [
             [
                 str(each.stage),
+                each.wave or "",
                 each.step,
                 each.cell or "",
                 each.bound or "",
@@ -60,8 +64,8 @@ class Explanation(Shown):
         return "\n\n".join(
             [
                 printable(self._headline(reached)),
-                filled_table(["stage", "step", "cell", "held at", "factor", "weight"], rows, range(4)),
-                *(section(f"Stage {each.stage}, {each.step}", each.reason.split("\n")) for each in reached),
+                filled_table(["stage", "wave", "step", "cell", "held at", "factor", "weight"], rows, range(5)),
+                *(section(_heading(each), each.reason.split("\n")) for each in reached),
                 *([f"{' × '.join(factors)} = {precise(self.weight)}"] if len(factors) > 1 else []),
             ]
         )
@@ -79,6 +83,10 @@ class Explanation(Shown):
         return f"{opening}. Stage {most.stage} ({most.step}) moved it most."
 
 
+def _heading(stage: ExplainedStage) -> str:
+    return printable(f"Stage {stage.stage}, {stage.step}" + (f", in {stage.wave}" if stage.wave else ""))
+
+
 def _or_blank(value: float | None) -> str:
     return "" if value is None else precise(value)
 
@@ -89,6 +97,7 @@ def explain(run: Run, key: Any) -> Explanation:
     base = printable(f"From base_weight: {run.recipe.base_weight}.")
     stages = [ExplainedStage(0, "base", None, None, unit.weight(0), None, base)]
     stages += [_explained(run, unit, stage) for stage in range(1, run.last_stage + 1)]
+    stages = [replace(each, wave=wave_of(run.recipe, each.stage)) for each in stages]
     return Explanation(unit.label, stages, final.sum_weights / final.n_active)
 
 
@@ -97,9 +106,15 @@ def account_for(run: Run, unit: Unit, stage: int) -> Account:
     is_kept = not adjustment.multiplier or bool(row[adjustment.multiplier])
     cell_id = row[adjustment.cell_column] if adjustment.cell_column else None
     target_ids = [row[column] for column in adjustment.target_columns]
+    unit = replace(unit, binder=binder_at(run, stage, "a"))
     passage = Passage(unit, stage, run.findings, adjustment.keys, is_kept, cell_id, target_ids)
     account = Account(cell=passage.cell.cell if passage.cell else None)
-    run.recipe.steps[stage - 1].account(passage, account)
+    try:
+        run.recipe.steps[stage - 1].account(passage, account)
+    except DataError:
+        if not run.sample.table.if_absent:
+            raise
+        return Account(["Its reasons need columns that publish_columns leaves out."], account.cell)
     return account
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from wfsql.core.binding import Binder, Value, cell_label
 from wfsql.core.findings import Cell
+from wfsql.errors import DataError
 from wfsql.running.run import Run
 
 
@@ -50,4 +51,9 @@ def step_groupings(run: Run, stage: int | None, binder: Binder) -> dict[str, Gro
         return {name: Linked(column, cells) for name, column in zip(names, adjustment.target_columns, strict=True)}
     if not targets:
         return {"": Linked(adjustment.cell_column, cells)} if adjustment.cell_column and len(cells) > 1 else {}
-    return {name: Crossed(values) for name, values in step.crossings(targets, binder).items()}
+    try:
+        return {name: Crossed(values) for name, values in step.crossings(targets, binder).items()}
+    except DataError:
+        if not binder.table.if_absent:
+            raise
+        return {}  # publish_columns left its columns out

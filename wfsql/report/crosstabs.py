@@ -20,7 +20,7 @@ class Crosstab:
 
 
 def is_cell(row: EstimateRow) -> bool:
-    return row.statistic.startswith(_PREFIX)
+    return row.statistic.startswith(_PREFIX) and not row.periods
 
 
 def crosstabs(estimates: Iterable[EstimateRow]) -> list[Crosstab]:

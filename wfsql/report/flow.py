@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from wfsql.core.findings import Stage
 from wfsql.core.sample import ROW_NUMBER
+from wfsql.running.earlier_waves import binder_at
 from wfsql.running.run import Run
 from wfsql.sql import Query
 
@@ -81,7 +82,7 @@ class Flow:
 
 def _rate(run: Run, stage: int) -> Share:
     step = run.recipe.steps[stage - 1]
-    binder = run.sample.binder("c")
+    binder = binder_at(run, stage, "c")
     cluster = binder.columns(step.counted_clusters)
     # A respondent whom calibration gives a weight of 0 has still responded.
     kept = run.adjustments[stage - 1].multiplier or f"w{stage}"

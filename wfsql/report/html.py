@@ -9,6 +9,7 @@ from functools import cache, partial
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from wfsql.publishing.provenance import run_facts
 from wfsql.report import charts
@@ -26,6 +27,7 @@ from wfsql.report.methodology import (
 )
 from wfsql.report.steps import StepView, sorted_alerts, view_steps
 from wfsql.report.telling import shown
+from wfsql.running.earlier_waves import wave_of
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.running.step_sql import step_sql
@@ -59,7 +61,9 @@ def run_title(run: Run) -> str:
 
 
 def stage_titles(recipe: RecipeSpec, t: Language) -> list[str]:
-    return [t("step_title.base"), *(step_title(step, t) for step in recipe.steps)]
+    titles = [t("step_title.base"), *(step_title(step, t) for step in recipe.steps)]
+    waves = [wave_of(recipe, stage) for stage in range(len(titles))]
+    return [Markup("{} ({})").format(title, wave) if wave else title for title, wave in zip(titles, waves, strict=True)]
 
 
 def _provenance(run: Run) -> Mapping[str, Any]:
@@ -101,7 +105,7 @@ def render_report(run: Run, lang: str = "en", *, name: str | None = None) -> str
             estimates=grouped(estimates),
             estimates_left_out=sum(not is_cell(row) for row in run.estimates) - len(estimates),
             crosstabs=crosstabs(run.estimates),
-            reference=run.recipe.given.get("reference"),
+            reference=run.recipe.reference,
             failures=sorted(reasons.items(), key=lambda item: (-item[1], item[0])),
             provenance=_provenance(run),
         )

@@ -116,11 +116,13 @@ def _estimate_line(row: EstimateRow) -> list[str]:
     cv = "" if row.cv is None else f"{row.cv:.1%}" if row.cv < 10 else ">999%"
     return [
         *_subject(row),
+        row.periods or "",
         estimate,
         se,
         interval,
         cv,
         _p_value(row.p_value),
+        "" if row.overlap is None else f"{row.overlap:.0%}",
         fixed(row.deff, 2),
         f"{row.n:,}",
         row.flag or "",
@@ -177,8 +179,24 @@ def tests_table(tests: Sequence[TestRow], most: int | None = _MOST_ESTIMATES) ->
 def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_ESTIMATES) -> str:
     plain = [row for row in estimates if not is_cell(row)]
     shown = plain[:most]
-    headings = ["name", "statistic", "domain", "estimate", "SE", "interval", "CV", "p", "deff", "n", "flag"]
-    lines = [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 10))] if plain or not estimates else []
+    headings = [
+        "name",
+        "statistic",
+        "domain",
+        "periods",
+        "estimate",
+        "SE",
+        "interval",
+        "CV",
+        "p",
+        "overlap",
+        "deff",
+        "n",
+        "flag",
+    ]
+    lines = (
+        [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 3, 12))] if plain or not estimates else []
+    )
     if more := len(plain) - len(shown):
         lines.append(f"… and {counted(more, 'more row')}.")
     lines += dict.fromkeys(printable(f"{row.name}: where {row.filter}") for row in shown if row.filter)

@@ -13,6 +13,7 @@ from wfsql.recipe.declaration import REQUIRED, Argument, Declaration, plain
 from wfsql.recipe.sources import SOURCE, StoredSource
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS, declare_step
+from wfsql.variance.reference import Reference
 from wfsql.variance.replicates import METHODS
 from wfsql.variance.sample_design import SampleDesign
 
@@ -25,11 +26,14 @@ def recipe_schema() -> Schema:
     shapes: dict[str, Schema] = {
         "steps": {"type": ["array", "null"], "items": _reference("step"), "maxItems": limits.STEPS},
         "replicates": {"type": ["object", "null"], "if": {"type": "object"}, "then": _reference("replicates")},
+        "reference": _arguments(Reference) | {"type": ["object", "null"]},
         "design": _arguments(SampleDesign) | {"type": ["object", "null"]},
         "estimates": {"type": ["array", "null"], "items": _reference("estimate"), "maxItems": limits.ESTIMATES},
     }
     for key, shape in shapes.items():
         recipe["properties"][key] = {"description": RecipeSpec.arguments()[key].doc, **shape}
+    for key in ("design", "replicates"):
+        recipe["properties"]["reference"]["properties"][key] |= {"anyOf": [shapes[key]]}
     source = _arguments(StoredSource) | {"oneOf": _each_given(["file", "table", "query"])}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
