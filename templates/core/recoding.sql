@@ -13,7 +13,7 @@ FROM {% for layer in layers | reverse %}(
 {# Text that holds only numbers, once its codes are gone, changes its kind. #}
 {% macro blanked(value, was, kind, codes) %}
 {% set kept %}CASE WHEN {{ value if was in ("int", "float", "decimal") else m.text(value) }} NOT IN ({{ codes | join(", ") }}) THEN {{ value }} END{% endset %}
-{{ kept if kind == was else m.bigint(kept) if kind == "int" else m.double(kept) }}
+{{ kept if kind == was else m.bigint(kept) if kind == "int" else m.double("REPLACE(" ~ kept ~ ", ',', '.')") }}
 {% endmacro %}
 
 {% macro banded(value, starts, nan) %}

@@ -1,10 +1,12 @@
 {# The forms that each column's distinct cells take. Files are always read by DuckDB, so this is in its dialect. #}
 
-{% macro findings(cells, value, number, forms, outline_code, delimiter) %}
+{% macro findings(cells, value, number, forms, any_form, outline_code, delimiter) %}
 WITH trimmed AS (SELECT position, cell, {{ value }} AS value FROM ({{ cells }})),
 undressed AS (SELECT *, replace({{ number }}, '−', '-') AS bare FROM trimmed),
 formed AS (
-  SELECT *, CASE{% for name, pattern in forms %} WHEN regexp_full_match(bare, {{ pattern }}) THEN {{ name }}{% endfor %} ELSE 'text' END AS form
+  SELECT *, CASE{% for name, pattern in forms %} WHEN regexp_full_match(bare, {{ pattern }}) THEN {{ name }}
+    {#- After the commonest numbers, one test spares text all the others. #}
+    {%- if loop.index == 4 %} WHEN NOT regexp_full_match(bare, {{ any_form }}) THEN 'text'{% endif %}{% endfor %} ELSE 'text' END AS form
   FROM undressed
 )
 SELECT position, form, suffix(value, '%'), min(value), count(*), bool_or(cell <> value), bool_or(prefix(value, '−')),

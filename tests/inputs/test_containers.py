@@ -66,6 +66,17 @@ def test_a_first_respondent_is_no_row_of_labels(read, first):
     assert len(read(text)[0]["id"]) == 6
 
 
+def test_a_blank_line_makes_no_footers_of_rows_of_words(read):
+    rows = [
+        "abc,North,yes,Not sure",
+        "",
+        "de,Other: please say,no,-",
+        "f,South West,no,そうです。",
+        ",West,yes,No idea",
+    ]
+    assert len(read("\n".join(["id,region,owner,said", *rows]))[0]["id"]) == 4
+
+
 def zipped(**members):
     with zipfile.ZipFile("data.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in members.items():

@@ -47,6 +47,10 @@ def test_categories_in_two_spellings(use):
     assert not doubt(source, {"drop_ineligible": {"ineligible": "x IN ('North West', 'north  west')"}})
 
 
+def test_a_header_written_as_words():
+    assert not doubt(file(["1"], name="Base Weight"), base_weight="base_weight")
+
+
 def test_ids_may_differ_in_case():
     assert not doubt(file(["a1", "A1"]), id="x")
 

@@ -54,6 +54,8 @@ def assert_read(calibration, crossed=False):
         f"Sex,Total\nYear,2024\nregion,total\n{REGIONS}",
         f"region,Population\n,total\n{REGIONS}",
         f"region,total\n#adm1,#population\n{REGIONS}\n1,Figures are rounded to tens\np,provisional\n",
+        f"region,total\n,-\n{REGIONS}",
+        f"region,total\nIslands,-\n{REGIONS}",
         f"```csv\nregion,total\n{REGIONS}```\n",
     ],
 )

@@ -100,6 +100,8 @@ def test_bands(bands, wanted):
         (["34", "refused ", "NA", "-9"], [34, None, None, None]),
         (["1.5", "Refused", "-9.0"], [1.5, None, None]),
         (["own", "Refused", "NA"], ["own", None, "NA"]),
+        (["1200,5", "Refused", "3"], [1200.5, None, 3.0]),
+        (["1,2", "Refused", "3"], ["1,2", None, "3"]),
         (["01", "Refused"], ["01", None]),
     ],
 )

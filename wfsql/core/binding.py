@@ -124,6 +124,8 @@ class Binder:
                     f"Write {text}.0 for the number, or '{text}' in quotes for the column."
                 )
             return self.with_flags(self.bind(text))
+        if re.fullmatch("0|[1-9][0-9]{0,8}", text):
+            return Value(text, Query("macros:integer", value=str(text)), "int")
         from wfsql.core.expression_binding import bind_expression  # late, since it loads sqlglot
 
         known = len(self.tested)

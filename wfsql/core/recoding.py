@@ -22,6 +22,9 @@ from wfsql.sql import Name, Query, Sql, Text
 
 _WHOLE = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,17})")
 _ZERO_LED = re.compile(r"[-+]?0[0-9]")
+_DECIMAL_COMMA = re.compile(r"-?(?:0|[1-9][0-9]*),[0-9]+")
+# Neither thousands, nor the answers to a multiple-choice question.
+_SURE_COMMA = re.compile(r"-?(?:0,[0-9]+|[0-9]+,0[0-9]?|[0-9]+,[0-9]{4,}|[0-9]{3,},[0-9]{1,2})")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
@@ -151,6 +154,9 @@ class _Recoder:
             return replace(column, holds="code"), marks
         is_sure = not all(_WHOLE.fullmatch(text) or _GROUPED.fullmatch(text) for text in values)
         if is_sure and all(NUMBER.fullmatch(text) and not _ZERO_LED.match(text) for text in values):
+            return replace(column, kind="float"), marks
+        with_commas = [text for text in values if not _WHOLE.fullmatch(text)]
+        if all(map(_DECIMAL_COMMA.fullmatch, with_commas)) and any(map(_SURE_COMMA.fullmatch, with_commas)):
             return replace(column, kind="float"), marks
         return column, []
 

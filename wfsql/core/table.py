@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -65,9 +66,12 @@ class Table:
     spellings: dict[tuple[Relation, str], list[str]] = field(default_factory=dict)
 
     def find(self, name: str) -> Column | None:
-        matches = [column for column in self.columns if column.name == name] or [
-            column for column in self.columns if column.name.strip().casefold() == name.strip().casefold()
-        ]
+        matches = [column for column in self.columns if column.name == name]
+        wanted = name.strip().casefold()
+        matches = matches or [column for column in self.columns if column.name.strip().casefold() == wanted]
+        if not matches and wanted.isidentifier():
+            alike = [column for column in self.columns if _as_identifier(column.name) == _as_identifier(name)]
+            return alike[0] if len(alike) == 1 else None
         if len(matches) > 1:
             raise DataError(f"{self.title} has {len(matches)} columns named {name!r}, but for case. Rename one.")
         return matches[0] if matches else None
@@ -78,3 +82,8 @@ class Table:
             names = [column.name for column in self.columns]
             raise DataError(f"{self.title} has no column {name!r}. {self.if_absent or suggestion(name, names)}")
         return found
+
+
+def _as_identifier(name: str) -> str:
+    """`Person Id` is `person_id`."""
+    return "_".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 # Starts a cell that a spreadsheet stores as a number, whose point is never a thousands mark.
@@ -107,6 +107,7 @@ def as_text(cell: str) -> str:
     return unicodedata.normalize("NFC", trimmed(cell).removeprefix(STORED_NUMBER))
 
 
+@lru_cache(4096)
 def is_figure(cell: str) -> bool:
     """Whether a cell is a number in any dress, a date, or a mark for one that is missing or withheld."""
     return is_value(cell) or _other_figure().fullmatch(trimmed(cell)) is not None

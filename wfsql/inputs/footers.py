@@ -66,24 +66,29 @@ class Footers:
         fit = self._shape.fit(row)
         is_labelled = is_pair(row) or bool(_ANY_LABEL.match(cells[0]) and (is_ragged or not fit.native))
         longest = max(len(_WORD.findall(cell)) for cell in cells)
-        if is_labelled and not self._shape.has_colons and fit.native <= 1:
-            return is_set_apart or is_ragged or bool(fit.words or fit.gaps)
+        is_sparse = len(cells) == 1 or (fit.gaps > 0 and len(cells) * 2 <= self._width)
+        is_brief = is_ragged or is_sparse or len(cells) == 2 or (is_pair(row) and not fit.native)
+        if is_labelled and is_brief and not self._shape.has_colons and fit.native <= 1:
+            has_no_number = bool(self._shape.numeric) and not any(map(is_value, cells))
+            return is_ragged or has_no_number or (is_pair(row) and (is_set_apart or is_sparse))
         if fit.native:
             # A numbered note, such as `1, Figures are rounded`.
-            is_odd = is_ragged or bool(fit.words) or (after_footer and fit.gaps > 0)
+            is_odd = is_ragged or (fit.words > 0 and self._totals) or (after_footer and fit.gaps > 0)
             return is_set_apart and fit.native == 1 and len(cells) <= 3 and longest >= 3 and is_odd
         if not re.search(r"[^\W_]", "".join(cells)):
             return is_ragged or (len(cells) == 1 and len(cells[0]) > 2)
+        has_figures = any(map(is_figure, cells))
         if is_set_apart:
-            is_shifted = len(row.cells) > self._width and not after_footer and any(map(is_figure, cells))
-            return (bool(fit.words) or is_ragged or after_footer or longest > 1) and not is_shifted
-        if any(map(is_figure, cells)):
-            return False
-        is_prose = any(
-            len(_WORD.findall(cell_at(row, i))) >= 3 or "://" in cell_at(row, i) for i in self._shape.numeric
+            is_shifted = len(row.cells) > self._width and not after_footer and has_figures
+            is_worded = fit.words > 0 and (self._totals or after_footer or is_sparse)
+            return (is_worded or is_ragged or (is_sparse and (after_footer or longest > 1))) and not is_shifted
+        over_numbers = [cell_at(row, position) for position in self._shape.numeric]
+        is_prose = any(len(_WORD.findall(text)) >= 3 or "://" in text for text in over_numbers)
+        return not has_figures and (
+            (is_prose and (self._totals or (is_sparse and len(_WORD.findall(cells[0])) > 1)))
+            or (is_ragged and (fit.words > 0 or longest >= 4))
+            or (len(cells) == 1 and cells[0].endswith("。"))
         )
-        is_sparse = fit.words > 0 and (is_ragged or fit.gaps > 1)
-        return is_prose or is_sparse or (is_ragged and longest >= 4) or cells[-1].endswith("。")
 
     def is_row_of_sums(self, last: Row) -> bool:
         """`Total` and numbers, where other rows start with a number or have text that this one lacks."""

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from wfsql.errors import DataError
-from wfsql.inputs.cells import as_text, is_value, trimmed
+from wfsql.inputs.cells import DASH, as_text, is_value, trimmed
 from wfsql.inputs.options import Options
 from wfsql.inputs.records import Row
 from wfsql.inputs.shapes import Shape, cell_at, extent, filled, is_pair, is_split_sentence, start
 
 _MOST_LABEL_ROWS = 6
+_AMOUNT = re.compile(r"-?(?:[0-9]{1,3}|[0-9]{5,}|[0-9]+[.,][0-9]+)")
 
 
 @dataclass
@@ -53,6 +55,8 @@ def find_heading(head: Sequence[Row], options: Options, place: str) -> Heading:
 
 
 def _header_index(head: Sequence[Row], options: Options) -> int:
+    if len(filled(head[0])) > 2 and all(_is_plain_row(row, head[0]) for row in head[1:]):
+        return 0
     index, shape = _first_header(head), Shape(head)
     scores = [sum(map(options.wants, row.cells)) for row in head]
     could_head = [len(filled(row)) > 1 and not shape.is_data(row) for row in head]
@@ -68,14 +72,23 @@ def _header_index(head: Sequence[Row], options: Options) -> int:
         is_header = len(filled(row)) > 1 and not is_pair(row) and (shape.is_names(row) or shape.is_years(row))
         if not above or not is_header or scores[later] < scores[index] or row.cells == head[index].cells:
             continue
+        following = [each for each in head[later + 1 : later + 9] if len(filled(each)) > 1]
+        if sum(map(shape.is_data, following)) < min(2, len(following)):
+            continue
         is_full = extent(row) >= shape.extent and len(filled(row)) == extent(row) - start(row)
         is_plain = all(_is_preamble(each, row if is_full else None) for each in above)
         is_set_apart = row.line > head[later - 1].line + 1 or scores[later] > 1
+        are_pairs = all(len(filled(each)) == 2 for each in above) and not _has_rows(above, shape)
         # Years alone could be a first row of data.
         is_sure = shape.is_names(row) or not shape.is_names(above[0]) or is_pair(above[0]) or scores[later]
-        if (is_plain and is_sure) or (shape.is_names(row) and is_full and is_set_apart and not _has_rows(above, shape)):
+        if (is_plain and is_sure) or (shape.is_names(row) and is_full and is_set_apart and are_pairs):
             index = later
     return index
+
+
+def _is_plain_row(row: Row, first: Row) -> bool:
+    """Whether it is surely no header: as wide as the first row, with a number that is no year."""
+    return len(row.cells) == len(first.cells) and any(map(_AMOUNT.fullmatch, row.cells))
 
 
 def _has_rows(rows: Sequence[Row], shape: Shape) -> bool:
@@ -137,13 +150,15 @@ def _names_stub(upper: Row, lower: Row, options: Options) -> bool:
 
 
 def _add_lower_rows(heading: Heading, below: Sequence[Row], options: Options) -> None:
-    shape = Shape(below)
+    shape = Shape(below, is_sample=not options.totals)
     for position, row in enumerate(below[:-1][:_MOST_LABEL_ROWS]):
         header, fit = heading.header, shape.fit(row)
         if row.cells == header.cells:
             return
         is_under_blanks = any(cell_at(row, i) and not cell_at(header, i) for i in range(len(header.cells)))
-        if options.totals:
+        if all(re.fullmatch(DASH, trimmed(cell)) for cell in filled(row)) and start(row) > start(header):
+            is_under_blanks = False  # a row of units, of which there are none
+        elif options.totals:
             has_stub = start(row) <= start(header)
             is_names = shape.is_names(row) or (shape.is_years(row) and not has_stub and position == 0)
             # As pandas writes a crosstab: `sex, F, M` over `region, ,`.
@@ -152,7 +167,7 @@ def _add_lower_rows(heading: Heading, below: Sequence[Row], options: Options) ->
                 return
             is_under_blanks |= is_stub or any(a == b for a, b in pairwise(filled(header)))
             is_under_blanks |= not has_stub and any(map(options.wants, row.cells))
-        elif not _is_labels(row, below[position + 1 :], shape):
+        elif not _is_labels(row, below[position + 1 :], shape, is_under_blanks):
             return
         if is_under_blanks and not options.header:
             heading.join(row, options)
@@ -160,7 +175,7 @@ def _add_lower_rows(heading: Heading, below: Sequence[Row], options: Options) ->
             heading.labels.append(row)
 
 
-def _is_labels(row: Row, later: Sequence[Row], shape: Shape) -> bool:
+def _is_labels(row: Row, later: Sequence[Row], shape: Shape, is_under_blanks: bool) -> bool:
     """A first respondent who gave words for numbers is like the others in some way, or shares those words."""
     fit = shape.fit(row)
     strange = fit.words + fit.unseen
@@ -169,7 +184,7 @@ def _is_labels(row: Row, later: Sequence[Row], shape: Shape) -> bool:
     texts = {(i, text) for i in shape.numeric if (text := cell_at(row, i)) and not is_value(text)}
     if any(cell_at(other, i) == text for other in later if shape.is_data(other) for i, text in texts):
         return False
-    return strange + fit.gaps >= min(3, max(2, len(shape.numeric)))
+    return strange + fit.gaps + is_under_blanks >= 3 or (fit.words == 2 and len(shape.numeric) == 2)
 
 
 def _joined(upper: Row, lower: Row, options: Options) -> list[str]:

@@ -38,7 +38,7 @@ class Table:
         self._heading = find_heading(head, options, f"{name}, {self.unit}")
         self.header = self._heading.header
         self.first_rows = below = [row for row in head if row.line > self._heading.last_line]
-        self.shape = Shape(below)
+        self.shape = Shape(below, is_sample=not options.totals)
         self.named_width = extent(self.header)
         if all(map(is_value, self.header.cells[: self.named_width])) and not options.header:
             raise DataError(

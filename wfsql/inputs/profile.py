@@ -166,6 +166,7 @@ def _find_in_sql(
         value=_stripped("cell"),
         number=without_percent_sign("value") if percents else "value",
         forms=[(Text(name), Text(pattern)) for name, pattern in _FORMS.items()],
+        any_form=Text("|".join(_FORMS.values())),
         outline_code=Text(_OUTLINE_CODE),
         delimiter=Text(delimiter),
     )

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from wfsql.inputs.cells import SPACES, as_text, is_figure, trimmed
+from wfsql.inputs.cells import DASH, SPACES, as_text, is_figure, trimmed
 from wfsql.inputs.records import Row
 
 COLONS = (":", "：")
@@ -27,9 +27,11 @@ class Fit(NamedTuple):
 
 
 class Shape:
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[Row], *, is_sample: bool = False) -> None:
         wide = [row for row in rows if len(filled(row)) > 1]
         numbered = [row for row in wide if any(map(is_figure, row.cells))]
+        if is_sample and len(numbered) * 2 < len(wide):
+            numbered = []  # a few stray figures in a table of words
         typical = [row for row in numbered if not is_pair(row)] or numbered or wide[3:]
         self.extent = int(median(map(extent, typical))) if typical else 0
         typical = [row for row in typical if extent(row) * 2 > self.extent]
@@ -49,20 +51,25 @@ class Shape:
                 self._patterns[position] = pattern
         self.has_colons = len(typical) > 1 and all(map(is_pair, typical))
 
+    def _figures(self, row: Row) -> list[bool]:
+        """Whether each of its cells in the columns of numbers is one. A dash could be 0, or stand for no unit."""
+        cells = (cell_at(row, position) for position in self.numeric)
+        return [is_figure(text) for text in cells if text and not re.fullmatch(DASH, text)]
+
     def fit(self, row: Row) -> Fit:
-        figures = [is_figure(text) for position in self.numeric if (text := cell_at(row, position))]
+        figures = self._figures(row)
         seen = [seen[text] > 1 for position, seen in self._categories.items() if (text := cell_at(row, position))]
         ids = sum(_pattern(cell_at(row, position)) == pattern for position, pattern in self._patterns.items())
         gaps = sum(not cell_at(row, position) for position in self.full)
         return Fit(sum(figures) + sum(seen) + ids, figures.count(False), seen.count(False), gaps)
 
     def is_data(self, row: Row) -> bool:
-        figures = [is_figure(text) for position in self.numeric if (text := cell_at(row, position))]
+        figures = self._figures(row)
         return len(filled(row)) > 1 and figures.count(True) > figures.count(False)
 
     def is_names(self, row: Row) -> bool:
         """Words over the numbers, and few numbers."""
-        figures = [is_figure(text) for position in self.numeric if (text := cell_at(row, position))]
+        figures = self._figures(row)
         return figures.count(False) > 4 * figures.count(True)
 
     def is_years(self, row: Row) -> bool:

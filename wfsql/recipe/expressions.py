@@ -47,9 +47,9 @@ def _parse_one(text: str, dialect: str, what: str) -> exp.Expr:
     try:
         with deep_stack():
             trees = [tree for tree in sqlglot.parse(text, dialect) if tree and not isinstance(tree, exp.Semicolon)]
-    except RecursionError:
-        raise RecipeError(f"{text[:60]!r} is nested past the limit of {limits.EXPRESSION_DEPTH} levels.") from None
     except Exception as error:  # on malformed calls, sqlglot's builders raise more than its own errors
+        if isinstance(error, RecursionError) or isinstance(error.__context__, RecursionError):
+            raise RecipeError(f"{text[:60]!r} is nested past the limit of {limits.EXPRESSION_DEPTH} levels.") from None
         details = getattr(error, "errors", None)
         near = f" near {details[0]['highlight']!r}" if details else ""
         raise RecipeError(f"{text[:200]!r} is not {what}: it cannot be read{near}.") from None

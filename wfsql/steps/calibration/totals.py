@@ -34,16 +34,20 @@ class Totals:
     is_counts: bool = True
     remarks: Sequence[str] = ()  # the table's columns that were left out
     doubt: Callable[[str], None] | None = None  # raises `input_doubt`
+    written: Mapping[str, float] | None = None  # the counts of a margin in the recipe, which need no query
 
     def match(self, rows: Rows) -> None:
         workspace = rows.workspace
         self.notes: list[str] = []
         if self.remarks:
-            self.notes.append(f"In {self.title}, columns that the sample lacks were left out: {listing(self.remarks)}.")
+            hint = " If they are the categories of a variable, name it with across." * (len(self.remarks) > 1)
+            left_out = listing(self.remarks)
+            self.notes.append(f"In {self.title}, columns that the sample lacks were left out: {left_out}.{hint}")
         self._rows = rows
-        if workspace.count(self.raw) > limits.CELLS:
+        if not self.written and workspace.count(self.raw) > limits.CELLS:
             raise DataError(f"{self.title} is past the limit of {limits.CELLS:,} rows. Use coarser totals.")
-        records = workspace.records(self.raw)
+        records: list[dict[str, Any]] = [{"c0": text, "total": total} for text, total in (self.written or {}).items()]
+        records = records or workspace.records(self.raw)
         if not records:
             raise DataError(f"{self.title} has no rows. Add the totals.")
         matches = []
@@ -58,10 +62,14 @@ class Totals:
         self._check_rows(marked, sums, aggregates)
         comment = f"The totals of {self.title}, with categories spelt as in the sample."
         aliases = [[(Text(old), Text(new)) for old, new in each.items() if old != new] for each in matches]
-        self.tidy = workspace.table(
-            "totals", Query("steps/calibration/totals:tidy", marked=marked, aliases=aliases), comment
-        )
-        self.records = sorted(workspace.records(self.tidy), key=self.texts)
+        query = Query("steps/calibration/totals:tidy", marked=marked, aliases=aliases)
+        self.tidy = workspace.view("totals", query, comment)
+        if self.written:
+            kept = (row for row in records if row["c0"] not in aggregates.sums[0])
+            records = [{**row, "c0": matches[0].get(row["c0"], row["c0"]), "n": 1} for row in kept]
+        else:
+            records = workspace.records(workspace.store(self.tidy))
+        self.records = sorted(records, key=self.texts)
         if repeated := [f"[{self.label(row)}]" for row in self.records if row["n"] > 1]:
             self._doubt(
                 f"{self.title} repeats {listing(repeated, 3)}. The repeated rows were summed, as parts of one total. "
@@ -120,7 +128,8 @@ class Totals:
         size = len(self.variables)
         bad = Query("steps/calibration/totals:unusable", marked=marked, size=size, is_counts=self.is_counts)
         what = f"an empty category, or a total that is missing{' or negative' if self.is_counts else ''}"
-        self._refuse(self._rows.workspace.view("unusable", bad), what, "Correct or remove them.")
+        if not self.written:
+            self._refuse(self._rows.workspace.view("unusable", bad), what, "Correct or remove them.")
         if not any(sums):
             return
         wrong = Query("steps/calibration/totals:wrong_sums", marked=marked, sums=sums, rounding=aggregates.rounding)
@@ -250,4 +259,4 @@ def from_margin(scope: Scope, name: str, counts: Mapping[str, float]) -> Totals:
         "steps/calibration/totals:inline", counts=[(Text(category), count) for category, count in counts.items()]
     )
     relation = scope.sample.workspace.view("margin", query, "A margin from the recipe.")
-    return Totals(f"the margin {name}", [scope.sample.column(name)], relation, doubt=scope.sample.doubt)
+    return Totals(f"the margin {name}", [scope.sample.column(name)], relation, doubt=scope.sample.doubt, written=counts)
