@@ -23,8 +23,11 @@ def test_the_page_has_the_series_and_its_significant_change(tmp_path, lang, word
     declared = recipe(sample=sample, partition_by="month", design=DESIGN, estimates=estimates)
     with duckdb.connect() as con:
         wfsql.run(declared, con, report=tmp_path / "report.html", lang=lang)
+        with wfsql.load("survey", con) as fit:
+            loaded = fit.report(lang=lang)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert words in Markup(page).striptags()
+    assert Markup(loaded).striptags() == Markup(page).striptags()
     assert page.count('class="mark heavy"') == 1
     assert page.count('class="interval"') == 3
     assert 'href="./report_m2.html"' in page

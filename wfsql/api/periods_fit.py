@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, Self
@@ -11,12 +12,13 @@ import pyarrow as pa
 from wfsql.api.estimating import Entry, declared_estimates, estimates_table, warn_of_doubts
 from wfsql.api.fit import Fit
 from wfsql.api.methods import Estimators
+from wfsql.api.reporting import Page
 from wfsql.api.result_table import shown
 from wfsql.api.session import Session
 from wfsql.errors import WfsqlError
 from wfsql.estimates.results import Measured
 from wfsql.publishing.loading import published_relation
-from wfsql.publishing.periods import Period, StoredPeriods
+from wfsql.publishing.periods import Period, StoredPeriods, published_combinations
 from wfsql.running.combining import Combiner, combination_alerts, combinations
 from wfsql.running.estimation import estimate
 from wfsql.running.periods import choose_period
@@ -69,6 +71,19 @@ class PeriodsFit(Estimators):
         return shown(
             self._session.workspace.fetch(published_relation(self._session.workspace, f"{self._name}_estimates"))
         )
+
+    def report(self, path: str | os.PathLike[str] | None = None, lang: str = "en") -> Page:
+        """The page of all periods, with each estimate's series. `period(…).report()` gives that of one."""
+        from wfsql.report.periods import render_periods
+
+        if not self._session.is_open:
+            raise WfsqlError("this fit is closed. Call load again.")
+        runs = {label: self._run_of(label) for label in self.periods}
+        asked = combinations(runs[self.periods[-1]].recipe.estimates, self.periods, self._column)
+        published = published_combinations(self._session.workspace, self._name) if asked else {}
+        combined = {each: published.get(each.key, []) for each in asked}
+        alerts = combination_alerts([row for rows in combined.values() for row in rows])
+        return Page(render_periods(self._name, runs, combined, alerts, {}, lang)).saved(path)
 
     def close(self) -> None:
         self._session.close()

@@ -12,6 +12,12 @@ from wfsql.publishing.files import pending_files
 class Page(str):
     """A whole HTML page. A notebook shows it in a frame, where its style cannot reach the notebook's own."""
 
+    def saved(self, path: str | os.PathLike[str] | None) -> Page:
+        if path is not None:
+            with pending_files() as pending:
+                pending.path_for(Path(path)).write_text(self, encoding="utf-8")
+        return self
+
     def _repr_html_(self) -> str:
         from html import escape
 
@@ -31,8 +37,4 @@ class Reporting(Connected):
         """The quality report, as the text of one HTML page, in `en` or `es`. With `path` it is also saved."""
         from wfsql.report.html import render_report
 
-        page = Page(render_report(self._open_run, lang))
-        if path is not None:
-            with pending_files() as pending:
-                pending.path_for(Path(path)).write_text(page, encoding="utf-8")
-        return page
+        return Page(render_report(self._open_run, lang)).saved(path)

@@ -15,16 +15,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "-o", "--out", "--report", metavar="FILE", help="the page to write (default: <name>_report.html)"
     )
     add_database(parser)
-    parser.add_argument("--partition", metavar="PERIOD", help="the period, for a recipe with partition_by")
+    parser.add_argument("--partition", metavar="PERIOD", help="one period's page (default: that of all periods)")
     parser.add_argument("--lang", choices=LANGUAGES, default=LANGUAGES[0], help="of the report (default: %(default)s)")
 
 
 def main(options: argparse.Namespace) -> None:
+    from wfsql.api.periods_fit import PeriodsFit
     from wfsql.publishing.files import file_stem
     from wfsql.report.html import run_title
     from wfsql.report.summary import printable
 
     with open_run(options.run, options.db, options.partition, **database_settings(options)) as fit:
-        path = options.out or file_stem(run_title(fit._run).replace(", ", "_")) + "_report.html"
+        title = fit._name if isinstance(fit, PeriodsFit) else run_title(fit._run)
+        path = options.out or file_stem(title.replace(", ", "_")) + "_report.html"
         fit.report(path, options.lang)
     print(printable(f"Wrote {path}."))

@@ -70,7 +70,7 @@ def render_periods(
     pages: Mapping[str, str],
     lang: str = "en",
 ) -> str:
-    """`pages` has the file of each period's own report, beside this one."""
+    """`pages` has the file of each period's own report, if those are written beside this one."""
     series, most = _series(runs, combined), max(1, min(100, _MOST_FIGURES // len(runs)))
     others = [
         Contrast(row, is_change=abs(sum(asked.coefficients.values())) < 1e-12)
