@@ -109,13 +109,6 @@ FROM (
 GROUP BY {{ figure() }}
 {% endmacro %}
 
-{# Student's t: a list, and then Fisher's series about the normal quantile z. #}
-{% macro critical(z, listed) %}
-CASE df{% for t in listed %} WHEN {{ loop.index }} THEN {{ t }}{% endfor %}
- ELSE {{ z }} + ({{ (z ** 3 + z) / 4 }} + ({{ (5 * z ** 5 + 16 * z ** 3 + 3 * z) / 96 }} + ({{ (3 * z ** 7 + 19 * z ** 5 + 17 * z ** 3 - 15 * z) / 384 }}
-  + {{ (79 * z ** 9 + 776 * z ** 7 + 1482 * z ** 5 - 1920 * z ** 3 - 945 * z) / 92160 }} / df) / df) / df) / df END
-{% endmacro %}
-
 {% macro bound(sign) %}
 {% set certain %}POWER((1 - ci_level) / 2, {{ 1.0 }} / n){% endset %}
 {% set k = "(t * t * CASE WHEN estimate IN (0, 1) THEN " ~ dialect.real(1.0) ~ " / n ELSE se * se / (estimate * (1 - estimate)) END)" %}
@@ -135,9 +128,10 @@ SELECT name, statistic, level, label AS domain, estimate, se,
   {{ bound("-") if levels else unknown }} AS ci_lower, {{ bound("+") if levels else unknown }} AS ci_upper,
   df, n, se / NULLIF(ABS(estimate), 0) AS cv, se * se / NULLIF(srs, 0) AS deff,
   CASE WHEN n = 0 THEN 'empty' WHEN estimate IS NULL THEN 'undefined' WHEN is_lone THEN 'one_psu' WHEN n < min_n THEN 'few_cases' END AS flag,
-  {{ m.bigint(0 if levels else "NULL") }} AS empty_replicates, kept_by AS filter, {{ "ci_level" if levels else unknown }} AS ci_level, {{ unknown }} AS p_value
+  {{ m.bigint(0 if levels else "NULL") }} AS empty_replicates, kept_by AS filter, {{ "ci_level" if levels else unknown }} AS ci_level, {{ unknown }} AS p_value,
+  {{ m.text("NULL") }} AS periods, {{ unknown }} AS overlap
 FROM (
-  SELECT f.*{% if levels %}, CASE ci_level{% for level, (z, listed) in levels %} WHEN {{ level }} THEN {{ critical(z, listed) }}{% endfor %} END AS t{% endif %}
+  SELECT f.*{% if levels %}, CASE ci_level{% for level, t in levels %} WHEN {{ level }} THEN {{ t }}{% endfor %} END AS t{% endif %}
 
   FROM (
     SELECT k.*, e.estimate, e.srs, e.n,

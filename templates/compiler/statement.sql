@@ -83,3 +83,13 @@ SELECT {{ columns }} FROM {{ checks }} LEFT JOIN {{ rows }} ON TRUE WHERE failur
 {% endif %}
 {% if result.order %}ORDER BY {% if period %}{{ period }}, {% endif %}{{ result.order | join(", ") }}{% endif %}
 {% endmacro %}
+
+{% macro usual_schemas() %}
+SELECT {{ m.text("name") }} AS name FROM (SELECT UNNEST(current_schemas(FALSE)) AS name UNION ALL SELECT current_schema()) AS searched WHERE name IS NOT NULL
+{% endmacro %}
+
+{% macro schemas_with(table) %}
+SELECT DISTINCT {{ m.text("table_schema") }} AS name FROM information_schema.tables
+WHERE LOWER(table_name) = LOWER({{ table }}) AND table_catalog = current_database()
+ORDER BY 1
+{% endmacro %}

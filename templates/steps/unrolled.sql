@@ -1,7 +1,46 @@
 {# Each pass is a SELECT that reads the one before it once, so an engine that copies CTEs does not multiply them. #}
 
-{# The sweeps are over the cells that the margins cross. Each cell has a target m and its total t in each margin. #}
+{% macro achieved(count) %}AGGREGATE(g.cells, {{ 0.0 }}, (part, c) -> part + c.w{% for i in range(count) %} * a[c.m{{ i }}]{% endfor %}){% endmacro %}
+
+{# Spark plans a long chain slowly, but can loop over arrays: `a` has a factor for each target, and `goals` its cells. #}
+{% macro folded(rows, stage, targets, margins, sweeps, tol) %}
+{% set w, count = "w" ~ (stage - 1), margins | length %}
+WITH cells AS (
+  SELECT NAMED_STRUCT({% for margin in margins %}'m{{ loop.index0 }}', {{ margin }}, {% endfor %}'w', SUM({{ w }})) AS cell,
+    EXPLODE(ARRAY({{ margins | join(", ") }})) AS target
+  FROM {{ rows }}
+  WHERE {{ w }} <> 0
+  GROUP BY {{ margins | join(", ") }}
+),
+listed AS (
+  SELECT SORT_ARRAY(COLLECT_LIST(NAMED_STRUCT('target', target, 'margin', margin, 'total', total, 'cells', cells))) AS goals
+  FROM (
+    SELECT t.target, t.margin, t.total, COLLECT_LIST(c.cell) AS cells
+    FROM {{ targets }} AS t
+    LEFT JOIN cells AS c ON c.target = t.target
+    GROUP BY t.target, t.margin, t.total
+  ) AS by_target
+),
+swept AS (
+  SELECT AGGREGATE(
+    SEQUENCE(0, {{ sweeps * count - 1 }}), TRANSFORM(goals, g -> {{ 1.0 }}),
+    (a, turn) -> TRANSFORM(goals, g -> CASE WHEN g.margin = turn % {{ count }} THEN COALESCE(a[g.target] * g.total / NULLIF({{ achieved(count) }}, 0), 0) ELSE a[g.target] END),
+    a -> NAMED_STRUCT('factors', a, 'missed', SIZE(FILTER(goals, g -> ABS({{ achieved(count) }} - g.total) > {{ tol }} * g.total)) > 0)
+  ) AS raked
+  FROM listed
+)
+SELECT s.*, r.raked.missed AS s{{ stage }}_missed,
+  COALESCE(s.{{ w }}{% for margin in margins %} * r.raked.factors[s.{{ margin }}]{% endfor %}, 0) AS w{{ stage }}
+FROM {{ rows }} AS s
+CROSS JOIN swept AS r
+{% endmacro %}
+
 {% macro raked(rows, stage, targets, margins, sweeps, tol) %}
+{{ (folded if dialect.has_folds else in_windows)(rows, stage, targets, margins, sweeps, tol) }}
+{% endmacro %}
+
+{# The sweeps are over the cells that the margins cross. Each cell has a target m and its total t in each margin. #}
+{% macro in_windows(rows, stage, targets, margins, sweeps, tol) %}
 {% set w, count, last = "w" ~ (stage - 1), margins | length, sweeps * margins | length %}
 {% set kept %}{% for i in range(count) %}m{{ i }}, t{{ i }}, {% endfor %}w_in{% endset %}
 WITH turn_0 AS (

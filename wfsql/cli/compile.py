@@ -43,6 +43,7 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.compiler import Compiler
     from wfsql.compiler.dbt_model import DbtModels
     from wfsql.compiler.header import JIT_ADVICE
+    from wfsql.compiler.search_path import tables_in_reach
     from wfsql.engines.base import Settings
     from wfsql.report.summary import alerts_text, printable
 
@@ -50,12 +51,13 @@ def main(options: argparse.Namespace) -> None:
     arguments = {name: getattr(options, name) for name in ("dialect", "freeze", "partition")}
     settings = Settings(**database_settings(options), read_only=True)
     with Session(existing_database(recipe, options.db), settings, recipe.folder) as session:
-        compiler = Compiler(recipe, session.sources, **arguments)
         if options.dbt:
-            models = DbtModels(compiler, Path(options.out or "models"))
-            files = models.files(options.strict)
-            notices = models.notices
+            with tables_in_reach(recipe, session.sources.workspace):
+                compiler = Compiler(recipe, session.sources, **arguments)
+                models = DbtModels(compiler, Path(options.out or "models"))
+                files, notices = models.files(options.strict), models.notices
         else:
+            compiler = Compiler(recipe, session.sources, **arguments)
             compiled = compiler.compile(options.select or "weights")
             files = {Path(options.out): compiled.sql} if options.out else {}
             notices = [*compiled.notices, *[JIT_ADVICE] * (compiled.dialect == "postgres")]

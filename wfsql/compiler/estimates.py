@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 
 from wfsql.compiler.results import Result
 from wfsql.compiler.row_estimates import by_rows, unsupported
-from wfsql.errors import RecipeError
+from wfsql.errors import RecipeError, located
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.running.estimation import Estimation, published_estimates
 from wfsql.running.run import Run
@@ -14,15 +14,15 @@ from wfsql.running.spec import RecipeSpec
 from wfsql.running.variance import Variance
 from wfsql.sql import Dialect, Sql
 from wfsql.variance.sample_design import SampleDesign
-from wfsql.variance.strata import Clustering, Setting
+from wfsql.variance.strata import Setting
 
 
 def _design_of(recipe: RecipeSpec) -> SampleDesign | None:
     """The recipe's own, or else the one that its replicates are drawn by."""
-    if recipe.design or not isinstance(recipe.replicates, Clustering) or "source" in recipe.replicates.given:
+    if recipe.design or not recipe.replicates:
         return recipe.design
-    keys = {key: value for key, value in recipe.replicates.given.items() if key in SampleDesign.arguments()}
-    return SampleDesign(keys, "replicates")
+    keys = recipe.replicates.as_design()
+    return None if keys is None else SampleDesign(keys, "replicates")
 
 
 def obstacle(recipe: RecipeSpec, dialect: Dialect) -> str | None:
@@ -32,8 +32,13 @@ def obstacle(recipe: RecipeSpec, dialect: Dialect) -> str | None:
     if recipe.replicates and not _design_of(recipe):
         method = recipe.replicates.method_name
         return f"compiled SQL has no replicates, and method: {method} has no design to linearise by. Add design."
+    if (reference := recipe.reference) and _design_of(recipe):
+        if reference.replicates:
+            return "compiled SQL has no replicates. Give the reference a design in their place, or use wfsql run."
+        if reference.design and not dialect.materialized:
+            return f"SQL for {dialect.name} cannot add the reference's sampling error. Use wfsql run."
     for declared in recipe.estimates:
-        if declared.given.keys() & {"periods", "change", "average"}:
+        if declared not in recipe.own_estimates:
             return f"compiled SQL takes each period alone, and cannot combine them ({declared.place()}). Use wfsql run."
         if not dialect.materialized and (what := unsupported(declared)):
             return f"SQL for {dialect.name} has no {what} ({declared.place()}). Leave that out, or use wfsql run."
@@ -47,14 +52,14 @@ def estimates(run: Run, recipe: RecipeSpec, dialect: Dialect) -> Result:
     workspace, design, known = run.workspace, _design_of(recipe), len(run.workspace.guards)
     run = replace(run, recipe=recipe.replace(replicates=None, design=design))
     assert run.sources
-    variance = Variance.of(
-        run.recipe, Setting(run.sample, run.sources, recipe.base_weight, [step.plan for step in run.steps])
-    )
+    setting = Setting(run.sample, run.sources, str(recipe.base_weight), [step.plan for step in run.steps])
     query: Sql
     if dialect.materialized:
-        query = published_estimates(variance.added_to(run, Estimation.of(run, [])))
+        query = published_estimates(Variance(run.recipe, setting, run.reference).added_to(run, Estimation.of(run, [])))
     else:
-        query = by_rows(run, variance.sampled)
+        with located(recipe.place("design")), workspace.section("design", "design"):
+            sampled = design.sampled(setting) if design else None
+        query = by_rows(run, sampled)
     guards, workspace.guards = workspace.guards[known:], workspace.guards[:known]
     notices = [] if design else ["The estimates have no standard errors. For those, add design to the recipe."]
     if recipe.replicates:

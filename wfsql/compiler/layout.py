@@ -79,7 +79,7 @@ _BREAKS: list[tuple[Callable[[Piece, Piece], bool], bool, bool]] = [
     (lambda before, piece: piece.word == "UNION", False, False),
     (_starts_clause, False, False),
     (lambda before, piece: before.text == ",", True, True),
-    (lambda before, piece: piece.word in ("WHEN", "ELSE"), False, False),
+    (lambda before, piece: piece.word in ("WHEN", "ELSE"), False, True),
     (lambda before, piece: piece.word in ("ON", "THEN"), True, False),
     (lambda before, piece: piece.word == "OR", True, True),
     (lambda before, piece: piece.word == "AND", True, True),

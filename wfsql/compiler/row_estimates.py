@@ -12,13 +12,11 @@ from wfsql.core.derivative import Derivative
 from wfsql.core.step import Outcome
 from wfsql.errors import RecipeError, located
 from wfsql.estimates.declared import Estimate
+from wfsql.estimates.listed_t import listed_t
 from wfsql.running.estimation import Estimation, bind_estimates
 from wfsql.running.run import Run
 from wfsql.sql import Query, Relation, Sql, Text
 from wfsql.variance.sample_design import Sampled
-
-# Up to these degrees of freedom, t is written in. Past them, its series in 1 / df is good to seven digits.
-_LISTED_DF = 60
 
 
 def unsupported(declared: Estimate) -> str | None:
@@ -38,8 +36,6 @@ def _derivatives(run: Run) -> Iterator[tuple[int, Derivative]]:
 
 
 def by_rows(run: Run, sampled: Sampled | None) -> Sql:
-    from scipy.special import ndtri, stdtrit
-
     workspace = run.workspace
 
     def view(macro: str, comment: str = "", /, **context: object) -> Relation:
@@ -86,10 +82,7 @@ def by_rows(run: Run, sampled: Sampled | None) -> Sql:
                 state = view(
                     "back", f"Back through step {stage}.", state=state, entries=entries, shares=shares, sums=sums
                 )
-    levels = {
-        level: (float(ndtri((1 + level) / 2)), [float(stdtrit(df, (1 + level) / 2)) for df in range(1, _LISTED_DF + 1)])
-        for level in {result.level for result in results}
-    }
+    levels = [(level, listed_t(level)) for level in sorted({result.level for result in results})]
     with workspace.section("estimate", "estimates"):
         if not sampled:
             return Query(
@@ -103,6 +96,6 @@ def by_rows(run: Run, sampled: Sampled | None) -> Sql:
             "compiler/row_estimates:published",
             keys=keys,
             errors=errors,
-            levels=sorted(levels.items()),
+            levels=levels,
             fixed_df=fixed_df,
         )

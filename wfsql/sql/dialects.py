@@ -35,6 +35,7 @@ class Dialect:
     least_skips_null: bool = True
     has_concat_ws: bool = True
     resolves_in_rounds: bool = False  # whether a long chain of CTEs is past its analyser
+    has_folds: bool = False  # whether AGGREGATE can loop over an array
     is_fixed_point: bool = False  # whether 1e-9 and 1 / 3 are decimals
     folds_upper: bool = False  # whether a name without quotes is in capitals
     reserved: frozenset[str] = frozenset()  # words that need quotes, and that sqlglot leaves without
@@ -100,6 +101,7 @@ SPARK = Dialect(
     materialized="",
     iterates=False,
     resolves_in_rounds=True,
+    has_folds=True,
 )
 DATABRICKS = replace(SPARK, name="databricks")
 # These two are only compiled for. Neither rounds a double half to even.

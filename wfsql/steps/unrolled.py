@@ -45,7 +45,7 @@ def raked(
     sweeps = passes_for(SWEEPS, needed, maxit) if len(margins) > 1 else 1
     context = {"rows": rows, "stage": stage, "targets": targets, "margins": margins, "sweeps": sweeps, "tol": tol}
     message = (
-        f"active rows are in targets that are missed ({place}). Raking did not converge in the {sweeps} sweeps of "
+        f"rows have weights that miss their targets ({place}). Raking did not converge in the {sweeps} sweeps of "
         "this SQL: compile it again on these data, or run wfsql to see why."
     )
     checks = [(f"s{stage}_missed", message)] if place else []
