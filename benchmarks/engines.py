@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from itertools import product
 from pathlib import Path
 
 from measure import DATA
@@ -37,25 +38,31 @@ def target_of(engine: str) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
+    parser.add_argument("--recipe", choices=["rake", "household"], default="rake")
+    parser.add_argument("--errors", nargs="+", choices=["replicates", "design", "none"], default=["replicates"])
     parser.add_argument("--replicates", type=int, help="default: the recipe's 1,000")
     options = parser.parse_args()
-    recipe = wfsql.Recipe.from_yaml(DATA / "rake.yml")
+    recipe = wfsql.Recipe.from_yaml(DATA / f"{options.recipe}.yml")
     if options.replicates:
         recipe = recipe.replace(replicates={**recipe.written()["replicates"], "count": options.replicates})
+    plain = recipe.replace(replicates=None)
+    recipes = {"replicates": recipe, "design": plain.replace(design={"strata": "stratum", "psu": "psu"}), "none": plain}
 
-    print("| Engine | Seconds | Of which publishing | Statements | Estimate | SE |\n|---|--:|--:|--:|--:|--:|")
+    print("| Engine | Errors | Seconds | Publishing | Statements | Estimate | SE |\n|---|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for engine in options.engines:
+        for engine, errors in product(options.engines, options.errors):
             with target_of(engine) as target:
                 start = time.perf_counter()
-                published = wfsql.run(recipe, target)
+                published = wfsql.run(recipes[errors], target, schema=f"by_{errors}")
                 seconds = time.perf_counter() - start
             timings = [each for each in published.timings if not each.statement.startswith("open ")]
             publishing = sum(each.seconds for each in timings if each.statement == "publish")
             statements = sum(each.statement != "publish" for each in timings)
             (row,) = published.estimates().to_pylist()
-            figures = f"{seconds:.1f} | {publishing:.1f} | {statements} | {row['estimate']:.10f} | {row['se']:.10f}"
-            print(f"| {engine} | {figures} |", flush=True)
+            figures = (
+                f"{seconds:.1f} | {publishing:.1f} | {statements} | {row['estimate']:.10f} | {row['se'] or 0:.10f}"
+            )
+            print(f"| {engine} | {errors} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

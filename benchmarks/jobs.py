@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import duckdb
 from measure import DATA, WFSQL
@@ -14,7 +15,6 @@ import wfsql
 
 SAMPLE = DATA / "sample.parquet"
 MARGINS = ("region", "sex", "age_grp")
-SAMPLE_ROWS = 76_352
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Job:
     recipe: Path
     sample: Path
     totals: Sequence[Path]
-    replicates: int
+    replicates: int | str  # or "taylor"
 
     def wfsql(self, *options: str) -> list[str | Path]:
         return [*WFSQL, "run", self.recipe, *options]
@@ -69,6 +69,14 @@ class Variations:
         path = self.folder / f"job{self.made}.yml"
         recipe.to_yaml(path)
         return Job(path, sample, totals, replicates)
+
+    def linearised(self, name: str, **changes: Any) -> Job:
+        """A shipped recipe with `design` in place of its replicates."""
+        self.made += 1
+        job, path = as_shipped(name), self.folder / f"job{self.made}.yml"
+        keys = {"replicates": None, "design": {"strata": "stratum", "psu": "psu"}} | changes
+        wfsql.Recipe.from_yaml(job.recipe).replace(**keys).to_yaml(path)
+        return replace(job, recipe=path, replicates="taylor")
 
     def copies(self, times: int, replicates: int = 1000, new_psus: bool = True) -> Job:
         return self.job(

@@ -1,6 +1,6 @@
 """The cascade and raking of rake.yml, in svy.
 
-usage: peer_svy.py SAMPLE.parquet REPLICATES TOTALS.csv...
+usage: peer_svy.py SAMPLE.parquet REPLICATES|taylor TOTALS.csv...
 """
 
 import csv
@@ -27,12 +27,12 @@ def main(sample_file: str, replicates: str, *totals_files: str) -> None:
     )
     data = pl.read_parquet(sample_file).with_columns(status=status)
     sample = svy.Sample(data, svy.Design(stratum="stratum", psu="psu", wgt="base_weight"))
-    if int(replicates):
+    if replicates not in ("0", "taylor"):
         sample = sample.weighting.create_bs_wgts(int(replicates), rstate=1)
     sample = sample.weighting.adjust("status", cells="stratum", unknown_to_inelig=True)
     sample = sample.weighting.rake(controls=controls, tol=1e-6)
-    if int(replicates):
-        print(sample.estimation.mean("poor", method="replication"))
+    if replicates != "0":
+        print(sample.estimation.mean("poor", method="taylor" if replicates == "taylor" else "replication"))
 
 
 if __name__ == "__main__":

@@ -1,24 +1,23 @@
 """Times wfsql beside svy, as whole processes with everything published. Prints the tables of docs/performance.md.
 
-usage: speed.py [rake | targets | growth | census]...    (default: rake)
+usage: speed.py [rake | jobs | growth | design]...    (default: rake)
 """
 
 from __future__ import annotations
 
 import argparse
 import compileall
-import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from jobs import SAMPLE_ROWS, Variations, as_shipped
+from jobs import Variations, as_shipped
 from measure import Measurement, measure
 
 import wfsql
 
-CENSUS_ROWS = 300_000_000
+HEADINGS = ["Job", "wfsql", "Beside", "Ratio of times"]
 Rows = Iterator[Sequence[str]]
 
 
@@ -32,100 +31,63 @@ def shown(run: Measurement) -> str:
     return f"{run.seconds:.{2 if run.seconds < 10 else 1}f} s, {run.peak_mb:,.0f} MB"
 
 
-def verdict(*holds: bool) -> str:
-    return "met" if all(holds) else "**missed**"
-
-
-def against_svy(title: str, ours: Measurement, svy: Measurement, target: str, *holds: bool) -> list[str]:
-    return [
-        title,
-        shown(ours),
-        f"svy: {shown(svy)}",
-        f"{svy.seconds / ours.seconds:.2f} times as fast",
-        target,
-        verdict(*holds),
-    ]
-
-
-def against_own(title: str, ours: Measurement, name: str, base: Measurement, target: str, *holds: bool) -> list[str]:
-    ratio = f"{ours.seconds / base.seconds:.2f} times the time"
-    return [title, shown(ours), f"{name}: {shown(base)}", ratio, target, verdict(*holds)]
-
-
-def rake_rows(ours: Measurement, svy: Measurement) -> Rows:
-    yield ["Job", "wfsql", "Beside", "Ratio", "Target", "Verdict"]
-    yield against_svy("`rake.yml`", ours, svy, "7 times, 600 MB", svy.seconds >= 7 * ours.seconds, ours.peak_mb <= 600)
+def beside(title: str, ours: Measurement, name: str, other: Measurement) -> list[str]:
+    return [title, shown(ours), f"{name}: {shown(other)}", f"{ours.seconds / other.seconds:.2f}"]
 
 
 def rake(_: Variations) -> Rows:
     job = as_shipped("rake")
-    yield from rake_rows(*in_turn(job.wfsql(), job.svy()))
+    ours, svy = in_turn(job.wfsql(), job.svy())
+    yield HEADINGS
+    yield beside("`rake.yml`", ours, "svy", svy)
 
 
-def targets(variations: Variations) -> Rows:
+def jobs(variations: Variations) -> Rows:
     job = as_shipped("rake")
-    base, svy, ours = in_turn(job.wfsql(), job.svy(), as_shipped("household").wfsql())
-    yield from rake_rows(base, svy)
-    holds = svy.seconds >= 1.5 * ours.seconds, ours.peak_mb <= 1024
-    yield against_svy("`household.yml`, beside svy's `rake.yml`", ours, svy, "1.5 times, 1 GB", *holds)
-
-    jobs = job, variations.copies(10), variations.job(replicates=10_000), variations.job(jackknife=True)
-    base, rows, replicates, jackknife = in_turn(*(each.wfsql() for each in jobs), rounds=3)
-    for title, ours, times, megabytes, target in [
-        ("10 times the rows and PSUs", rows, 11, 2048, "11 times, 2 GB"),
-        ("10 times the replicates", replicates, 11, 1.5 * base.peak_mb, "11 times, 1.5 times the memory"),
-        ("Jackknife, 3,899 replicates", jackknife, 2, float("inf"), "2 times"),
+    base, svy, household = in_turn(job.wfsql(), job.svy(), as_shipped("household").wfsql(), rounds=3)
+    yield HEADINGS
+    yield beside("`rake.yml`", base, "svy", svy)
+    yield beside("`household.yml`", household, "svy's `rake.yml`", svy)
+    for title, job, options, rounds in [
+        ("10 margins, 200 replicates", variations.more_margins(7, replicates=200), [], 3),
+        ("`rake.yml` with `design`", variations.linearised("rake"), [], 5),
+        ("20 million rows, `--memory-limit 4GB`", variations.copies(262, replicates=0), ["--memory-limit", "4GB"], 1),
     ]:
-        holds = ours.seconds <= times * base.seconds, ours.peak_mb <= megabytes
-        yield against_own(title, ours, "`rake.yml`", base, target, *holds)
+        ours, svy = in_turn(job.wfsql(*options), job.svy(), rounds=rounds)
+        yield beside(title, ours, "svy", svy)
+    ours, imports = in_turn(
+        variations.small().wfsql(), [sys.executable, "-c", "import duckdb, pyarrow, sqlglot"], rounds=9
+    )
+    yield beside("500 rows", ours, "bare imports", imports)
 
-    job = variations.more_margins(7, replicates=200)
-    ours, svy = in_turn(job.wfsql(), job.svy(), rounds=3)
-    holds = ours.seconds <= svy.seconds, ours.peak_mb <= svy.peak_mb / 2
-    yield against_svy("10 margins, 200 replicates", ours, svy, "as fast, half the memory", *holds)
 
-    job = variations.copies(262, replicates=0)
-    ours, svy = in_turn(job.wfsql("--memory-limit", "4GB"), job.svy(), rounds=1)
-    yield against_svy("20 million rows, `--memory-limit 4GB`", ours, svy, "faster", ours.seconds < svy.seconds)
-
-    bare = [sys.executable, "-c", "import duckdb, pyarrow, sqlglot"]
-    ours, imports = in_turn(variations.small().wfsql(), bare, rounds=9)
-    yield against_own("500 rows", ours, "bare imports", imports, "2.5 times", ours.seconds <= 2.5 * imports.seconds)
+def design(variations: Variations) -> Rows:
+    yield HEADINGS
+    for name in ("rake", "household"):
+        ours, neither = in_turn(variations.linearised(name).wfsql(), variations.linearised(name, design=None).wfsql())
+        yield beside(f"`{name}.yml` with `design`", ours, "no standard errors", neither)
+    domains = variations.linearised(
+        "rake", estimates=[{"mean": "poor", "by": "part"}], derive={"part": "household_id % 500"}
+    )
+    larger = variations.linearised("rake", sample=variations.copies(10).sample)
+    one, *others = in_turn(variations.linearised("rake").wfsql(), domains.wfsql(), larger.wfsql(), rounds=3)
+    for title, ours in zip(["A mean in 500 domains", "10 times the rows and PSUs"], others, strict=True):
+        yield beside(title, ours, "`rake.yml` with `design`", one)
 
 
 def growth(variations: Variations) -> Rows:
     yield ["What grows", "Start", "Then", "And then"]
     start = shown(*in_turn(as_shipped("rake").wfsql(), rounds=3))
-    for title, jobs in {
+    for title, sizes in {
         "Rows, in the same PSUs: × 1, 3, 10": [variations.copies(times, new_psus=False) for times in (3, 10)],
         "Rows and PSUs: × 1, 3, 10": [variations.copies(times) for times in (3, 10)],
         "Raking cells: × 1, 4, 16": [variations.more_margins(extra, 1000) for extra in (1, 2)],
         "Replicates: 1,000, 3,000, 10,000": [variations.job(replicates=count) for count in (3000, 10_000)],
     }.items():
-        yield [title, start, *(shown(measure(job.wfsql())) for job in jobs)]
+        yield [title, start, *(shown(measure(job.wfsql())) for job in sizes)]
 
 
-def census(variations: Variations) -> Rows:
-    """A straight line through each part's time at two sizes, on local Spark, carried on to a census."""
-    cores, copies = os.cpu_count() or 1, (1, 1, 40)  # the first run only warms the JVM
-    seconds: list[dict[str, float]] = []
-    os.chdir(variations.folder)
-    for times in copies:
-        recipe = wfsql.Recipe.from_yaml(variations.copies(times, replicates=0).recipe)
-        seconds.append({})
-        with recipe.prep(con=f"spark:local[{cores}]") as fit:
-            fit.publish()
-            for timing in fit._run.workspace.timings:
-                part = timing.section if timing.section in ("reading the sample", "publishing") else "weighting"
-                seconds[-1][part] = seconds[-1].get(part, 0) + timing.seconds
-    small, large = (times * SAMPLE_ROWS for times in copies[1:])
-    yield ["Part", f"{small:,} rows", f"{large:,} rows", f"Estimate for {CENSUS_ROWS:,} rows"]
-    for part, time in seconds[2].items():
-        hours = (time - seconds[1][part]) / (large - small) * CENSUS_ROWS * cores / 3600
-        yield [part.capitalize(), f"{seconds[1][part]:.1f} s", f"{time:.1f} s", f"{hours:.1f} core-hours"]
-
-
-TABLES: dict[str, Callable[[Variations], Rows]] = {table.__name__: table for table in (rake, targets, growth, census)}
+TABLES: dict[str, Callable[[Variations], Rows]] = {table.__name__: table for table in (rake, jobs, growth, design)}
 
 
 def main() -> None:

@@ -184,7 +184,7 @@ def test_empty_domain_has_a_flagged_row(fit, arguments):
 
 
 def test_replicates_in_which_a_domain_is_empty_are_counted_and_left_out(weights):
-    where = "stratum = 1 AND psu <= 4"
+    where = "stratum = 1 AND psu <= 7"
     estimates = [
         {"mean": "age", "where": where, "min_n": 2},
         {"total": "age", "where": where},
@@ -192,7 +192,7 @@ def test_replicates_in_which_a_domain_is_empty_are_counted_and_left_out(weights)
     ]
     fit = dense.recipe(estimates=estimates).prep()
     of_mean, of_total, of_nobody = fit.estimates().to_pylist()
-    domain = weights * ((DATA["stratum"] == 1) & (DATA["psu"] <= 4))
+    domain = weights * ((DATA["stratum"] == 1) & (DATA["psu"] <= 7))
     check(of_mean, lambda w: mean(DATA["age"], w), domain)
     check(of_total, lambda w: np.nansum(w * DATA["age"]), domain)
     assert of_mean["empty_replicates"] == np.count_nonzero(~domain.any(axis=1)) > 0

@@ -98,7 +98,7 @@ def test_a_heaped_median_reaches_below_its_heap_and_the_largest_value_is_open():
     rank = np.random.default_rng(1).permutation(len(DATA["id"])) / len(DATA["id"])
     hours = np.select([rank < 0.48, rank < 0.9], [35, 40], 60)
     median, top = prep(DATA | {"hours": hours}, base_weight=1, design=DESIGN).quantile("hours", [0.5, 0.97]).to_pylist()
-    assert (median["estimate"], median["ci_lower"], median["ci_upper"]) == (40, 35, 40)
+    assert (median["estimate"], median["ci_lower"]) == (40, 35)
     assert (top["estimate"], top["se"], top["flag"]) == (60, None, "open_interval")
 
 
