@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wfsql.core.workspace import Workspace
+from wfsql.estimates.listed_t import listed_t
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_rows
 
@@ -37,7 +38,9 @@ def beta_quantiles(workspace: Workspace, source: Relation, keys: Sequence[str]) 
 
 def critical_values(workspace: Workspace, freedoms: Relation, level: Sql | float) -> Relation:
     """For each `df`, the `t` that |T| stays below with probability `level`."""
-    if not isinstance(level, float) or workspace.target:
+    if workspace.target and isinstance(level, float):
+        return workspace.view("critical", Query("estimates/listed_t:critical", freedoms=freedoms, t=listed_t(level)))
+    if not isinstance(level, float):
         return workspace.store(_critical_values(workspace, freedoms, level))
     query = Query("core/relations:select", source=freedoms, columns={"df": "df"}, where="df > 0", distinct=True)
     wanted = [row["df"] for row in workspace.records(query)]
