@@ -12,6 +12,8 @@ LEFT JOIN {{ categories }} AS c ON c.category =
   {% if aliases %}CASE {{ value.text }}{% for old, new in aliases %} WHEN {{ old }} THEN {{ new }}{% endfor %} ELSE {{ value.text }} END{% else %}{{ value.text }}{% endif %}
 {% endmacro %}
 
+{% macro or_own(column, value) %}COALESCE({{ column }}, {{ value.text }}){% endmacro %}
+
 {% macro unpaired(rows, reference, value, paired, column) %}
 SELECT s.*, s.{{ value.sql }} IS NOT NULL AND r.paired IS NULL AS {{ column }}
 FROM {{ rows }} AS s

@@ -2,11 +2,14 @@
 
 import duckdb
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyreadstat
 import pytest
 from nudging import derivatives, nudged
 from surveys import alerts, as_matrix, prep, recipe, refusal, survey, weights
 
+import wfsql
 from wfsql.audit.explanation import UNRECONCILED
 
 DATA, OTHER = survey(1, 150), survey(2, 250)
@@ -167,3 +170,23 @@ def test_a_model_that_separates_is_refused():
 
 def test_a_step_needs_its_reference():
     assert "reference" in refusal(DATA, CASES["pseudo"][0])
+
+
+def test_a_text_is_respelt_before_an_expression_reads_it():
+    step = {"calibrate": {"method": "linear", "formula": "I(sex = 'F')", "from_reference": True}}
+    found = weights(prep(DATA, step, reference=reference()))
+    assert found[DATA["sex"] == "F"].sum() == pytest.approx(R[OTHER["sex"] == "F"].sum())
+
+
+def test_codes_are_matched_by_their_labels(tmp_path):
+    for name, data, w, labels in [("own", DATA, DATA["pw"], "FM"), ("other", OTHER, R, "MF")]:
+        frame = pd.DataFrame({"id": data["id"], "pw": w, "sex": 1.0 + (data["sex"] == labels[1])})
+        pyreadstat.write_sav(frame, tmp_path / f"{name}.sav", variable_value_labels={"sex": dict(enumerate(labels, 1))})
+    declared = recipe(
+        {"pseudo_weight": {"formula": "sex"}},
+        sample=tmp_path / "own.sav",
+        reference={"sample": tmp_path / "other.sav", "weight": "pw"},
+    )
+    assert weights(declared.prep())[DATA["sex"] == "F"].sum() == pytest.approx(R[OTHER["sex"] == "F"].sum())
+    with pytest.raises(wfsql.WfsqlError, match="has other codes"):
+        declared.pseudo_weight(formula="I(sex = 1)").prep()

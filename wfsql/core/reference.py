@@ -33,6 +33,8 @@ class ReferenceSurvey:
         source = declared.sample
         is_table = isinstance(source, StoredSource) and not source.file
         self.sample = _numbered(sources, declared) if is_table else open_sample(sources, source, ())
+        if not (isinstance(source, StoredSource) and (source.file or source.table)):
+            self.sample = replace(self.sample, table=replace(self.sample.table, title="the reference"))
         self.binder = self.sample.binder("r")
         self._weight = self.binder.number(declared.weight)
 

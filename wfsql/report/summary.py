@@ -142,7 +142,7 @@ def _cell_text(figure: str, row: EstimateRow | None, decimals: int) -> str:
 
 
 def crosstab_text(found: Crosstab, most: int | None) -> str:
-    lines, cells = [], []
+    lines, cells = [], list[EstimateRow]()
     for domain, figures in found.rows.items():
         for position, (figure, row) in enumerate(figures.items()):
             decimals = decimals_for(max(abs(each.estimate or 0) for each in row.values()), 3)

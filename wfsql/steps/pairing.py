@@ -42,6 +42,12 @@ class Pairing:
                     other = binder.number(name) if own.kind in NUMERIC_KINDS else binder.bind(name)
                     if own.kind not in NUMERIC_KINDS and other.kind != own.kind:
                         raise DataError(f"{name} is {own.kind} in the sample, but {other.kind} in {self.title}.")
+                    codes = {label: code for code, label in own.labels.items()}
+                    if clashes := [label for code, label in other.labels.items() if codes.get(label, code) != code]:
+                        raise DataError(
+                            f"{name} has other codes in {self.title} than in the sample, for {listing(clashes, 3)}. "
+                            f"Use factor({name}), which matches them by label, or recode one file."
+                        )
                 self._columns.append((own, other, is_category))
         problems.raise_any()
 
@@ -51,8 +57,8 @@ class Pairing:
         theirs.stage, theirs.place = rows.stage, rows.place
         self.aligned: dict[str, str] = {}  # the reference's column, by the sample's
         for own, other, is_category in self._columns:
-            if is_category:
-                self.aligned[str(own.sql)] = self._categories(rows, own, other)
+            if is_category or own.kind == "text":
+                self.aligned[str(own.sql)] = self._categories(rows, own, other, must_match=is_category)
             elif any(value.sql == own.sql for value in self.values):
                 self.aligned[str(own.sql)] = theirs.number(
                     "paired", other, "Fill it in, or give these rows a weight of 0."
@@ -62,9 +68,11 @@ class Pairing:
         theirs.settle()
         rows.problems.raise_any()
 
-    def _categories(self, rows: Rows, own: Value, other: Value) -> str:
+    def _categories(self, rows: Rows, own: Value, other: Value, *, must_match: bool) -> str:
+        """A text that only an expression reads is respelt too, but it need not be in both files."""
         workspace, theirs = rows.workspace, self.reference.rows
-        theirs.require_present(other, "Give them a category with derive, or a weight of 0.")
+        if must_match:
+            theirs.require_present(other, "Give them a category with derive, or a weight of 0.")
         ours = workspace.table("categories", _template("categories", rows=rows.relation, active=rows.active, value=own))
         found = [row["category"] for row in workspace.records(ours)]
         query = _template("categories", rows=theirs.relation, active=theirs.active, value=other)
@@ -83,6 +91,8 @@ class Pairing:
         aliases = [(Text(old), Text(new)) for old, new in respelt.items() if old != new]
         column = theirs.name("paired")
         theirs.extend("paired", "steps/pairing:respelt", categories=ours, value=other, aliases=aliases, column=column)
+        if not must_match:
+            return theirs.add("paired", Query("steps/pairing:or_own", column=column, value=other))
         remedy = f"The sample has: {listing(sorted(map(own.shown, found)), 12)}. {_MERGE}"
         theirs.require(f"{column} IS NULL", "a category that no active row of the sample has", remedy, [other])
         missing = rows.name("unpaired")

@@ -24,6 +24,8 @@ class Stack(Rows):
     """The active rows of both files. `in_sample` is 1 or 0, and `own_row` is a row's number in its file."""
 
     def __init__(self, pairing: Pairing, sample: Rows) -> None:
+        for value in pairing.values:
+            sample.require_present(value)
         pairing.prepare(sample)
         workspace, weight = sample.workspace, f"w{sample.stage - 1}"
         both = pairing.stack(sample.relation, sample.active, sample.weight, sample.weight)

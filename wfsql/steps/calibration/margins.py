@@ -124,7 +124,7 @@ class Margins:
         self.columns: list[str] = []
         self.full_sample_goals: Relation | None = None  # only where they follow from weights
         # By table, and by domain if each has its own size: the sum of the shares, and that size.
-        self._shares: dict[str, tuple[float, float]] = {}
+        self._shares: dict[str, tuple[float, Any]] = {}
         self._sizes: dict[tuple[str, ...], dict[int, float]] = {}
 
     def _domain_sizes(self, scope: Scope, source: Source, count: str) -> Totals:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -73,8 +73,8 @@ class BoundedRaking(RakingPlan):
 
     def cause(self, outcome: Outcome, targets: Sequence[Target], sweeps: int) -> str:
         counts = self.margins.counts
-        sizes: dict[int, float] = Counter()
-        units: dict[int, float] = Counter()
+        sizes: dict[int, float] = defaultdict(float)
+        units: dict[int, float] = defaultdict(float)
         for target in targets:
             sizes[counts[target.target_id].domain] += target.target
             units[counts[target.target_id].domain] += target.n
