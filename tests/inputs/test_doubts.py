@@ -128,7 +128,7 @@ def test_labelled_codes_among_amounts(values, labels, codes):
 @pytest.mark.parametrize("condition", ["x", "NOT NOT x", "x AND id >= 0"])
 def test_labels_make_conditions(condition):
     step = {"drop_ineligible": {"ineligible": condition}}
-    fit = recipe(step).prep(labelled([1, 2, 2], {1: "Sí", 2: "No"}))
+    fit = recipe(step).prep(labelled([1, 2, 2], {1: "1. Sí", 2: "2. No"}))
     assert weights(fit).tolist() == [0, 1, 1] and fit.mean("x")["estimate"].to_pylist() == [2]
     assert "0 = Yes" in doubt(labelled([0, 1], {0: "Yes", 1: "No"}), step)
 
@@ -158,6 +158,12 @@ def test_a_last_row_that_sums_up(last, found, small_file, monkeypatch):
     for skip, rows in ([], 6), ([-1], 5), ([7], 5):
         fit = recipe(id=[]).prep({"file": "s.csv", "skip": skip})
         assert len(fit.weights()) == rows and "input_doubt" not in alerts(fit)
+
+
+@pytest.mark.parametrize("last", [",2100,630\n,105,31.5", ",105,31.5\n,2100,630"])
+def test_a_row_of_sums_and_one_of_means(last):
+    Path("s.csv").write_text("k,x,pw\n" + "".join(f"a,{10 * i},{3 * i}\n" for i in range(1, 21)) + last)
+    assert "`skip: [-2, -1]`" in doubt("s.csv", id=[])
 
 
 @pytest.mark.parametrize(("delimiter", "rows"), [("\t", 4), (",", 2)])

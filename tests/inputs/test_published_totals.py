@@ -56,6 +56,10 @@ def assert_read(calibration, crossed=False):
         f"region,total\n#adm1,#population\n{REGIONS}\n1,Figures are rounded to tens\np,provisional\n",
         f"region,total\n,-\n{REGIONS}",
         f"region,total\nIslands,-\n{REGIONS}",
+        f"region,total\nRegions,\n{REGIONS}注）推計値,\nFuente,INE\n",
+        "region,total\n01 East (1),2251\n..North¹,1473\n- South*,987\n",
+        f"region,total\n{REGIONS}\nLegenda\n-,Zero absoluto\n0,Zero por arredondamento\nX,Valor inibido\n",
+        f"region,total\n{REGIONS}Source,Census,2021,Table 4\n",
         f"```csv\nregion,total\n{REGIONS}```\n",
     ],
 )
@@ -72,6 +76,7 @@ def test_one_variable(text):
         ("region,sex,total\n" + long("{r},F,{f}\n{r},M,{m}\n").replace("North,M", "north,M"), {}),
         ("freq,region,sex\\time\t2023 \t2024 \n" + long("A,{r},F\t: \t{f} e\nA,{r},M\t5 \t{m} \n"), {"count": "2024"}),
         (f"region,Population,\n,F,M\n{WIDE}", {"across": "sex"}),
+        ("region,sex,total\n" + long("{r},,\n,F,{f}\n,M,{m}\n"), {}),
         (f"sex,F,M\nregion,,\n{WIDE}", {"across": "sex"}),
         ("region,Name,Razem,F,M\n" + long("{r},x{r},{t},{f},{m}\n"), {"across": "sex"}),
     ],
@@ -91,6 +96,8 @@ def test_other_years(above):
     [
         (f"region,total\n{REGIONS}Yhteensä,4750\n", "4,750, but they sum to 4,711"),
         (f"region,total\n{REGIONS}Islands,512\n", "Islands"),
+        ("region,total\nEast,1\nNorth,2\nSouth,\n", "region=South: NULL"),
+        ("region,total\nEast,1\nNorth,2\nSouth,withheld\n", "no total for: region = 'South'"),
         ("region,year,total\nEast,2023,1\nEast,2024,2\n", "a column 'year'"),
         ("region,total\nEast,2k\nNorth,1k\nSouth,1k\n", "'1k'"),
     ],

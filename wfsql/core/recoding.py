@@ -166,6 +166,7 @@ class _Recoder:
             owner = f"{table.title} already has a column {clash.name!r}" if clash else "wfsql_ starts wfsql's own names"
             raise DataError(f"the name {name!r} clashes: {owner}. Give the derived column another name.")
         binder = Binder(self._workspace, replace(table, used={}), f"wfsql_{len(self._derived) + 1}")
+        sql: Sql
         if isinstance(definition, Bands):
             column, sql = Column(name, "text"), _banded(binder.number(definition.band), definition)
         else:

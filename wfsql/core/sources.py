@@ -51,6 +51,10 @@ class Sources:
         doubts = doubt_alerts(doubt for table in tables for doubt in table.doubts.messages())
         return [*doubts, *(Alert(0, "note", "input_repaired", note) for note in notes)]
 
+    def likely_causes(self) -> list[str]:
+        """For a run that fails: the doubts about its files' rows, which may be why."""
+        return [doubt for table in self.opened.values() if table.file for doubt in table.file.table_doubts]
+
     def open(self, source: Source, *, totals: bool = False, numbered: bool = False) -> Table:
         """With `numbered`, a file or frame gains the column `row_id`, unless it has one."""
         if source.across and not totals:

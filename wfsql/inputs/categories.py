@@ -18,6 +18,8 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,
 _MONEY = re.compile(f"^{CURRENCY} ?| ?{CURRENCY}$")
 # The marks of other scripts make other letters.
 _ACCENT = re.compile("(?<=[a-zα-ω])[\u0300-\u036f]+")
+# An indent or a code before a name, and the mark of a footnote after it.
+_DECORATION = re.compile(r"^(?:[-–.>\s]+|[0-9]+[-.: ]+)(?=[^\W\d])|(?:\(\w\)|\[\w+ ?\d*\]|[*†‡¹²³⁰-⁹]+\)?)$")
 _PLAIN = str.maketrans("‐‑‒–—―−’‘øłđı", "-------''oldi")
 GRAND_TOTAL_WORDS = (
     r"totals?|all|grand total|sum|overall"
@@ -43,7 +45,7 @@ def match_categories(
     exact: list[tuple[Key, Key]] = [(str, str), (_composed, _composed)]
     by_label = [(_through(label_of, key), key) for key in (_composed, folded, bare)]
     loose: list[tuple[Key, Key]] = [(key, key) for key in (folded, _number, _truth, _day, bare)]
-    loose.append((_through(label_of, _truth), _truth))
+    loose += [(_through(label_of, _truth), _truth), (bare, _undecorated), (_through(label_of, bare), _undecorated)]
     rungs = by_label if _only_labels_fit(sample, given, label_of) else exact + by_label + loose
 
     matches: dict[str, str] = {}
@@ -115,6 +117,10 @@ def bare(text: str) -> str:
     """Also without accents, spaces, a closing colon or stop, the kind of dash, and the width of letters."""
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(_PLAIN)
     return "".join(_ACCENT.sub("", letters).split()).removesuffix(":").removesuffix(".")
+
+
+def _undecorated(text: str) -> str:
+    return bare(_DECORATION.sub("", text.strip()))
 
 
 def _number(text: str) -> Decimal | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 _LANGUAGES = """
@@ -12,6 +13,7 @@ _LANGUAGES = """
     истина/ложь checked/unchecked selected/unselected
 """
 _PAIRS = [pair.split("/") for pair in _LANGUAGES.split()]
+_CODE_IN_FRONT = re.compile(r"^\(?[0-9]+[.):= -]+")
 _ENGLISH = {"yes": True, "true": True, "no": False, "false": False}
 # These are as often South and North, or two countries.
 _ALSO_CATEGORIES = ({"s", "n"}, {"o", "n"}, {"v", "f"}, {"si", "no"})
@@ -19,8 +21,8 @@ _WORDS = {word: word == pair[0] for pair in _PAIRS for word in pair if len(word)
 
 
 def truth_of(word: str) -> bool | None:
-    """For a word that is yes or no by itself."""
-    return _WORDS.get(word.strip().lower())
+    """For a word that is yes or no by itself, or after its code, as in `1. Yes`."""
+    return _WORDS.get(_CODE_IN_FRONT.sub("", word.strip().lower()))
 
 
 def as_flags(texts: Iterable[str]) -> dict[str, bool] | None:

@@ -71,6 +71,8 @@ class Footers:
         if is_labelled and is_brief and not self._shape.has_colons and fit.native <= 1:
             has_no_number = bool(self._shape.numeric) and not any(map(is_value, cells))
             return is_ragged or has_no_number or (is_pair(row) and (is_set_apart or is_sparse))
+        if fit.words and fit.native <= 1 and is_sparse and (is_ragged or len(cells) == 1) and self._width > 2:
+            return True
         if fit.native:
             # A numbered note, such as `1, Figures are rounded`.
             is_odd = is_ragged or (fit.words > 0 and self._totals) or (after_footer and fit.gaps > 0)
@@ -82,11 +84,14 @@ class Footers:
             is_shifted = len(row.cells) > self._width and not after_footer and has_figures
             is_worded = fit.words > 0 and (self._totals or after_footer or is_sparse)
             return (is_worded or is_ragged or (is_sparse and (after_footer or longest > 1))) and not is_shifted
+        # Were it a category of the sample, the lack of its total would be an error later.
+        if self._totals and fit.words:
+            return not is_figure(cells[-1])
         over_numbers = [cell_at(row, position) for position in self._shape.numeric]
         is_prose = any(len(_WORD.findall(text)) >= 3 or "://" in text for text in over_numbers)
         return not has_figures and (
-            (is_prose and (self._totals or (is_sparse and len(_WORD.findall(cells[0])) > 1)))
-            or (is_ragged and (fit.words > 0 or longest >= 4))
+            (is_prose and is_sparse and len(_WORD.findall(cells[0])) > 1)
+            or (is_ragged and (fit.words > 0 or longest >= 4 or cells[0].startswith("#")))
             or (len(cells) == 1 and cells[0].endswith("。"))
         )
 

@@ -12,7 +12,7 @@ from wfsql.errors import DataError
 from wfsql.inputs.cells import DASH, as_text, is_value, trimmed
 from wfsql.inputs.options import Options
 from wfsql.inputs.records import Row
-from wfsql.inputs.shapes import Shape, cell_at, extent, filled, is_pair, is_split_sentence, start
+from wfsql.inputs.shapes import Shape, cell_at, extent, filled, is_pair, is_split_sentence, is_year, start
 
 _MOST_LABEL_ROWS = 6
 _AMOUNT = re.compile(r"-?(?:[0-9]{1,3}|[0-9]{5,}|[0-9]+[.,][0-9]+)")
@@ -155,18 +155,18 @@ def _add_lower_rows(heading: Heading, below: Sequence[Row], options: Options) ->
         header, fit = heading.header, shape.fit(row)
         if row.cells == header.cells:
             return
-        is_under_blanks = any(cell_at(row, i) and not cell_at(header, i) for i in range(len(header.cells)))
+        is_under_blanks = any(cell_at(row, i) and not cell_at(header, i) for i in range(len(row.cells)))
         if all(re.fullmatch(DASH, trimmed(cell)) for cell in filled(row)) and start(row) > start(header):
             is_under_blanks = False  # a row of units, of which there are none
         elif options.totals:
-            has_stub = start(row) <= start(header)
+            has_stub = start(row) <= start(header) and filled(row)[0] != filled(header)[0]
             is_names = shape.is_names(row) or (shape.is_years(row) and not has_stub and position == 0)
             # As pandas writes a crosstab: `sex, F, M` over `region, ,`.
             is_stub = not fit.native and not fit.words and all(map(options.expects, filled(row)))
             if not is_names and not is_stub:
                 return
             is_under_blanks |= is_stub or any(a == b for a, b in pairwise(filled(header)))
-            is_under_blanks |= not has_stub and any(map(options.wants, row.cells))
+            is_under_blanks |= not has_stub and (shape.is_years(row) or any(map(options.wants, row.cells)))
         elif not _is_labels(row, below[position + 1 :], shape, is_under_blanks):
             return
         if is_under_blanks and not options.header:
@@ -196,7 +196,12 @@ def _joined(upper: Row, lower: Row, options: Options) -> list[str]:
         spans.append(top or (spans[-1] if spans else ""))
         is_spanning = i + 1 < width and tops[i + 1] in ("", top) and bool(bottoms[i + 1])
         is_first = bool(top) and (i == 0 or tops[i - 1] != top)
-        gives_way = options.wants(bottom) or not is_first or (is_spanning and options.totals)
+        gives_way = (
+            options.wants(bottom)
+            or (options.totals and is_year(bottom))
+            or not is_first
+            or (is_spanning and options.totals)
+        )
         names.append(bottom if bottom and gives_way else top)
     counts = Counter(names)
     return [

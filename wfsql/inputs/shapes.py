@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from statistics import median
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from wfsql.inputs.cells import DASH, SPACES, as_text, is_figure, trimmed
 from wfsql.inputs.records import Row
 
 COLONS = (":", "：")
-_YEAR = re.compile(r"(?:19|20)[0-9]{2}(?:[-/][0-9]{2}){0,2}")
+_YEAR = re.compile(r"(?:[0-9]{1,2}[-/.][0-9]{1,2}[-/.])?(?:19|20)[0-9]{2}(?:[-/][0-9]{2}){0,2}")
 # With fewer rows, a column cannot be known to hold categories.
 _LEAST_ROWS = 8
 
@@ -32,6 +33,10 @@ class Shape:
         numbered = [row for row in wide if any(map(is_figure, row.cells))]
         if is_sample and len(numbered) * 2 < len(wide):
             numbered = []  # a few stray figures in a table of words
+        # Preambles and legends have figures too, but the table is the longest run of such rows.
+        runs = [[row for _, row in run] for _, run in groupby(enumerate(numbered), lambda each: each[1].line - each[0])]
+        longest = max(runs, key=len, default=[])
+        numbered = longest if len(longest) > 2 and len(numbered) - len(longest) < 20 and not is_sample else numbered
         typical = [row for row in numbered if not is_pair(row)] or numbered or wide[3:]
         self.extent = int(median(map(extent, typical))) if typical else 0
         typical = [row for row in typical if extent(row) * 2 > self.extent]
@@ -41,6 +46,8 @@ class Shape:
         self._patterns: dict[int, str] = {}
         for position in range(max(map(extent, typical), default=0)):
             cells = [text for row in typical if (text := cell_at(row, position))]
+            if position >= self.extent and len(cells) == 1 and len(typical) > 2:
+                continue  # a cell of a wide footer
             if len(cells) == len(typical):
                 self.full.add(position)
             if cells and sum(map(is_figure, cells)) >= 0.75 * len(cells):
@@ -75,11 +82,15 @@ class Shape:
     def is_years(self, row: Row) -> bool:
         """Years over the numbers, as in `region, 2023, 2024`."""
         figures = [text for position in self.numeric if is_figure(text := cell_at(row, position))]
-        return bool(figures) and all(map(_YEAR.fullmatch, figures))
+        return bool(figures) and all(map(is_year, figures))
 
 
 def _pattern(text: str) -> str:
     return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "9", text))
+
+
+def is_year(text: str) -> bool:
+    return _YEAR.fullmatch(text) is not None
 
 
 def is_pair(row: Row) -> bool:

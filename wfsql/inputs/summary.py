@@ -16,6 +16,7 @@ from wfsql.inputs.shapes import cell_at, shown
 
 # A larger file is summed only if its last row stands out.
 _SMALL_FILE_BYTES = 500_000
+_BOTH = "sums and means"
 
 
 def doubt_last_row(con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, numbers: Mapping[int, str]) -> str | None:
@@ -43,9 +44,10 @@ def doubt_last_row(con: duckdb.DuckDBPyConnection, table: Table, grid: Grid, num
     if not found or not is_enough or len(found) * 2 < len(verdicts):
         return None
     place, line = (table.place(last), last.line) if last.line > 0 else (f"the last line of {table.name}", -1)
+    which, lines = (", with the one before,", f"{line - 1}, {line}") if _BOTH in found else ("", str(line))
     return (
-        f"{place} ({shown(last)}) holds the {found[0]} of the other rows, but was counted as a unit. "
-        f"If it is a summary, set `skip: [{line}]` on the source. If it is data, set `skip: []`."
+        f"{place} ({shown(last)}){which} holds the {_BOTH if which else found[0]} of the other rows, but was counted "
+        f"as a unit. If it is a summary, set `skip: [{lines}]` on the source. If it is data, set `skip: []`."
     )
 
 
@@ -57,6 +59,11 @@ def _verdict(cell: str, value: float, count: float, total: float, least: float, 
     # A small whole number is some column's sum or mean by chance.
     if abs(value) > 3 and abs(rest - value) <= min(half_unit * count, 0.005 * abs(value)) + 1e-9 * abs(value):
         return "sums"
+    # A row of sums and a row of means, in either order.
+    sums, means = (most, value) if value < most else (value, value / (count - 2))
+    slack = min(half_unit * count, 0.001 * sums)
+    if count > 10 and sums > 30 and abs(means - sums / (count - 2)) <= 0.5 and abs(total - means - 2 * sums) <= slack:
+        return _BOTH
     is_precise = half_unit * (200 if places else 5000) <= most - least
     return "means" if is_precise and abs(rest / others - value) <= half_unit * 1.001 else None
 

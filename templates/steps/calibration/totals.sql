@@ -19,6 +19,11 @@ SELECT {{ value.text }} AS category
 FROM (SELECT DISTINCT {{ value.sql }} FROM {{ rows }} WHERE {{ active }} AND {{ value.sql }} IS NOT NULL) AS found
 {% endmacro %}
 
+{% macro uncaptioned(raw, labels) %}
+SELECT * FROM {{ raw }}
+WHERE total IS NOT NULL OR NOT (FALSE{% for texts in labels %}{% if texts %} OR COALESCE(c{{ loop.index0 }}, '') IN ({{ texts | join(", ") }}){% endif %}{% endfor %})
+{% endmacro %}
+
 {# For each variable, `sums` maps the label of a sum to the categories that it adds up, or to none for all. #}
 {% macro marked(raw, sums) %}
 SELECT r.*, FALSE{% for labels in sums %}{% if labels %} OR COALESCE(c{{ loop.index0 }}, '') IN ({{ labels | join(", ") }}){% endif %}{% endfor %} AS is_sum

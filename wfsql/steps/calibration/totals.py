@@ -54,11 +54,16 @@ class Totals:
         for i, variable in enumerate(self.variables):
             rows.require_present(variable)
             matches.append(self._matches(i, records))
-        aggregates = self._aggregates(records, matches)
+        strangers = self._strangers(records, matches)
+        raw = self._without_captions(records, strangers)
+        usable = [row for row in records if row["total"] is not None and math.isfinite(row["total"])]
+        cells = [(tuple(text or "" for text in self.texts(row)), row["total"]) for row in usable]
+        aggregates = find_aggregates(cells, strangers)
         sums = [
-            {Text(label): parts and list(map(Text, parts)) for label, parts in each.items()} for each in aggregates.sums
+            {Text(label): [Text(part) for part in parts or ()] for label, parts in each.items()}
+            for each in aggregates.sums
         ]
-        marked = workspace.view("marked", Query("steps/calibration/totals:marked", raw=self.raw, sums=sums))
+        marked = workspace.view("marked", Query("steps/calibration/totals:marked", raw=raw, sums=sums))
         self._check_rows(marked, sums, aggregates)
         comment = f"The totals of {self.title}, with categories spelt as in the sample."
         aliases = [[(Text(old), Text(new)) for old, new in each.items() if old != new] for each in matches]
@@ -112,8 +117,8 @@ class Totals:
             )
         return matches
 
-    def _aggregates(self, records: Sequence[Mapping[str, Any]], matches: Sequence[Mapping[str, str]]) -> Aggregates:
-        usable = [row for row in records if row["total"] is not None and math.isfinite(row["total"])]
+    def _strangers(self, records: Sequence[Mapping[str, Any]], matches: Sequence[Mapping[str, str]]) -> list[list[str]]:
+        """For each variable, the labels that no row of the sample has. An empty one is ''."""
         strangers = []
         for i, variable in enumerate(self.variables):
             labels = list(dict.fromkeys(row[f"c{i}"] or "" for row in records if row[f"c{i}"] not in matches[i]))
@@ -121,8 +126,19 @@ class Totals:
             known = self._categories(variable, "TRUE") if any(not is_grand_total(text) for text in labels) else []
             spelt = {*map(bare, known), *(bare(variable.shown(text)) for text in known)}
             strangers.append([text for text in labels if bare(text) not in spelt])
-        cells = [(tuple(text or "" for text in self.texts(row)), row["total"]) for row in usable]
-        return find_aggregates(cells, strangers)
+        return strangers
+
+    def _without_captions(self, records: Sequence[Mapping[str, Any]], strangers: Sequence[list[str]]) -> Relation:
+        """A row that has neither a figure nor a cell of the sample heads a section, or is a note."""
+        empty = [[text or "" for text in self.texts(row)] for row in records if row["total"] is None]
+        captions = [texts for texts in empty if any(map(list.__contains__, strangers, texts))]
+        if not captions or len(captions) == len(records):
+            return self.raw
+        shown = listing((repr(", ".join(filter(None, texts))) for texts in captions), 5)
+        self.notes.append(f"In {self.title}, rows without a figure were left out: {shown}.")
+        labels = [sorted({texts[i] for texts in captions}.intersection(each)) for i, each in enumerate(strangers)]
+        query = Query("steps/calibration/totals:uncaptioned", raw=self.raw, labels=[[*map(Text, x)] for x in labels])
+        return self._rows.workspace.view("uncaptioned", query)
 
     def _check_rows(self, marked: Relation, sums: Sequence[Mapping[Text, Any]], aggregates: Aggregates) -> None:
         size = len(self.variables)
@@ -215,7 +231,7 @@ def _needed_column(table: Table, categories: Sequence[str], strays: Sequence[str
 
     def distinct(source: Table, names: Sequence[str]) -> set[tuple[Any, ...]]:
         texts = [Query("macros:text", value=Name(name), kind=source.column(name).kind) for name in names]
-        columns = {f"c{i}": text for i, text in enumerate(texts)} or {"one": "1"}
+        columns: dict[str, Sql] = {f"c{i}": text for i, text in enumerate(texts)} or {"one": "1"}
         query = Query(
             "core/relations:select", source=source.relation, columns=columns, distinct=True, limit=limits.CELLS
         )
