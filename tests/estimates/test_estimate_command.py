@@ -73,3 +73,15 @@ def test_show_prints_a_row_to_a_line(db, capsys):
         wfsql.show(fit.weights(), rows=2)
     heading, _, first, _, more = capsys.readouterr().out.splitlines()
     assert (heading.split(), first.split()[0], more) == (["person_id", "weight"], "1", "… and 1,227 more rows.")
+
+
+def test_a_crosstab_prints_as_a_table_and_its_test_can_be_asked_for_alone(tmp_path, capsys):
+    wfsql.run(
+        dense.recipe(replicates=None, design={"strata": "stratum", "psu": "psu"}), db := str(tmp_path / "s.duckdb")
+    )
+    main(["estimate", db, "--crosstab", "tenure", "sex", "--interval", "wilson"])
+    printed = capsys.readouterr().out
+    assert all(word in printed for word in ("own", "rent", "rao_scott"))
+    main(["estimate", db, "--crosstab", "tenure", "sex", "--tests", "--json"])
+    (test,) = json.loads(capsys.readouterr().out)
+    assert (test["term"], test["df1"]) == ("tenure:sex", pytest.approx(1))

@@ -117,3 +117,12 @@ def test_renumbered_psus_get_a_note_and_a_wrong_period_lists_the_others():
         run(duckdb.connect(), estimates=[{"mean": "income", "average": [9, 12]}])
     with pytest.raises(wfsql.RecipeError, match="change would be ignored without partition_by"):
         recipe(estimates=[CHANGE])
+
+
+def test_replicates_without_strata_or_psus_still_combine():
+    (row,) = (
+        run(duckdb.connect(), replicates={"method": "bootstrap", "count": 5}, estimates=[CHANGE])
+        .estimates()
+        .to_pylist()
+    )
+    assert row["se"] > 0 and 0.5 < row["overlap"] < 1

@@ -60,6 +60,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--level", type=float, help="of the interval (default: 0.95)")
     how.add_argument("--min-n", type=int, metavar="N", help="flag an estimate from fewer cases (default: 30)")
     parser.add_argument("--by-step", action="store_true", help="show the value and SE after each stage")
+    parser.add_argument("--tests", action="store_true", help="give only the tests of crosstabs and regressions")
     parser.add_argument("--json", action="store_true", help="print the rows as JSON")
     parser.add_argument(
         "--out", metavar="FILE", help="also write the rows, to a .csv or .parquet file, or tables to a .xlsx file"
@@ -116,8 +117,8 @@ def main(options: argparse.Namespace) -> None:
     is_workbook = bool(out and out.suffix.lower() == ".xlsx")
     if options.banner and not is_workbook:
         options.wrong_call("--banner needs --out with a .xlsx file")
-    if options.by_step and is_workbook:
-        options.wrong_call("--by-step is written to a .csv or .parquet file")
+    if options.by_step + options.tests + is_workbook > 1:
+        options.wrong_call("--by-step, --tests and a .xlsx file each give another table: choose one")
     from wfsql.api.estimating import estimates_table
     from wfsql.api.periods_fit import PeriodsFit
     from wfsql.estimates.estimator import TestRow
@@ -135,6 +136,8 @@ def main(options: argparse.Namespace) -> None:
             rows = fit.export_tables(out, *entries, banner=options.banner or ())
         elif options.by_step:
             rows = fit.variance_by_step(*entries)
+        elif options.tests:
+            rows = fit.tests(*entries)
         elif isinstance(fit, PeriodsFit):
             rows = fit.estimate(*entries)
         else:

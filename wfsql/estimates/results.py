@@ -71,6 +71,7 @@ class Result:
         else:
             self.statistic = Ratio(kind, cases.at(sorted(declared.p)) if kind == "quantile" else cases.subject, stage)
         self._standard = self._standardised(*declared.standardize.values()) if declared.standardize else None
+        self._difference: Relation | None
         self._difference, contrast = (
             self._compared(*declared.difference.values()) if declared.difference else (None, "")
         )

@@ -119,7 +119,8 @@ class Loader:
         )
 
     def _linearised(self, facts: dict[str, Any]) -> Linearised:
-        return Linearised(**{part: self._internal(part) for part in Linearised.TABLES} | facts)
+        tables: dict[str, Any] = {part: self._internal(part) for part in Linearised.TABLES}
+        return Linearised(**tables, **facts)
 
     def _last_record(self) -> dict[str, Any]:
         return max(self._rows(f"{self.name}_runs"), key=lambda row: row["run_at"])

@@ -37,7 +37,7 @@ def replicate(
         query = Query("variance/strata:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
         replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
         replicated.tables = list(earlier.tables if earlier else ())
-        grains, of_reference = replicated.grains(), reference and reference.grains()
+        grains, of_reference = replicated.grains(), reference.grains() if reference else None
         widths = [grains.width(run.last_stage, [estimator.request for estimator in estimators])]
         widths += [workspace.count(reference.rows)] if reference else []
         for stage, step in enumerate(run.steps, first):
@@ -69,8 +69,9 @@ def replicate(
     try:
         replicated.for_each_batch(grains, max(widths), work)
     finally:
-        for each in filter(None, [grains, of_reference]):
-            each.drop()
+        grains.drop()
+        if of_reference:
+            of_reference.drop()
     replicated.tables += tables.values()
     replicated.failures = earlier.failures if earlier else {}
     return replicated, _judge(run, replicated, list(incidents.values()))

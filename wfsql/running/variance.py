@@ -68,6 +68,10 @@ def _unused_keys(design: SampleDesign | None, replication: Replication) -> list[
     return [Alert(None, "warning", "unused_design", message)] if unused else []
 
 
+def _in_reference(alerts: list[Alert]) -> list[Alert]:
+    return [replace(each, message=f"The reference: {each.message}") for each in alerts]
+
+
 class Variance:
     def __init__(
         self, recipe: RecipeSpec, setting: Setting, reference: ReferenceSurvey | None = None, earlier: Run | None = None
@@ -77,17 +81,14 @@ class Variance:
         self._sample = _Survey(setting, *((None, None) if earlier else (recipe.design, recipe.replication)))
         self._reference = _Survey(setting, None, None)
         self._is_wanted = bool(recipe.design or recipe.replicates)
-        if earlier and earlier.has_variance:
-            psus = earlier.replicated.rows if earlier.replicated else None
-            psus = psus or (earlier.derivatives and earlier.derivatives.psu_of_row(setting.sample.workspace))
-            assert psus
-            require_nested(setting, psus)
+        if earlier and earlier.replicated:
+            require_nested(setting, earlier.replicated.rows)
+        elif earlier and earlier.derivatives:
+            require_nested(setting, earlier.derivatives.psu_of_row(setting.sample.workspace))
         if reference and (declared := recipe.reference) and self._is_wanted:
             own = Setting(reference.sample, setting.sources, declared.weight, ())
             self._reference = _Survey(own, declared.design, declared.replication)
-            self._reference.alerts = [
-                replace(each, message=f"In the reference: {each.message}") for each in self._reference.alerts
-            ]
+            self._reference.alerts = _in_reference(self._reference.alerts)
             if not declared.design and not declared.replicates:
                 self._reference.alerts.append(Alert(None, "note", "exact_reference", _EXACT_REFERENCE))
 
@@ -97,37 +98,37 @@ class Variance:
         run = replace(run, replicated=None, derivatives=None, reference_replicated=None)
         if self._is_wanted:
             run = self._linearised(run, alerts)
-        carried = {
-            "replicated": earlier and earlier.replicated,
-            "reference_replicated": earlier and earlier.reference_replicated,
-        }
-        designs = {"replicated": self._sample.replicates, "reference_replicated": self._reference.replicates}
-        for role, design in designs.items():
-            varied, before = None, carried[role]
-            if before:
-                design = replace(before.design, psu_of_row=before.rows)
-                if earlier and role == "replicated":
-                    design = replace(design, freedom=freedom_of(earlier, before))
-            elif design and role == "reference_replicated" and run.reference:
-                design, varied = held(design, run.rows), replicated_reference(run.reference, design)
-            if not design:
-                continue
+        own, other = self._sample.replicates, self._reference.replicates
+        before, other_before = (earlier.replicated, earlier.reference_replicated) if earlier else (None, None)
+        if earlier and before:
+            own = replace(before.design, psu_of_row=before.rows, freedom=freedom_of(earlier, before))
+        varied = replicated_reference(run.reference, other) if run.reference and other else None
+        if carried := other or (other_before.design if other_before else None):
+            other = held(carried, run.rows)
+        for design in filter(None, [own, other]):
             estimation.check_size(design.factors.count)
-            if not with_replicates:
-                return replace(estimation.added_to(replace(run, derivatives=None)), estimate_alerts=())
-            with located(self._recipe.place("reference" if varied else "replicates")):
-                found = replicate(run, design, estimation.stage.estimators, len(run.replications), before, varied)
-            run, alerts = replace(run, **{role: found[0]}), alerts + found[1]  # type: ignore[arg-type]
+        if not with_replicates and (own or other):
+            return replace(estimation.added_to(replace(run, derivatives=None)), estimate_alerts=())
+        estimators = estimation.stage.estimators
+        if own:
+            with located(self._recipe.place("replicates")):
+                replicated, found = replicate(run, own, estimators, 0, before)
+            run, alerts = replace(run, replicated=replicated), alerts + found
+        if other:
+            with located(self._recipe.place("reference")):
+                replicated, found = replicate(run, other, estimators, len(run.replications), other_before, varied)
+            run, alerts = replace(run, reference_replicated=replicated), alerts + _in_reference(found)
         return estimation.added_to(replace(run, variance_alerts=alerts))
 
     def _linearised(self, run: Run, alerts: list[Alert]) -> Run:
         """Also under replicates, where the reference has a design, or where periods need their correlations."""
-        recipe, sampled, earlier = self._recipe, self._sample.sampled, self._earlier and self._earlier.derivatives
+        recipe, sampled = self._recipe, self._sample.sampled
+        earlier = self._earlier.derivatives if self._earlier else None
         is_needed = bool(
             sampled or self._reference.sampled or (earlier and (earlier.has_reference or not recipe.replicates))
         )
-        equivalent = recipe.partition_by and recipe.replication and recipe.replication.as_design()
-        if not is_needed and not equivalent:
+        equivalent = recipe.replication.as_design() if recipe.partition_by and recipe.replication else None
+        if not is_needed and equivalent is None:
             return run
         derivatives = _derivatives(run)
         if missing := [stage for stage, each in derivatives.items() if each is None]:
@@ -143,7 +144,7 @@ class Variance:
             learners = [stage for stage, each in known.items() if "predictions" in each.held]
             alerts += [Alert(stage, "warning", "held_predictions", _HELD_PREDICTIONS) for stage in learners]
         with run.workspace.section("design", "linearisation"):
-            if equivalent:
+            if equivalent is not None:
                 sampled = SampleDesign(equivalent).sampled(self._setting)
             return replace(run, derivatives=linearise(run.workspace, known, sampled, self._reference.sampled, earlier))
 

@@ -137,7 +137,7 @@ class Psus:
         self.alerts = self._lonely(rule) if rule else []
 
     def _label(self, record: dict[str, Any]) -> str:
-        return self._by_stratum.labels[record["own"]]
+        return self._by_stratum.labels[int(record["own"])]
 
     def _check_fpc(self, rows: Rows, fpc: Value) -> None:
         remedy = "Give each stratum one value: a fraction from 0 to 1, or a count of PSUs no less than the sample's."
