@@ -4,8 +4,10 @@ SELECT row_no, {{ m.bigint(column) }} AS node FROM {{ of_row }}{{ " UNION ALL" i
 {% endfor %}
 {% endmacro %}
 
-{% macro design_facts(units) %}
-SELECT MIN(fraction) AS least, MAX(fraction) AS most, {{ m.count_if("size = 1") }} AS lonely FROM {{ units }}
+{% macro design_facts(nodes, units) %}
+SELECT MIN(fraction) AS least, MAX(fraction) AS most, {{ m.count_if("size = 1") }} AS lonely
+FROM {{ units }}
+WHERE unit IN (SELECT node FROM {{ nodes }})
 {% endmacro %}
 
 {# The units of stage k are numbered from k times `level`. Here each stage's start again from 1. #}

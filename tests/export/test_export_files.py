@@ -316,3 +316,12 @@ def test_postgres_exports_infinite_dates_and_nan():
         with recipe().prep("sums", url) as fit:
             found = parquet.read_table(fit.export("sums.parquet").data).to_pylist()[0]
         assert (found["x"], found["y"]) == (1.5, "9007199254740993")
+
+
+@pytest.mark.parametrize("variance", [{"design": DESIGN}, {"replicates": {"method": "jackknife", **DESIGN}}])
+def test_a_references_design_stays_out_of_the_export_which_says_so(variance):
+    reference = {"sample": pa.table(data()), "weight": "pw", "design": {"strata": "lone", "psu": "unit", "fpc": 0.5}}
+    written = prep(data(), {"calibrate": {"from_reference": ["sex"]}}, reference=reference, **variance).export()
+    table = parquet.read_table(written.data)
+    assert "design_fpc" not in table.column_names and np.array_equal(table["design_psu"], data()["unit"] + 1)
+    assert "reference survey" in written.notes[-1] and "reference survey" in written.scripts["R"].read_text()

@@ -1,7 +1,7 @@
 """Runs the code of README.md and the pages under docs/.
 
 A page's `python`, `sh` and `sql` blocks run in order, in a copy of warehouse_examples/household/ after
-`wfsql run survey.yml`, or of the example that has the page's name. Its `yaml` blocks are checked as recipes, as far
+`wfsql run survey.yml`, or of the page's own example. Its `yaml` blocks are checked as recipes, as far
 as they are recipes. A block that cannot run there has `<!-- not run: why -->` on the line before it.
 """
 
@@ -25,6 +25,7 @@ from wfsql.steps import STEPS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = {"poll.md": "poll", "panel.md": "labour"}
 FENCE = re.compile(r"^(?P<indent> *)```(?P<language>\w*)[^\n]*\n(?P<code>.*?)^(?P=indent)```$", re.M | re.S)
 EXCUSE = re.compile(r"<!-- not run: \S.* -->")
 # Any other name would let a block go unchecked by a slip.
@@ -111,8 +112,9 @@ def in_a_copy(published, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs(page, tmp_path, monkeypatch):
-    if (example := ROOT / "warehouse_examples" / page.stem).is_dir():
-        monkeypatch.chdir(shutil.copytree(example, tmp_path / "own", ignore=shutil.ignore_patterns("*.duckdb*")))
+    if example := EXAMPLES.get(page.name):
+        folder = ROOT / "warehouse_examples" / example
+        monkeypatch.chdir(shutil.copytree(folder, tmp_path / "own", ignore=shutil.ignore_patterns("*.duckdb*")))
     text = page.read_text(encoding="utf-8")
     assert len(re.findall(r"^ *```", text, re.M)) == 2 * len(list(blocks(text))), "a fence is not closed"
     run_page(text, page.name)

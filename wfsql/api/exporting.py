@@ -58,7 +58,7 @@ class Exporting(Connected):
         from wfsql.report.summary import variance_note
 
         run = self._open_run
-        if not (asked := RecipeSpec.estimates.parse(entries) if entries else run.recipe.estimates):
+        if not (asked := RecipeSpec.estimates.parse(entries) if entries else run.recipe.own_estimates):
             raise RecipeError("the recipe declares no estimates. Say what to estimate, such as a proportion.")
         declared = with_banner(asked, checked("banner", kinds.COLUMNS, banner))
         found = self._found(declared, {}, tests=True)

@@ -71,7 +71,7 @@ class Clusters:
             return None
         nodes, units, stages = found
         workspace = run.workspace
-        facts = workspace.records(Query("export/rows:design_facts", units=units))[0]
+        facts = workspace.records(Query("export/rows:design_facts", nodes=nodes, units=units))[0]
         query = Query("export/rows:clusters", nodes=nodes, units=units, stages=stages, level=LEVEL)
         of_row = workspace.view("clusters", query)
         return cls(workspace.store(of_row), stages, facts["most"] > 0, facts["lonely"] > 0, facts["least"] == 1)

@@ -16,8 +16,6 @@ from wfsql.running.run import Run
 from wfsql.sql import Query
 
 _STATISTICS = ("proportion", "mean", "total", "ratio", "quantile")
-# With these an estimate is no longer that of one group of cases.
-_COMBINING = {"difference", "periods", "change", "average"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def questions(run: Run, declared: Sequence[Estimate]) -> list[Question]:
             by.append(across)
             if not run.sample.table.find(across):  # an expression cannot make groups
                 continue
-        if keys.keys() & _STATISTICS and not keys.keys() & _COMBINING:
+        if keys.keys() & _STATISTICS and not each.difference:
             whole = Estimate(keys)
             question = found.setdefault(repr(sorted(keys.items())), Question(whole, _title(run, whole, each.name)))
             question.splits[tuple(dict.fromkeys(run.sample.table.column(name).name for name in by))] = None

@@ -32,6 +32,8 @@ class WideRows:
         self.count = run.workspace.count(run.sample.table.relation)
         self.replicates = Replicates.of(run) if with_replicates else None
         self.clusters = Clusters.of(run)
+        reference = run.recipe.reference
+        self.lacks_reference = bool(reference and (reference.design or reference.replicates))
         # These two are known once the batches are read.
         self.has_negative_weights = False
         self.with_formulas: dict[str, None] = {}  # the columns with text that a CSV file guards

@@ -23,6 +23,7 @@ _FIXED = "The export has the design. Other software will treat the weights as fi
 _DIFFERENT = (
     " Its standard errors will differ from wfsql's, which account for the steps; replicate weights carry those."
 )
+_REFERENCE = "The export cannot carry the reference survey's sampling error, so its standard errors will be too small."
 # What would end a string in one of the scripts, or be expanded in it by Stata.
 _CODE_SIGNS = re.compile(r'["\\$`\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]')
 
@@ -57,6 +58,7 @@ def export(
     notes = [each.note for each in rows.data if each.note] + notes
     if rows.clusters and not rows.replicates:
         notes.append(_FIXED + (_DIFFERENT if run.last_stage else " With no steps, so does wfsql."))
+    notes += [_REFERENCE] * rows.lacks_reference
     return Export(path, beside, rows.count, len(rows.replicates.numbers) if rows.replicates else 0, renamed, notes)
 
 

@@ -14,9 +14,11 @@ from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.report.crosstabs import crosstabs
 from wfsql.report.summary import estimates_table, steps_table, table, tests_table
 from wfsql.running.estimation import StepRow
+from wfsql.sql.arrow import from_rows
 
 
 def table_text(rows: pa.Table, most: int | None) -> str:
+    rows = _with_period_in_domain(rows)
     shown = rows.slice(0, most)
     more = f"\n{_more(rows, shown)}".rstrip()
     if _starts_with(rows, EstimateRow) and _whole_crosstabs(rows) is not None:
@@ -50,6 +52,18 @@ def table_html(rows: pa.Table, most: int | None) -> str:
         f'<div class="wfsql tex2jax_ignore mathjax_ignore"><table><thead>{line("th", shown.schema.names)}</thead>\n'
         f"<tbody>{body}</tbody></table>{more}</div>"
     )
+
+
+def _with_period_in_domain(rows: pa.Table) -> pa.Table:
+    """Estimates of several periods have the period's column first. A combination names its own periods."""
+    if not rows.num_columns or not _starts_with(rest := rows.remove_column(0), EstimateRow):
+        return rows
+    columns = (each.to_pylist() for each in (rows[0], rest["periods"], rest["domain"]))
+    domains = (
+        [domain if combined else ", ".join(filter(None, [f"{rows.field(0).name}={period}", domain]))]
+        for period, combined, domain in zip(*columns, strict=True)
+    )
+    return rest.set_column(rest.schema.get_field_index("domain"), "domain", from_rows({"domain": "str"}, domains)[0])
 
 
 def _whole_crosstabs(rows: pa.Table) -> int | None:
