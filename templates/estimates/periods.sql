@@ -1,21 +1,38 @@
 {# A combination of periods. A `part` is a period, with its coefficient c, and a `line` is a row of the result. #}
 
-{% macro lines(parts) %}
+{% macro stacked_errors(parts) %}
+{% for part, errors, c in parts %}
+SELECT {{ loop.index0 }} AS part, {{ m.double(c) }} AS c, e.domain, e.item, e.estimate, e.srs, e.n, e.fewest, e.df, e.lone, e.error,
+  {{ m.text(part.labels.label) }} AS domain_label, {{ m.text(part.labels.level) }} AS item_label
+FROM {{ errors }} AS e
+JOIN {{ part.domains }} AS d ON d.domain = e.domain
+JOIN {{ part.items }} AS i ON i.item = e.item{{ " UNION ALL" if not loop.last }}
+{% endfor %}
+{% endmacro %}
+
+{% macro stacked_deviations(parts) %}
+{% for part in parts %}
+SELECT {{ loop.index0 }} AS part, domain, item, unit, d FROM {{ part.deviations.rows }}{{ " UNION ALL" if not loop.last }}
+{% endfor %}
+{% endmacro %}
+
+{% macro stacked_units(parts) %}
+{% for part in parts %}
+SELECT {{ loop.index0 }} AS part, u.unit, k.label, u.stratum, {{ m.double("u.size") }} AS size, u.fraction
+FROM {{ part.units }} AS u
+JOIN {{ part.psus }} AS k ON k.unit = u.unit{{ " UNION ALL" if not loop.last }}
+{% endfor %}
+{% endmacro %}
+
+{% macro stacked_psus(parts) %}
+{% for part in parts %}SELECT label FROM {{ part.psus }}{{ " UNION ALL " if not loop.last }}{% endfor %}
+{% endmacro %}
+
+{% macro lines(errors) %}
 SELECT l.*, {{ m.integer("DENSE_RANK() OVER (ORDER BY first_place)") }} AS line
 FROM (
   SELECT p.*, MIN(place) OVER (PARTITION BY domain_label, item_label) AS first_place
-  FROM (
-    SELECT u.*, ROW_NUMBER() OVER (ORDER BY part, domain, item) AS place
-    FROM (
-    {% for part, errors, c in parts %}
-      SELECT {{ loop.index0 }} AS part, {{ m.double(c) }} AS c, e.domain, e.item, e.estimate, e.srs, e.n, e.fewest, e.df, e.lone, e.error,
-        {{ m.text(part.labels.label) }} AS domain_label, {{ m.text(part.labels.level) }} AS item_label
-      FROM {{ errors }} AS e
-      JOIN {{ part.domains }} AS d ON d.domain = e.domain
-      JOIN {{ part.items }} AS i ON i.item = e.item{{ " UNION ALL" if not loop.last }}
-    {% endfor %}
-    ) AS u
-  ) AS p
+  FROM (SELECT u.*, ROW_NUMBER() OVER (ORDER BY part, domain, item) AS place FROM {{ errors }} AS u) AS p
 ) AS l
 {% endmacro %}
 
@@ -42,28 +59,20 @@ FROM {{ lines }}
 GROUP BY line
 {% endmacro %}
 
-{% macro paired(lines, parts) %}
+{% macro paired(lines, deviations) %}
 SELECT l.line AS domain, 0 AS item, v.unit, CASE WHEN COUNT(v.d) = MIN(l.parts) THEN SUM(l.c * v.d) END AS d
 FROM (SELECT l.*, COUNT(*) OVER (PARTITION BY line) AS parts FROM {{ lines }} AS l) AS l
-JOIN (
-{% for part in parts %}
-  SELECT {{ loop.index0 }} AS part, domain, item, unit, d FROM {{ part.deviations.rows }}{{ " UNION ALL" if not loop.last }}
-{% endfor %}
-) AS v ON v.part = l.part AND v.domain = l.domain AND v.item = l.item
+JOIN {{ deviations }} AS v ON v.part = l.part AND v.domain = l.domain AND v.item = l.item
 GROUP BY l.line, v.unit
 {% endmacro %}
 
 {# Every PSU's derivative, less the mean of its stratum. #}
-{% macro centred(lines, parts) %}
-{% for part in parts %}
-SELECT l.line, l.part, k.label, u.stratum, {{ m.double("u.size") }} AS size, u.fraction,
-  COALESCE(v.d, 0) - AVG(COALESCE(v.d, 0)) OVER (PARTITION BY l.line, u.stratum) AS d
-FROM (SELECT * FROM {{ lines }} WHERE part = {{ loop.index0 }}) AS l
-CROSS JOIN {{ part.units }} AS u
-JOIN {{ part.psus }} AS k ON k.unit = u.unit
-LEFT JOIN {{ part.deviations.rows }} AS v ON v.domain = l.domain AND v.item = l.item AND v.unit = u.unit
-{{ "UNION ALL" if not loop.last }}
-{% endfor %}
+{% macro centred(lines, units, deviations) %}
+SELECT l.line, l.part, u.label, u.stratum, u.size, u.fraction,
+  COALESCE(v.d, 0) - AVG(COALESCE(v.d, 0)) OVER (PARTITION BY l.line, l.part, u.stratum) AS d
+FROM {{ lines }} AS l
+JOIN {{ units }} AS u ON u.part = l.part
+LEFT JOIN {{ deviations }} AS v ON v.part = l.part AND v.domain = l.domain AND v.item = l.item AND v.unit = u.unit
 {% endmacro %}
 
 {% macro covariances(centred) %}
@@ -98,11 +107,11 @@ SELECT domain, item, {{ m.bigint(0) }} AS gaps, a * b AS covariance FROM {{ pair
 {% endmacro %}
 
 {# Over every two periods: the sample's PSUs that both have, as a share of the mean of their counts. #}
-{% macro overlap(psus) %}
-SELECT SUM(periods * (periods - 1)) / ({{ psus | length - 1.0 }} * SUM(periods)) AS overlap
+{% macro overlap(psus, count) %}
+SELECT SUM(periods * (periods - 1)) / NULLIF(({{ count }} - {{ 1.0 }}) * SUM(periods), 0) AS overlap
 FROM (
   SELECT COUNT(*) AS periods
-  FROM ({% for each in psus %}SELECT label FROM {{ each }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS listed
+  FROM {{ psus }}
   WHERE label LIKE 's%'
   GROUP BY label
 ) AS counted

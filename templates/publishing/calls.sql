@@ -75,3 +75,44 @@ SELECT * FROM {{ rows }} WHERE (SELECT CASE WHEN publication = {{ token }} THEN 
 {% macro united(statements) %}('(' || list_aggregate({{ statements }}, 'string_agg', ') UNION ALL (') || ')'){% endmacro %}
 
 {% macro home() %}SELECT current_database() AS database_name, current_schema() AS schema_name{% endmacro %}
+
+{#
+  With periods. A call runs a statement for each period that it names, or one for each combination.
+  `wfsql_chosen` lists the places, among all `labels`, of the periods of one.
+#}
+{% macro over_periods(each, combination, labels, known) %}
+{% set named = "list_concat(list_concat(" ~ as_list('"change"') ~ ", " ~ as_list('"average"') ~ "), " ~ as_list('"periods"') ~ ")" %}
+{% set places %}[COALESCE(NULLIF(list_position([{{ labels | join(", ") }}], wfsql_label), 0), error('there is no period ' || {{ literal("wfsql_label") }} || '. ' || {{ known }})) FOR wfsql_label IN {{ named }}]{% endset %}
+{% set is_previous = "(" ~ as_list('"change"') ~ ") = ['previous']" %}
+CASE
+  WHEN CAST("change" IS NOT NULL AS INTEGER) + CAST("average" IS NOT NULL AS INTEGER) + CAST("periods" IS NOT NULL AS INTEGER) > 1
+    THEN error('give only one of change, average and periods.')
+  WHEN "change" IS NOT NULL AND len({{ named }}) <> 2 AND NOT {{ is_previous }} THEN error('change is two periods, or ''previous''.')
+  WHEN ("average" IS NOT NULL OR "periods" IS NOT NULL) AND len({{ named }}) = 0 OR len(list_distinct({{ named }})) < len({{ named }})
+    THEN error('name one period or more, and each once.')
+  WHEN "coefficients" IS NOT NULL AND ("periods" IS NULL OR len({{ named }}) <> len({{ as_list('"coefficients"') }})
+    OR len([1 FOR wfsql_c IN {{ as_list('"coefficients"') }} IF isfinite(TRY_CAST(wfsql_c AS DOUBLE)) AND TRY_CAST(wfsql_c AS DOUBLE) <> 0]) < len({{ named }}))
+    THEN error('coefficients needs periods, and a number other than 0 for each.')
+  WHEN "change" IS NULL AND "average" IS NULL AND "coefficients" IS NULL
+    THEN [{{ each }} FOR wfsql_chosen IN [CASE WHEN "periods" IS NULL THEN range(1, {{ labels | length + 1 }}) ELSE {{ places }} END]][1]
+  WHEN {{ is_previous }} AND {{ labels | length }} = 1 THEN error('the run has only one period.')
+  ELSE [
+    {{ combination }}
+    FOR wfsql_chosen IN CASE WHEN {{ is_previous }} THEN [[wfsql_place - 1, wfsql_place] FOR wfsql_place IN range(2, {{ labels | length + 1 }})] ELSE [{{ places }}] END
+  ]
+END
+{%- endmacro %}
+
+{% macro late_parts(parts) %}
+list_aggregate(list_transform({{ parts }}, lambda wfsql_part, wfsql_i: 'SELECT ' || (wfsql_i - 1) || ' AS part, r.* FROM (' || wfsql_part || ') AS r'), 'string_agg', ' UNION ALL ')
+{%- endmacro %}
+
+{% macro late_terms(labels) %}
+list_aggregate(list_transform(wfsql_chosen, lambda wfsql_place, wfsql_i: '(' || (wfsql_i - 1) || ', ' || {{ literal("[" ~ labels | join(", ") ~ "][wfsql_place]") }} || ', ''' || CAST(
+  CASE WHEN "change" IS NOT NULL THEN 2 * wfsql_i - 3 WHEN "average" IS NOT NULL THEN 1 / len(wfsql_chosen) ELSE TRY_CAST(({{ as_list('"coefficients"') }})[wfsql_i] AS DOUBLE) END
+  AS VARCHAR) || ''')'), 'string_agg', ', ')
+{%- endmacro %}
+
+{% macro late_key(keys) %}CASE WHEN ({{ as_list('"change"') }}) = ['previous'] THEN {{ keys }}[wfsql_chosen[2]] ELSE 0 END{% endmacro %}
+
+{% macro late_form() %}CASE WHEN "change" IS NOT NULL THEN '''change''' WHEN "average" IS NOT NULL THEN '''average''' ELSE '''periods''' END{% endmacro %}

@@ -92,3 +92,66 @@ END
 {% macro home() %}SELECT current_schema() AS schema_name{% endmacro %}
 
 {% macro type_of(source, column) %}SELECT format_type(pg_typeof({{ column }}), -1) AS name FROM {{ source }} LIMIT 1{% endmacro %}
+
+{# With periods: as in calls.sql. The helper `choices` gives a row for each combination, or one for the periods that are named. #}
+{% macro over_periods(each, combination, choices) %}
+ARRAY(
+  SELECT wfsql_statement
+  FROM {{ choices }}("change", "average", "periods", "coefficients"),
+    unnest(CASE WHEN wfsql_form IS NULL THEN {{ each }} ELSE ARRAY[{{ combination }}] END) WITH ORDINALITY AS wfsql_statements (wfsql_statement, wfsql_order)
+  ORDER BY wfsql_chosen, wfsql_order
+)
+{%- endmacro %}
+
+{% macro choices(body) %}
+(change TEXT[], average TEXT[], periods TEXT[], coefficients DOUBLE PRECISION[])
+RETURNS TABLE (wfsql_form TEXT, wfsql_chosen INTEGER[], wfsql_labels TEXT[], wfsql_c DOUBLE PRECISION[]) LANGUAGE plpgsql STABLE AS {{ body }}
+{% endmacro %}
+
+{% macro choosing(labels, known) %}
+DECLARE
+  labels TEXT[] := ARRAY[{{ labels | join(", ") }}];
+  wanted TEXT;
+BEGIN
+  IF num_nonnulls(change, average, periods) > 1 THEN RAISE 'give only one of change, average and periods.'; END IF;
+  IF coefficients IS NOT NULL AND (cardinality(periods) = cardinality(coefficients) AND 0 <> ALL (coefficients)
+    AND '-Infinity' < ALL (coefficients) AND 'Infinity' > ALL (coefficients)) IS NOT TRUE THEN
+    RAISE 'coefficients needs periods, and a number other than 0 for each.';
+  END IF;
+  wfsql_form := CASE WHEN change IS NOT NULL THEN 'change' WHEN average IS NOT NULL THEN 'average' WHEN coefficients IS NOT NULL THEN 'periods' END;
+  wfsql_c := CASE wfsql_form WHEN 'change' THEN ARRAY[-1, 1] WHEN 'average' THEN array_fill({{ 1.0 }} / NULLIF(cardinality(average), 0), ARRAY[cardinality(average)]) ELSE coefficients END;
+  IF change = ARRAY['previous'] THEN
+    IF cardinality(labels) = 1 THEN RAISE 'the run has only one period.'; END IF;
+    FOR place IN 2..cardinality(labels) LOOP
+      wfsql_chosen := ARRAY[place - 1, place];
+      wfsql_labels := labels[place - 1:place];
+      RETURN NEXT;
+    END LOOP;
+    RETURN;
+  END IF;
+  IF cardinality(change) <> 2 THEN RAISE 'change is two periods, or ''previous''.'; END IF;
+  wfsql_labels := COALESCE(change, average, periods, labels);
+  FOREACH wanted IN ARRAY wfsql_labels LOOP
+    IF array_position(labels, wanted) IS NULL THEN RAISE 'there is no period %. %', quote_nullable(wanted), {{ known }}; END IF;
+    EXIT WHEN array_position(labels, wanted) = ANY (wfsql_chosen);
+    wfsql_chosen := wfsql_chosen || array_position(labels, wanted);
+  END LOOP;
+  IF cardinality(wfsql_chosen) IS DISTINCT FROM cardinality(wfsql_labels) THEN RAISE 'name one period or more, and each once.'; END IF;
+  RETURN NEXT;
+END
+{% endmacro %}
+
+{% macro late_parts(parts) %}
+(
+  SELECT string_agg(format('SELECT %s AS part, r.* FROM (%s) AS r', wfsql_i - 1, wfsql_part), ' UNION ALL ' ORDER BY wfsql_i)
+  FROM unnest({{ parts }}) WITH ORDINALITY AS wfsql_parts (wfsql_part, wfsql_i)
+)
+{%- endmacro %}
+
+{% macro late_terms(labels) %}
+(SELECT string_agg(format('(%s, %L, %L)', wfsql_i - 1, wfsql_labels[wfsql_i], wfsql_c[wfsql_i]), ', ') FROM generate_series(1, cardinality(wfsql_chosen)) AS wfsql_i)
+{%- endmacro %}
+
+{% macro late_key(keys) %}CASE WHEN "change" = ARRAY['previous'] THEN (ARRAY{{ keys }})[wfsql_chosen[2]] ELSE 0 END{% endmacro %}
+
+{% macro late_form() %}quote_literal(wfsql_form){% endmacro %}

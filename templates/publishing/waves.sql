@@ -38,6 +38,11 @@ FROM {{ rows }} AS r
 SELECT p.period AS {{ column }}, r.* FROM {{ rows }} AS r CROSS JOIN {{ index }} AS p WHERE p.wfsql_period = {{ key }}
 {% endmacro %}
 
+{# A result keeps its order, and no period may have the key. #}
+{% macro result_of_period(rows, index, key, column) %}
+SELECT (SELECT period FROM {{ index }} WHERE wfsql_period = {{ key }}) AS {{ column }}, r.* FROM {{ rows }} AS r
+{% endmacro %}
+
 {# In halves, since engines limit how deep a statement nests. #}
 {% macro together(statements) %}
 {% if statements | length == 1 %}{{ statements[0] }}{% else %}
@@ -46,19 +51,20 @@ SELECT p.period AS {{ column }}, r.* FROM {{ rows }} AS r CROSS JOIN {{ index }}
 {% endmacro %}
 
 {#
-  A list of statements. `periods` is a text with an entry for each: `width` numbers, of which the first picks its pattern.
+  The statements of the periods at the places `wfsql_chosen`. `periods` is a text with an entry for each:
+  `width` numbers, of which the first picks its pattern.
   These and then the `holes` are the pattern's arguments.
 #}
 {% macro written_at_call(patterns, periods, width, holes) %}
 {% if dialect.name == "duckdb" %}
 [
   format([{{ patterns | join(", ") }}][CAST(wfsql_entry[1] AS INTEGER)]{% for i in range(width) %}, wfsql_entry[{{ i + 1 }}]{% endfor %}, {{ holes | join(", ") }})
-  FOR wfsql_entry IN [string_split(wfsql_text, ' ') FOR wfsql_text IN string_split({{ periods }}, ';')]
+  FOR wfsql_entry IN [string_split(string_split({{ periods }}, ';')[wfsql_place], ' ') FOR wfsql_place IN wfsql_chosen]
 ]
 {% else %}
 ARRAY(
   SELECT format((ARRAY[{{ patterns | join(", ") }}])[CAST(wfsql_entry[1] AS INTEGER)], VARIADIC wfsql_entry || ARRAY[{{ holes | join(", ") }}])
-  FROM unnest(string_to_array({{ periods }}, ';')) WITH ORDINALITY AS wfsql_periods (wfsql_text, wfsql_line), string_to_array(wfsql_text, ' ') AS wfsql_entry
+  FROM unnest(wfsql_chosen) WITH ORDINALITY AS wfsql_periods (wfsql_place, wfsql_line), string_to_array(split_part({{ periods }}, ';', wfsql_place), ' ') AS wfsql_entry
   ORDER BY wfsql_line
 )
 {% endif %}

@@ -25,7 +25,7 @@ from wfsql.publishing.waves import WavesPublication
 from wfsql.report.summary import alerts_text, estimates_table, printable, summary
 from wfsql.running.combining import Asked, Combiner, combination_alerts, combinations
 from wfsql.running.execution import execute
-from wfsql.running.periods import Periods
+from wfsql.running.periods import Periods, period_column
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql.arrow import from_records
@@ -66,8 +66,7 @@ class Waves:
     def with_period(self, rows: pa.Table | pa.RecordBatch, value: pa.Scalar | None) -> pa.Table:
         name, kind = self.periods.column.name, next(iter(self.periods.values.values())).type
         rows = pa.table(rows) if isinstance(rows, pa.RecordBatch) else rows
-        if name in rows.schema.names:
-            return rows
+        name = period_column(name, rows.schema.names)
         values = pa.nulls(len(rows), kind) if value is None else pa.repeat(value, len(rows))
         return rows.add_column(0, name, values.cast(kind))
 
@@ -87,7 +86,8 @@ class Waves:
         workspace, schema = self.periods.workspace, None
         for label, run in self.runs.items():
             for batch in workspace.engine.stream(workspace.sql(relations.weights(run)), _BATCH_ROWS):
-                rows = self.with_period(batch, self.periods.values[label])
+                is_id = self.periods.column.name in batch.schema.names
+                rows = pa.table(batch) if is_id else self.with_period(batch, self.periods.values[label])
                 schema = schema or rows.schema
                 yield rows.cast(schema)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from wfsql.core.workspace import Workspace
@@ -30,33 +30,66 @@ def _as_squares(pairs: Relation, keys: Sequence[str]) -> Sql:
     return Query("estimates/periods:as_variances", pairs=pairs)
 
 
+@dataclass(frozen=True)
+class Stacked:
+    """Several periods, in relations that number them as `part`."""
+
+    errors: Relation
+    deviations: Relation | None
+    units: Relation | None
+    psus: Relation | None
+    count: Sql
+    is_total: bool
+    is_linearised: bool
+    covariances: Callable[[Relation, Sequence[str]], Sql]  # of paired replicates
+
+    @classmethod
+    def of(cls, workspace: Workspace, parts: Sequence[Part], coefficients: Sequence[float]) -> Stacked:
+        def view(name: str, parts: Sequence[object]) -> Relation:
+            return workspace.view(name, Query(f"estimates/periods:stacked_{name}", parts=parts))
+
+        first = parts[0]
+        return cls(
+            view("errors", [(part, part.series.errors(), c) for part, c in zip(parts, coefficients, strict=True)]),
+            view("deviations", parts) if first.deviations else None,
+            view("units", parts) if first.deviations and first.units else None,
+            view("psus", parts) if first.psus else None,
+            str(len(parts)),
+            first.series.is_total,
+            first.is_linearised,
+            first.deviations.covariances if first.deviations else _as_squares,
+        )
+
+
 class Combination:
-    def __init__(self, workspace: Workspace, parts: Sequence[Part], coefficients: Sequence[float]) -> None:
+    def __init__(
+        self, workspace: Workspace, parts: Sequence[Part] | Stacked, coefficients: Sequence[float] = ()
+    ) -> None:
         def view(macro: str, **context: object) -> Relation:
             return workspace.view(macro, Query(f"estimates/periods:{macro}", **context))
 
-        first, is_total = parts[0], parts[0].series.is_total
-        whole = {"count": len(parts), "is_total": is_total}
-        errors = [(part, part.series.errors(), c) for part, c in zip(parts, coefficients, strict=True)]
+        stacked = parts if isinstance(parts, Stacked) else Stacked.of(workspace, parts, coefficients)
+        whole = {"count": stacked.count, "is_total": stacked.is_total}
         # A line is a row of the result. It is the only item of its own domain.
-        lines = workspace.store(view("lines", parts=errors))
+        lines = workspace.store(view("lines", errors=stacked.errors))
         self.domains = view("named", lines=lines)
         self.items = view("one_item")
-        psus = [part.psus for part in parts if part.psus]
-        self.overlap = view("overlap", psus=psus) if len(psus) > 1 else None
+        self.overlap = view("overlap", psus=stacked.psus, count=stacked.count) if stacked.psus else None
         deviations = []
-        if first.deviations and first.units:
-            centred = workspace.store(view("centred", lines=lines, parts=parts))
+        if stacked.units:
+            centred = workspace.store(view("centred", lines=lines, units=stacked.units, deviations=stacked.deviations))
             covariances = workspace.store(view("covariances", centred=centred))
-            rows = view("errors", lines=lines, covariances=covariances, scaled=not first.is_linearised)
+            rows = view("errors", lines=lines, covariances=covariances, scaled=not stacked.is_linearised)
             deviations.append(Deviations(rows, _as_squares, is_sparse=False))
-        elif first.deviations:
-            rows = view("paired", lines=lines, parts=parts)
-            deviations.append(Deviations(rows, first.deviations.covariances, is_sparse=False))
+        elif stacked.deviations:
+            rows = view("paired", lines=lines, deviations=stacked.deviations)
+            deviations.append(Deviations(rows, stacked.covariances, is_sparse=False))
         points, supports = (workspace.store(view(name, lines=lines, **whole)) for name in ("points", "supports"))
-        self.series = Series(workspace, points, supports, deviations, is_total)
+        self.series = Series(workspace, points, supports, deviations, stacked.is_total)
 
-    def published(self, periods: str, level: Sql | float, min_n: Sql, condition: Sql = "TRUE", **texts: Sql) -> Query:
+    def published(
+        self, periods: str | Query, level: Sql | float, min_n: Sql, condition: Sql = "TRUE", **texts: Sql
+    ) -> Query:
         """`texts` are the name, the statistic and the filter, as SQL."""
         overlap = Query("estimates/periods:scalar", source=self.overlap) if self.overlap else "NULL"
         return Query(
@@ -66,7 +99,7 @@ class Combination:
             items=self.items,
             level="d.item_label",
             label="d.domain_label",
-            periods=Text(periods),
+            periods=Text(periods) if isinstance(periods, str) else periods,
             overlap=overlap,
             condition=condition,
             ci_level=level if self.series.deviations else "NULL",

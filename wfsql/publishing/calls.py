@@ -83,8 +83,10 @@ class Home(ABC):
         """The text of the internal macros that the others call, by the end of their names."""
         return {}
 
+    @abstractmethod
+    def over_periods(self, each: str, combination: str, labels: Sequence[str]) -> str:
+        """An expression for a call's statements, from that for `each` of some periods and for their `combination`."""
 
-class WholeHome(Home):
     @abstractmethod
     def macro_of_periods(self, parameters: Sequence[Parameter], statements: str, sample: Relation, column: str) -> str:
         """`statements` is an expression for a list of texts. Their rows start with the sample's period `column`."""

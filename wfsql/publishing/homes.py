@@ -8,9 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
 from wfsql.core.workspace import Workspace
+from wfsql.errors import listing
 from wfsql.estimates.estimator import EstimateRow
-from wfsql.publishing.calls import Parameter, WholeHome, hole
+from wfsql.publishing.calls import Home, Parameter, hole
 from wfsql.publishing.manifest import internal_name
+from wfsql.running.periods import period_column
 from wfsql.sql import DUCKDB, POSTGRES, Name, Query, Relation, Sql, Text
 
 _ADVICE = Text(
@@ -21,10 +23,14 @@ _TYPES = {"str": "TEXT", "float": "DOUBLE PRECISION", "int": "BIGINT"}
 _COLUMNS = [(Name(each.name), _TYPES[str(each.type).removesuffix(" | None")]) for each in fields(EstimateRow)]
 
 
-def home_of(workspace: Workspace, name: str, anchor: str) -> WholeHome:
+def home_of(workspace: Workspace, name: str, anchor: str) -> Home:
     return (
         _MacroHome(workspace, anchor) if workspace.engine.dialect is DUCKDB else _FunctionHome(workspace, name, anchor)
     )
+
+
+def _periods(labels: Sequence[str]) -> dict[str, object]:
+    return {"labels": list(map(Text, labels)), "known": Text(f"The run has: {listing(labels, 12)}.")}
 
 
 def typed(query: Sql) -> Sql:
@@ -32,7 +38,7 @@ def typed(query: Sql) -> Sql:
     return Query("publishing/functions:typed", rows=Relation("wfsql_untyped", query), columns=_COLUMNS)
 
 
-class _MacroHome(WholeHome):
+class _MacroHome(Home):
     """Its macros also take `database`, and find their tables after ATTACH."""
 
     def __init__(self, workspace: Workspace, anchor: str) -> None:
@@ -72,11 +78,14 @@ class _MacroHome(WholeHome):
             search=Text(search),
         )
 
+    def over_periods(self, each: str, combination: str, labels: Sequence[str]) -> str:
+        return self.writer.sql("over_periods", each=each, combination=combination, **_periods(labels))
+
     def macro_of_periods(self, parameters: Sequence[Parameter], statements: str, sample: Relation, column: str) -> str:
         return self.macro(parameters, hole(self.writer.sql("united", statements=statements)))
 
 
-class _FunctionHome(WholeHome):
+class _FunctionHome(Home):
     """`token` has a digest of each function. So a function can tell whether the rows that it sees were made for it."""
 
     def __init__(self, workspace: Workspace, name: str, anchor: str) -> None:
@@ -84,6 +93,7 @@ class _FunctionHome(WholeHome):
         self.token = ""
         self._workspace = workspace
         self._name = name
+        self._helpers: dict[str, str] = {}
         self._anchor = anchor
         here = (
             workspace.engine.settings.schema or workspace.records(Query("publishing/functions:home"))[0]["schema_name"]
@@ -100,14 +110,23 @@ class _FunctionHome(WholeHome):
     def helpers(self) -> Mapping[str, str]:
         sql = self.writer.sql
         checks = sql("checks", sample=Text(self._internal("sample")), anchor=self.reference(self._anchor))
-        return {"arguments": sql("arguments", body=Text(checks)), "run": sql("run")}
+        return {"arguments": sql("arguments", body=Text(checks)), "run": sql("run"), **self._helpers}
 
     def macro(self, parameters: Sequence[Parameter], query: Sql) -> str:
         return self._function(parameters, f"ARRAY[{self.writer.formatted(self.statement(typed(query)))}]", _COLUMNS)
 
+    def over_periods(self, each: str, combination: str, labels: Sequence[str]) -> str:
+        sql = self.writer.sql
+        self._helpers["choices"] = sql("choices", body=Text(sql("choosing", **_periods(labels))))
+        return sql("over_periods", each=each, combination=combination, choices=self._internal("choices"))
+
     def macro_of_periods(self, parameters: Sequence[Parameter], statements: str, sample: Relation, column: str) -> str:
         found = self._workspace.records(Query("publishing/functions:type_of", source=sample, column=Name(column)))
-        return self._function(parameters, statements, [(Name(column), found[0]["name"]), *_COLUMNS])
+        return self._function(
+            parameters,
+            statements,
+            [(Name(period_column(column, EstimateRow.__dataclass_fields__)), found[0]["name"]), *_COLUMNS],
+        )
 
     def _function(self, parameters: Sequence[Parameter], statements: str, columns: Sequence[tuple[Name, str]]) -> str:
         digest = hashlib.sha256(statements.encode()).hexdigest()[:16]
@@ -122,8 +141,9 @@ class _FunctionHome(WholeHome):
             statements=statements,
         )
         # A parameter that takes any type needs a default that has one.
-        defaults = {None: "", "NULL": " = CAST(NULL AS TEXT)"}
         declared = [
-            f'"{each.name}" {each.type}{defaults.get(each.default, f" = {each.default}")}' for each in parameters
+            f'"{each.name}" {each.type}'
+            + (" = CAST(NULL AS TEXT)" if each.type == "anycompatible" else f" = {each.default}" * bool(each.default))
+            for each in parameters
         ]
         return self.writer.sql("definition", parameters=declared, columns=columns, body=Text(body))

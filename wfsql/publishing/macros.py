@@ -9,7 +9,7 @@ from wfsql.core.chain import surviving_weight
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.declared import FEW_CASES
 from wfsql.estimates.statistics import Ratio, Stage, Subject
-from wfsql.publishing.calls import Home, Parameter, Writer, hole
+from wfsql.publishing.calls import Parameter, Writer, hole
 from wfsql.running.estimation import basis_of, measure_at_once
 from wfsql.running.run import Run
 from wfsql.sql import Dialect, Query, Relation, Text
@@ -59,38 +59,44 @@ def _call(dialect: Dialect) -> SimpleNamespace:
     )
 
 
-def table_macro(kind: str, run: Run, home: Home, replicates: Relation, labels: Relation | None) -> str:
-    """`run` and the relations are the published ones."""
-    workspace, call = _Deferred(run.workspace.engine), _call(home.writer.dialect)
+class Call:
+    """The estimate that a call of a macro asks for. `run` and the relations are the published ones."""
 
-    def view(macro: str, **context: object) -> Relation:
-        return workspace.view(macro, Query(f"estimates/macros:{macro}", **context))
+    def __init__(self, kind: str, run: Run, replicates: Relation, labels: Relation | None) -> None:
+        self.kind, self.run = kind, run
+        self.workspace = workspace = _Deferred(run.workspace.engine)
+        self.call = call = _call(workspace.engine.dialect)
+        self.name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name
 
-    asked = {"call": call, "kind": kind}
-    surviving = surviving_weight(run.adjustments)
-    given = view("given", sample=run.sample.table.relation, rows=run.rows, surviving=surviving, **asked)
-    domains = view("domains", given=given, labels=labels, call=call)
-    cases = view("cases", given=given, domains=domains, **asked)
-    items = view("items", cases=cases, labels=labels, **asked)
-    if kind == "proportion":
-        cases = view("by_item", cases=cases, items=items)
-    stage = Stage(workspace, run.rows, f"w{run.last_stage}")
-    statistic = Ratio(kind, Subject(cases, domains, items), stage)
-    measure_at_once(run, stage)
-    basis = basis_of(run, workspace, replicates)
-    series = statistic.series(basis, call.level)
-    name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name
-    query = Query(
-        "estimates/series:published",
-        result=series.result("logit" if kind == "proportion" else "symmetric", call.level, call.min_n),
-        domains=domains,
-        items=items,
-        level="i.label",
-        label="d.label",
-        name=name,
-        statistic=Text(kind),
-        filter=call.filter_text,
-        ci_level=call.level if basis.freedom else "NULL",
-        condition="TRUE",
-    )
-    return home.macro(MACROS[kind], query)
+        def view(macro: str, **context: object) -> Relation:
+            return workspace.view(macro, Query(f"estimates/macros:{macro}", **context))
+
+        asked = {"call": call, "kind": kind}
+        surviving = surviving_weight(run.adjustments)
+        given = view("given", sample=run.sample.table.relation, rows=run.rows, surviving=surviving, **asked)
+        domains = view("domains", given=given, labels=labels, call=call)
+        cases = view("cases", given=given, domains=domains, **asked)
+        items = view("items", cases=cases, labels=labels, **asked)
+        if kind == "proportion":
+            cases = view("by_item", cases=cases, items=items)
+        stage = Stage(workspace, run.rows, f"w{run.last_stage}")
+        self.statistic = Ratio(kind, Subject(cases, domains, items), stage)
+        measure_at_once(run, stage)
+        self.basis = basis_of(run, workspace, replicates)
+
+    def rows(self) -> Query:
+        call, subject = self.call, self.statistic.subject
+        series = self.statistic.series(self.basis, call.level)
+        return Query(
+            "estimates/series:published",
+            result=series.result("logit" if self.kind == "proportion" else "symmetric", call.level, call.min_n),
+            domains=subject.domains,
+            items=subject.items,
+            level="i.label",
+            label="d.label",
+            name=self.name,
+            statistic=Text(self.kind),
+            filter=call.filter_text,
+            ci_level=call.level if self.basis.freedom else "NULL",
+            condition="TRUE",
+        )

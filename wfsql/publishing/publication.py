@@ -6,6 +6,7 @@ Tables named `<name>__…` are wfsql's own. The public views read them, so nothi
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -15,9 +16,8 @@ from wfsql.core.chain import Tables, keys_of, multipliers_of
 from wfsql.engines.base import Item
 from wfsql.estimates.cases import distinct_labels
 from wfsql.publishing import relations
-from wfsql.publishing.calls import Home
 from wfsql.publishing.homes import home_of
-from wfsql.publishing.macros import MACROS, table_macro
+from wfsql.publishing.macros import MACROS, Call
 from wfsql.publishing.manifest import OF_REFERENCE, describe, internal_name, step_part
 from wfsql.publishing.provenance import run_record
 from wfsql.running.published_columns import published_table
@@ -59,9 +59,8 @@ class Publication:
         self._add(f"{name}_runs", "log", run_record(run))
         token = None
         if self.workspace.engine.has_macros:
-            home = self._home()
-            self._add_macros(stored, home, small["replicates"])
-            token = home.token
+            labels = self._labels(stored)
+            token = self._add_macros([Call(kind, stored, small["replicates"], labels) for kind in MACROS])
         self._internal(
             "manifest", from_rows({"manifest": "str", "publication": "str"}, [[json.dumps(describe(run)), token]])
         )
@@ -78,21 +77,23 @@ class Publication:
     def _internal(self, part: str, content: Content) -> Relation:
         return self._add(internal_name(self.name, part), "table", content)
 
-    def _home(self) -> Home:
-        return home_of(self.workspace, self.name, internal_name(self.name, "manifest"))
-
-    def _add_macros(self, stored: Run, home: Home, replicates: Relation) -> None:
+    def _labels(self, stored: Run) -> Relation | None:
         rows = [
             (column.name, code, label)
             for column in stored.sample.table.columns
             for code, label in distinct_labels(column.labels).items()
         ]
         types = dict.fromkeys(["name", "code", "label"], "str")
-        labels = self._internal("labels", from_rows(types, rows)) if rows else None
+        return self._internal("labels", from_rows(types, rows)) if rows else None
+
+    def _add_macros(self, calls: Sequence[Call]) -> str | None:
+        """Returns what tells them that the tables are theirs."""
+        home = home_of(self.workspace, self.name, internal_name(self.name, "manifest"))
         for part, text in home.helpers().items():
             self._add(internal_name(self.name, part), "macro", text)
-        for kind in MACROS:
-            self._add(f"{self.name}_{kind}", "macro", table_macro(kind, stored, home, replicates, labels))
+        for call in calls:
+            self._add(f"{self.name}_{call.kind}", "macro", home.macro(MACROS[call.kind], call.rows()))
+        return home.token
 
     def _stored(self, run: Run) -> Run:
         table = published_table(run.recipe, run.sample)

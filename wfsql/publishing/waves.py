@@ -19,17 +19,18 @@ from wfsql.engines.base import Item
 from wfsql.errors import DataError, EngineError
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing import relations
-from wfsql.publishing.calls import Home, Parameter, Placed
+from wfsql.publishing.calls import Placed, hole
 from wfsql.publishing.homes import home_of, typed
 from wfsql.publishing.loading import published_relation
-from wfsql.publishing.macros import MACROS
+from wfsql.publishing.macros import MACROS, Call
 from wfsql.publishing.manifest import internal_name
+from wfsql.publishing.period_macros import PARAMETERS, combining, statements_at_call
 from wfsql.publishing.periods import COMBINATION, Period, published_periods, stack_name
 from wfsql.publishing.publication import Content, Publication
 from wfsql.publishing.stacks import KEY, LINE, Stack, one_period, other_than
 from wfsql.publishing.statements import Statements, unplaced_table
 from wfsql.running.combining import Asked
-from wfsql.running.periods import Periods
+from wfsql.running.periods import Periods, period_column
 from wfsql.running.run import Run
 from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text
 from wfsql.sql.arrow import from_records, from_rows
@@ -54,10 +55,8 @@ class WavesPublication:
         self._last_key = max((period.key or 0 for period in earlier.values()), default=0)
         self._entries = Stack(self.workspace)
         self._anchor = internal_name(name, "publication")
-        # By "view" or "macro", and then by suffix.
-        self.statements: dict[str, dict[str, Statements]] = {
-            kind: defaultdict(Statements) for kind in ("view", "macro")
-        }
+        # By their role, such as "view", and then by suffix.
+        self.statements: dict[str, dict[str, Statements]] = defaultdict(lambda: defaultdict(Statements))
         if self._kept:
             self._read_statements()
 
@@ -108,7 +107,7 @@ class WavesPublication:
             items.append(Item(internal_name(name, "combined"), "table", self._combined()))
             log = self.log.rows() or self._no_rows(f"{name}_runs", "run_at")
             items.append(Item(f"{name}_runs", "log", workspace.sql(log)))
-            macros, token = self._macros(_keys(states))
+            macros, token = self._macros(states)
             stored = {kind: {s: each.stored() for s, each in some.items()} for kind, some in self.statements.items()}
             anchor = from_rows({"publication": "str", "statements": "str"}, [[token, json.dumps(stored)]])
             items.append(Item(self._anchor, "table", anchor))
@@ -148,9 +147,11 @@ class WavesPublication:
             "partitions": workspace.sql(Query("publishing/waves:partitions", index=self.index, column=self.column))
         }
         for suffix, has_period in states[0].public.items():
-            context = {"index": self.index, "column": None if has_period else self.column}
+            columns = states[0].tables.get(f"_{suffix}", {})
+            column = None if has_period else Name(period_column(self.column.name, columns))
+            context = {"index": self.index, "column": column}
             query: Sql
-            if columns := states[0].tables.get(f"_{suffix}"):
+            if columns:
                 rows = published_relation(workspace, stack_name(name, f"_{suffix}"))
                 query = Query("publishing/waves:joined", rows=rows, columns=list(map(Name, columns)), **context)
             else:
@@ -162,27 +163,29 @@ class WavesPublication:
                 combined = Query(
                     "publishing/waves:joined",
                     rows=rows,
-                    columns=list(map(Name, columns or ())),
+                    columns=list(map(Name, columns)),
                     join="LEFT JOIN",
                     **context,
                 )
                 query = Query("publishing/waves:together", statements=[query, combined])
             if suffix in shared:
                 rows = published_relation(workspace, internal_name(name, f"shared_{suffix}"))
-                query = Query("publishing/waves:with_shared", together=query, shared=rows, column=self.column)
+                query = Query("publishing/waves:with_shared", together=query, shared=rows, column=column)
             views[suffix] = workspace.sql(query)
         return [Item(f"{name}_{suffix}", "view", sql) for suffix, sql in views.items()]
 
-    def _macros(self, keys: Sequence[int]) -> tuple[list[Item], str | None]:
+    def _macros(self, states: Sequence[Period]) -> tuple[list[Item], str | None]:
         if not self.workspace.engine.has_macros:
             return [], None
         home, sample = home_of(self.workspace, self.name, self._anchor), self._periods.sample.relation
-        items = [Item(internal_name(self.name, part), "macro", text) for part, text in home.helpers().items()]
+        periods, items = {period.label: period.key or 0 for period in states}, []
         for kind, parameters in MACROS.items():
-            statements = self.statements["macro"][f"_{kind}"].written_at_call(keys, home)
-            text = home.macro_of_periods(parameters, statements, sample, self.column.name)
+            own = {role: self.statements[role][f"_{kind}"] for role in ("macro", "part", "combination")}
+            statements = statements_at_call(own, periods, home)
+            text = home.macro_of_periods([*parameters, *PARAMETERS], statements, sample, self.column.name)
             items.append(Item(f"{self.name}_{kind}", "macro", text))
-        return items, home.token
+        helpers = [Item(internal_name(self.name, part), "macro", text) for part, text in home.helpers().items()]
+        return [*helpers, *items], home.token
 
 
 def _keys(periods: Sequence[Period]) -> list[int]:
@@ -211,12 +214,11 @@ class _PeriodPublication(Publication):
             return one_period(table, self.key, self.tables[suffix])
         if kind == "log":
             names = [column for column, _ in self.workspace.describe(content)]
-            whole.require_free(names)
+            whole.require_free([*names, "stage", "factor", "replicate"])
             record = Query("publishing/waves:record", record=content, label=Text(self._label), column=whole.column)
             whole.log.add_rows(record, [*names, whole.column.name])
         else:
-            text = str(content) if kind == "macro" else self._view(suffix, content)
-            whole.statements[kind][suffix].add(self.key, text)
+            whole.statements[kind][suffix].add(self.key, self._view(suffix, content))
         return table
 
     def _view(self, suffix: str, query: Sql) -> str:
@@ -241,27 +243,26 @@ class _PeriodPublication(Publication):
     def _has_period(self, suffix: str, content: Content) -> bool:
         run = self._run
         if isinstance(content, pa.Table):
-            self._whole.require_free(content.schema.names)
             return False
         columns: Sequence[str] = run.sample.ids
         if suffix == "_replicate_factors":
             columns = run.replicated.design.columns if run.replicated else ()
         return self._whole.column.name.casefold() in [name.casefold() for name in columns]
 
-    def _home(self) -> Home:
-        return _PeriodHome(self)
+    def _add_macros(self, calls: Sequence[Call]) -> None:
+        whole = self._whole
+        column = Name(period_column(whole.column.name, EstimateRow.__dataclass_fields__))
 
+        def result(query: Sql, key: Sql) -> Query:
+            rows = Relation("wfsql_result", typed(query) if self.workspace.engine.dialect is POSTGRES else query)
+            return Query("publishing/waves:result_of_period", rows=rows, index=whole.index, key=key, column=column)
 
-class _PeriodHome(Home):
-    """Gives a period's statement in place of a macro. The macro of all periods finds the tables, and guards them."""
-
-    def __init__(self, period: _PeriodPublication) -> None:
-        super().__init__(period.workspace.engine.dialect)
-        self.token = ""
-        self._period = period
-
-    def reference(self, name: str) -> str:
-        return unplaced_table(name)
-
-    def macro(self, parameters: Sequence[Parameter], query: Sql) -> str:
-        return self._period.statement(typed(query) if self.writer.dialect is POSTGRES else query)
+        for call in calls:
+            part, combination = combining(call)
+            queries = {
+                "macro": result(call.rows(), str(self.key)),
+                "part": part,
+                "combination": result(combination, hole("key")),
+            }
+            for role, query in queries.items():
+                whole.statements[role][f"_{call.kind}"].add(self.key, self.statement(query, has_period=True))

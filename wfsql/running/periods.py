@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -137,6 +137,11 @@ class PeriodSources(Sources):
         """The place in the recipe of each source that was opened, and whether it holds totals."""
         declared = self._periods.recipe.sources()
         return [(declared.index(source), table.is_totals) for source, table in self.opened.items()]
+
+
+def period_column(name: str, beside: Iterable[str]) -> str:
+    """What the period's column is called in a relation that has these columns too."""
+    return f"partition_{name}" if name.casefold() in beside else name
 
 
 def choose_period(partition: Any, labels: Sequence[str], column: Column) -> str:
