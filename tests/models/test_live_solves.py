@@ -227,3 +227,11 @@ def test_the_alerts_are_those_of_the_new_data():
     assert warned(after) - before >= {(1, "separation"), (3, "not_converged")}
     assert (3, "targets_missed") in warned(after)
     assert any("[regionNorth]" in message for *_, message in after)
+
+
+def test_a_solve_takes_150_columns(samples):
+    step = of_respondents(respondent="id < 150 OR responded", formula="factor(id % 148) + age + income")
+    sql, notices = compiled(step, samples[1])
+    assert not notices
+    con = duck(tables(3, 200, 0))
+    assert dict(con.execute(sql).fetchall()) == of_run(step, con)

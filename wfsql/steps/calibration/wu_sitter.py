@@ -180,7 +180,7 @@ class WuSitter(Plan):
         columns = dict(zip(self.columns, multipliers[:, width:].T, strict=True))
         table = from_arrays({"rep": np.array(replicates, np.int32), **columns})
         solution, obstacle = self._live(fits, self.static | tables, converged=not any(each.fatal for each in incidents))
-        context = {"solution": solution, "columns": self.columns, "width": width}
+        context: dict[str, object] = {"solution": solution, "columns": self.columns, "width": width}
         query, comment = solution and _template("live_multipliers", **context), "The coefficient of each prediction."
         tables["multipliers"] = weights.workspace.fitted("multipliers", table, comment, query, obstacle)
         context |= {"multipliers": tables["multipliers"], "origins": self.origin_row, "ones": self._ones}
