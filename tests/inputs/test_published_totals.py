@@ -1,11 +1,14 @@
 """Tables of totals as statistical offices publish them."""
 
+import os
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import openpyxl
+import pyarrow as pa
 import pytest
-from surveys import alerts, prep, refusal, survey, weights
+from surveys import alerts, prep, recipe, refusal, survey, weights
 
 from wfsql.inputs import match_categories
 from wfsql.inputs.aggregates import find_aggregates
@@ -149,3 +152,24 @@ def test_counts_in_a_recipe():
     assert dict(MARGIN.parse({"a": "2,411", "b": "0,5"})) == {"a": 2.411, "b": 0.5}
     assert "could be 2411" in refusal(DATA, {"calibrate": {"margins": {"sex": {"F": "2.411", "M": 1}}}})
     assert "a comma has split" in refusal(DATA, {"calibrate": {"margins": {"sex": {"F": 2, "411": None}}}})
+
+
+def dressed_job():
+    data = DATA | {"moved": np.where(DATA["id"] % 7 == 0, "Sí", "No")}
+    text = "region,total\nPaís,4712\nRegions,\nUpland,3724\nEast,2251\nNorth,1473 p\nSouth,987\n"
+    return data, [{"drop_ineligible": {"ineligible": "moved OR id * id < 0"}}, step(text)]
+
+
+def test_compiled_sql_leaves_out_the_same_rows():
+    data, steps = dressed_job()
+    con = duckdb.connect()
+    con.register("people", pa.table(data))
+    sql = recipe(*steps).to_sql("people", con)
+    assert con.sql(sql).order("id").fetchnumpy()["weight"] == pytest.approx(weights(prep(data, *steps)))
+
+
+@pytest.mark.postgres
+def test_on_postgres():
+    data, steps = dressed_job()
+    with prep(data, *steps, con=os.environ["WFSQL_TEST_POSTGRES"]) as fit:
+        assert weights(fit) == pytest.approx(weights(prep(data, *steps)))

@@ -1,5 +1,6 @@
 """Recipes as people save and paste them, and at their limits."""
 
+import duckdb
 import pyarrow as pa
 import pytest
 from cases import NAMES, recipe_path
@@ -63,6 +64,8 @@ def test_an_expression_may_be_as_deep_as_the_limit_says(form):
     for _ in range(limits.EXPRESSION_DEPTH - 1):
         text = form.format(text)
     assert weights(recipe(base_weight=text).prep(rows)).tolist() == [2]
+    with pytest.warns(UserWarning, match="data frame"):
+        assert duckdb.sql(recipe(base_weight=text).to_sql(rows)).fetchall() == [(1, 2)]
     for _ in range(300):
         text = form.format(text)
     with pytest.raises(wfsql.RecipeError, match="limit of 100 levels"):

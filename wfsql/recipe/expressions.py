@@ -26,7 +26,7 @@ _NOT_SCALAR = (
 )
 # Their value is not decided by the row.
 _UNSTABLE_PREFIXES = ("Rand", "Uuid", "Current", "Read", "NextValue", "Localtime", "Session", "Generate")
-_STACK_LOCK = threading.RLock()
+_STACK_LOCK = threading.Lock()
 
 logging.getLogger("sqlglot").addHandler(logging.NullHandler())
 
@@ -34,13 +34,16 @@ logging.getLogger("sqlglot").addHandler(logging.NullHandler())
 @contextmanager
 def deep_stack() -> Iterator[None]:
     """sqlglot's parser makes up to 30 calls for each level of an expression."""
+    _widen_stack(32 * limits.EXPRESSION_DEPTH)
+    try:
+        yield
+    finally:
+        _widen_stack(-32 * limits.EXPRESSION_DEPTH)
+
+
+def _widen_stack(calls: int) -> None:
     with _STACK_LOCK:
-        before = sys.getrecursionlimit()
-        sys.setrecursionlimit(before + 32 * limits.EXPRESSION_DEPTH)
-        try:
-            yield
-        finally:
-            sys.setrecursionlimit(before)
+        sys.setrecursionlimit(sys.getrecursionlimit() + calls)
 
 
 def _parse_one(text: str, dialect: str, what: str) -> exp.Expr:
