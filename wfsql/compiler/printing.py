@@ -19,6 +19,8 @@ def printed(tree: exp.Expr, dialect: Dialect) -> str:
     for node in reversed(list(tree.walk())):
         if (other := _adapted(node, dialect)) is not node:
             node.replace(other)
+    if dialect.resolves_in_rounds and isinstance(query := tree.this, exp.Query) and _is_deep(query):
+        tree.set("this", _in_own_rounds(query))
     try:
         return tree.this.sql(dialect.printed_as, copy=False, comments=False, unsupported_level=ErrorLevel.RAISE)
     except SqlglotError as error:
@@ -46,6 +48,19 @@ def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
     return node
 
 
+def _is_deep(query: exp.Query) -> bool:
+    if query.args.get("order") or query.find(exp.Lateral):
+        return False
+    return len(query.ctes) > 1 or any(
+        each.parent_select and each.parent_select.parent_select for each in query.find_all(exp.Select)
+    )
+
+
+def _in_own_rounds(query: exp.Query) -> exp.Select:
+    lateral = exp.Lateral(this=query.subquery("chain", copy=False))
+    return exp.select("chain.*").from_("(SELECT 1 AS one) AS one").join(lateral, copy=False)
+
+
 def _shorten_chain(query: exp.Query) -> None:
     """Spark resolves about one CTE of a chain in each round, and gives up after 100 rounds.
 
@@ -63,8 +78,7 @@ def _shorten_chain(query: exp.Query) -> None:
         if end > start and not ctes[end].this.ctes:
             inner = ctes[end].this
             inner.set("with_", exp.With(expressions=ctes[start:end]))
-            lateral = exp.Lateral(this=inner.subquery("chain", copy=False))
-            ctes[end].set("this", exp.select("chain.*").from_("(SELECT 1 AS one) AS one").join(lateral, copy=False))
+            ctes[end].set("this", _in_own_rounds(inner))
             kept.append(ctes[end])
         else:
             kept += ctes[start : end + 1]

@@ -1,18 +1,23 @@
-# The household example's recipe, on the staging models.
+# A response propensity and a regression calibration (GREG), on the staging models.
 name: survey
 sample: stg_sample
 id: person_id
 base_weight: pw
 
 steps:
-  - unknown_eligibility: {unknown: unresolved, by: [region, dwelling], cluster: household_id}
+  - unknown_eligibility: {unknown: unresolved, by: region, cluster: household_id}
   - drop_ineligible: {ineligible: ineligible}
-  - nonresponse: {respondent: hh_responded, by: [region, dwelling], cluster: household_id}
+  - nonresponse:
+      method: propensity
+      respondent: hh_responded
+      formula: region + dwelling
+      num_classes: null
+      cluster: household_id
   - select_within: {prob: p_within}
-  - nonresponse: {respondent: responded, by: [region, sex, age_grp]}
-  - calibrate: {method: raking, totals: [stg_pop_region, stg_pop_sex, stg_pop_age_grp]}
+  - nonresponse: {respondent: responded, by: [sex, age_grp]}
+  - calibrate: {method: linear, totals: [stg_pop_region, stg_pop_sex, stg_pop_age_grp]}
 
-replicates: {method: bootstrap, count: 200, strata: region, psu: psu, seed: 1}
+design: {strata: region, psu: psu}
 
 estimates:
   - {name: income_by_region, mean: income, by: region}

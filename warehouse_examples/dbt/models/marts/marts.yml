@@ -2,7 +2,7 @@ version: 2
 
 models:
   - name: headline_figures
-    description: Mean income by region and jobs by sex, with bootstrap standard errors.
+    description: Mean income by region and jobs by sex, with linearised standard errors.
     columns:
       - name: estimate
         data_tests: [not_null]

@@ -4,3 +4,5 @@ select
     ineligible, hh_responded, p_within, responded,
     sex, age_grp, education, employed, income
 from {{ source('household', 'sample') }}
+-- The fieldwork goes on: one area in five arrives only for the second night.
+where psu % 5 <> 0 or {{ var('night', 2) }} > 1

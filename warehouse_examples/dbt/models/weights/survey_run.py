@@ -2,7 +2,7 @@ import wfsql.dbt
 
 
 def model(dbt, session):
-    # The run publishes survey_weights, survey_estimates and the rest beside this model, so it has its own schema.
+    # A run publishes its own survey_weights, survey_estimates and so on, so it has its own schema.
     dbt.config(schema="published")
     tables = {
         "stg_sample": dbt.ref("stg_sample"),
