@@ -44,3 +44,7 @@ UNION ALL
 SELECT {{ stage }} AS stage, {{ severity }} AS severity, {{ code }} AS code, {{ message }} AS message
 {% endfor %}
 {% endmacro %}
+
+{% macro unpaired(units) %}
+SELECT MAX(size) AS size FROM {{ units }} HAVING MAX(size) = 1
+{% endmacro %}

@@ -46,39 +46,45 @@ FROM (
 ) AS summed
 {% endmacro %}
 
-{% macro gathered(state, entries) %}
-SELECT {{ figure("s.") }}, e.node, SUM(e.gather * s.t) AS total
+{% macro composed(first, second) %}
+SELECT a.source, b.target, SUM(a.value * b.value) AS value
+FROM {{ first }} AS a
+JOIN {{ second }} AS b ON b.source = a.target
+GROUP BY a.source, b.target
+{% endmacro %}
+
+{#
+  The rule of wfsql/core/derivative.py. `u` is what has gone to the row's factor so far.
+  A node's first row is repeated for each of its links, and takes the node's sum to the link's target.
+#}
+{% macro back(state, entries, shares, links) %}
+{% set by_entry %}
+SELECT s.*, {{ "COALESCE(h.share, 1)" if shares else 1 }} AS share
+{% if entries %}
+  , e.node, e.to_weight, e.to_factor, SUM(e.gather * s.t) OVER (PARTITION BY {{ figure("s.") }}, e.node) AS {{ "gathered" if links else "total" }}
+{% endif %}
+{% if links %}, ROW_NUMBER() OVER (PARTITION BY {{ figure("s.") }}, e.node ORDER BY s.row_no) AS place{% endif %}
+
 FROM {{ state }} AS s
-JOIN {{ entries }} AS e ON e.row_no = s.row_no
-GROUP BY {{ figure("s.") }}, e.node
-{% endmacro %}
+{% if shares %}LEFT JOIN {{ shares }} AS h ON h.row_no = s.row_no{% endif %}
 
-{% macro linked(sums, links) %}
-SELECT {{ figure("s.") }}, l.target AS node, SUM(l.value * s.total) AS total
-FROM {{ sums }} AS s
-JOIN {{ links }} AS l ON l.source = s.node
-GROUP BY {{ figure("s.") }}, l.target
-{% endmacro %}
-
-{# The rule of wfsql/core/derivative.py. `u` is what has gone to the row's factor so far. #}
-{% macro back(state, entries, shares, sums) %}
+{% if entries %}LEFT JOIN {{ entries }} AS e ON e.row_no = s.row_no{% endif %}
+{% endset %}
 SELECT {{ figure() }}, row_no, MIN(n) AS n, {{ carried() }},
   MIN(share * t){{ " + COALESCE(SUM(to_weight * total), 0)" if entries }} AS t,
   MIN(u + (1 - share) * t){{ " + COALESCE(SUM(to_factor * total), 0)" if entries }} AS u
+{% if links %}
 FROM (
-  SELECT s.*, {{ "COALESCE(h.share, 1)" if shares else 1 }} AS share
-  {% if entries %}
-    , e.to_weight, e.to_factor, {% if sums %}g.total{% else %}SUM(e.gather * s.t) OVER (PARTITION BY {{ figure("s.") }}, e.node) AS total{% endif %}
-  {% endif %}
-
-  FROM {{ state }} AS s
-  {% if shares %}LEFT JOIN {{ shares }} AS h ON h.row_no = s.row_no{% endif %}
-
-  {% if entries %}LEFT JOIN {{ entries }} AS e ON e.row_no = s.row_no{% endif %}
-
-  {% if sums %}LEFT JOIN {{ sums }} AS g ON {{ same_figure("g", "s") }} AND g.node = e.node{% endif %}
-
-) AS by_entry
+  SELECT s.*, i, SUM(l.value * s.gathered) OVER (PARTITION BY {{ figure("s.") }}, COALESCE(l.target, s.node)) AS total
+  FROM ({{ by_entry }}) AS s
+  CROSS JOIN {{ m.series(2) }}
+  LEFT JOIN {{ links }} AS l ON l.source = CASE WHEN i = 1 AND s.place = 1 THEN s.node END
+  WHERE i = 0 OR l.source IS NOT NULL
+) AS linked
+WHERE i = 0
+{% else %}
+FROM ({{ by_entry }}) AS by_entry
+{% endif %}
 GROUP BY {{ figure() }}, row_no
 {% endmacro %}
 

@@ -6,6 +6,8 @@ import duckdb
 import pytest
 from surveys import counts, recipe, survey
 
+import wfsql
+
 DATA = survey(households=80)
 TOTALS = {"pop_region": ("region", counts(DATA, "region")), "pop_sex": ("sex", counts(DATA, "sex"))}
 
@@ -25,6 +27,28 @@ FINISH = [
     {"round": {"method": "preserve_total"}},
 ]
 LIVE = recipe(*CASCADE, RAKING, *FINISH, sample="people")
+
+# Each way to trim, and classes that merge.
+TRIMS = [
+    {"trim_weights": {"redistribute": "uniform", "upper": 30, "lower": 9}},
+    {"trim": {"max_ratio": 1.02, "min_ratio": 0.9, "by": "sex"}},
+    {"trim_weights": {}},
+    {"rescale": {"by": "sex"}},
+    {"nonresponse": {"respondent": "responded", "by": ["region", "sex"], "collapse": {"min_respondents": 25}}},
+]
+DESIGN = {"strata": "stratum", "psu": "psu"}
+ESTIMATES = [
+    {"mean": "income", "by": "region"},
+    {"total": "age", "where": "age > 30"},
+    {"proportion": "sex"},
+    {"ratio": ["income", "age"]},
+]
+# The second night: other weights, fewer households, and other totals.
+NEW_DATA = [
+    "UPDATE people SET pw = pw * (1 + age / 100e0)",
+    "DELETE FROM people WHERE household % 7 = 0",
+    "UPDATE pop_sex SET total = total + CASE WHEN sex = 'F' THEN 40 ELSE -40 END",
+]
 
 # An active respondent at every stage.
 KEPT = next(
@@ -70,9 +94,9 @@ def statements():
         yield f"INSERT INTO {name} VALUES {', '.join(map(repr, rows))}"
 
 
-def loaded():
+def loaded(*changes):
     con = duckdb.connect(config={"threads": 1})
-    for statement in statements():
+    for statement in [*statements(), *changes]:
         con.execute(statement)
     return con
 
@@ -85,6 +109,18 @@ def quietly(recipe, *arguments, **options):
     return sql, [str(each.message) for each in notices if each.category is UserWarning]
 
 
-def weights_of_run(recipe, con=None, **options):
+def weights_of_run(recipe, con=None, rel=1e-9, **options):
     with recipe.replace(replicates=None, estimates=[]).prep(con=con, **options) as fit:
-        return pytest.approx(dict(zip(*fit.weights().to_pydict().values(), strict=True)), rel=1e-9, abs=1e-12)
+        return pytest.approx(dict(zip(*fit.weights().to_pydict().values(), strict=True)), rel=rel, abs=1e-12)
+
+
+def near(rows, rel=1e-6):
+    return [tuple(pytest.approx(x, rel=rel, abs=1e-12) if isinstance(x, float) else x for x in row) for row in rows]
+
+
+def in_order(rows):
+    return sorted(map(tuple, rows), key=lambda row: [str(each) for each in row if not isinstance(each, float)])
+
+
+def estimates_of_run(recipe, con):
+    return near(in_order(row.values() for row in wfsql.run(recipe, con).estimates().to_pylist()), 2e-6)

@@ -20,6 +20,10 @@ _JINJA = re.compile(r"\{(?=[{%#])|\r")
 _IS_EMPTY_BUILD = "flags is defined and flags.EMPTY"
 
 
+def _is_compiled(path: Path) -> bool:
+    return b"Compiled by wfsql" in b" ".join(path.read_bytes().replace(b"--", b"").split())
+
+
 class DbtModels:
     def __init__(self, compiler: Compiler, folder: Path) -> None:
         self._compiler, self._folder = compiler, folder
@@ -37,6 +41,9 @@ class DbtModels:
         why = obstacle(recipe, self._compiler.dialect)
         if why and recipe.estimates:
             self.notices.append(f"There is no model of the estimates, since {why}")
+        left = self._folder / f"{self._prefix}_estimates.sql"
+        if why and left.exists() and _is_compiled(left):
+            raise RecipeError(f"{left} is stale, and cannot be written again, since {why} Or remove the file.")
         for select in [*RESULTS, *([] if why else ["estimates"])]:
             path = self._folder / f"{self._prefix}_{select}.sql"
             self._require_own(path)
@@ -49,10 +56,7 @@ class DbtModels:
 
     def _require_own(self, path: Path) -> None:
         found = self._project.nodes.get(path.stem.casefold(), path)
-        if not found.exists():
-            return
-        words = b" ".join(found.read_bytes().replace(b"--", b"").split())
-        if found.resolve() != path.resolve() or b"Compiled by wfsql" not in words:
+        if found.exists() and (found.resolve() != path.resolve() or not _is_compiled(found)):
             raise RecipeError(f"the model {path.stem} would replace {found}. Move that file, or rename the recipe.")
 
     def _refer(self, origin: str, dialect: Dialect) -> str:

@@ -12,7 +12,7 @@ from wfsql.running.estimation import Estimation, published_estimates
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.running.variance import Variance
-from wfsql.sql import Dialect, Sql
+from wfsql.sql import Dialect, Query, Sql
 from wfsql.variance.sample_design import SampleDesign
 from wfsql.variance.strata import Setting
 
@@ -55,11 +55,15 @@ def estimates(run: Run, recipe: RecipeSpec, dialect: Dialect) -> Result:
     setting = Setting(run.sample, run.sources, str(recipe.base_weight), [step.plan for step in run.steps])
     query: Sql
     if dialect.materialized:
-        query = published_estimates(Variance(run.recipe, setting, run.reference).added_to(run, Estimation.of(run, [])))
+        run = Variance(run.recipe, setting, run.reference).added_to(run, Estimation.of(run, []))
+        query, units = published_estimates(run), run.linearised.units if run.linearised and design else None
     else:
         with located(recipe.place("design")), workspace.section("design", "design"):
             sampled = design.sampled(setting) if design else None
-        query = by_rows(run, sampled)
+        query, units = by_rows(run, sampled), sampled.units if sampled else None
+    if units:
+        unpaired = workspace.view("unpaired", Query("compiler/results:unpaired", units=units))
+        workspace.guard(unpaired, "design has one PSU in each stratum, which gives no interval. Check strata and psu.")
     guards, workspace.guards = workspace.guards[known:], workspace.guards[:known]
     notices = [] if design else ["The estimates have no standard errors. For those, add design to the recipe."]
     if recipe.replicates:

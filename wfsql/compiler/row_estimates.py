@@ -73,15 +73,12 @@ def by_rows(run: Run, sampled: Sampled | None) -> Sql:
         )
     for stage, each in _derivatives(run) if sampled else ():
         with workspace.section(f"back{stage}", "linearisation"):
-            entries, shares, sums = named("entries", each.entries), named("shares", each.shares), None
-            if each.links:
-                sums = view("gathered", state=state, entries=entries)
-                for links in each.links:
-                    sums = view("linked", sums=sums, links=named("links", links))
+            entries, shares, links = named("entries", each.entries), named("shares", each.shares), None
+            for layer in (named("links", layer) for layer in each.links):
+                links = view("composed", first=links, second=layer) if links else layer
             if entries or shares:
-                state = view(
-                    "back", f"Back through step {stage}.", state=state, entries=entries, shares=shares, sums=sums
-                )
+                context = {"state": state, "entries": entries, "shares": shares, "links": links}
+                state = view("back", f"Back through step {stage}.", **context)
     levels = [(level, listed_t(level)) for level in sorted({result.level for result in results})]
     with workspace.section("estimate", "estimates"):
         if not sampled:

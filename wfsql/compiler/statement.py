@@ -20,7 +20,7 @@ from wfsql.running.run import Run
 from wfsql.sql import Chain, Guard, Name, Query, Raw, Relation, Sql, Text
 
 # An engine that copies a CTE into each of its readers takes minutes to plan more SELECTs than this.
-_MOST_UNFOLDED = 3_000
+_MOST_UNFOLDED = 6_000
 # Past this size the sum of squares overflows, which stops a run too.
 _TOO_LARGE = 1e154
 
