@@ -33,12 +33,23 @@ class Units:
     members: Relation  # unit, row_no
 
 
+@dataclass(frozen=True)
+class Blocks:
+    """Sums with replicates side by side: replicate `block` × `width` + k + 1 is in the columns `<name>_<k>`."""
+
+    sums: Relation
+    width: int
+
+
 class Weights(Protocol):
     workspace: Workspace
     replicates: range  # the full sample is replicate 0
 
     def sums(self, request: Sums) -> Relation:
         """A view with `rep`, the keys and the sums. Store it to read it twice."""
+
+    def blocks(self, request: Sums) -> Blocks | None:
+        """The same sums in a form that is faster to join again and again, where it can be had cheaply."""
 
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         """The weights themselves, for a step that is not a factor on each cell. This costs far more than `sums`.
@@ -70,6 +81,9 @@ class FullSample:
         self.asked_sums.append(request)
         query = Query("core/rows:sums", rows=self._rows, weight=self._weight, request=request)
         return self.workspace.view("sums", query, "Sums of the incoming weights.")
+
+    def blocks(self, request: Sums) -> None:
+        return None
 
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         self.asked_units.append(keys)

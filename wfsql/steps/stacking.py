@@ -74,6 +74,9 @@ class Joint:
         query = Query("steps/pairing:added", parts=parts, request=request)
         return self.workspace.view("joint_sums", query) if len(parts) > 1 else parts[0]
 
+    def blocks(self, request: Sums) -> None:
+        return None
+
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         return self.sample.units(*keys, scans=scans)
 

@@ -1,40 +1,58 @@
 {# Raking keeps one factor for each category. A row's weight is multiplied by the factors of its categories. #}
+{% from "core/blocks.sql" import block_of, listed, side_by_side %}
 
 {% macro factor_of(alias, factors, row, column, size, join="JOIN") %}
 {{ join }} {{ factors }} AS {{ alias }}
   ON {{ m.slot(alias ~ ".rep", size, alias ~ ".target") }} = {{ m.slot(row ~ ".rep", size, row ~ "." ~ column) }}
 {% endmacro %}
 
-{% macro start(cells, targets, by_rep) %}
-SELECT r.rep, t.target, t.domain, {{ 1.0 }} AS factor, 0 AS sweeps, FALSE AS met, FALSE AS done
+{# Replicates start from the full sample's factors, `first`. #}
+{% macro first_factor(first) %}{{ "COALESCE(NULLIF(e.factor, 0), 1)" if first else 1.0 }}{% endmacro %}
+
+{% macro start(cells, targets, by_rep, first) %}
+SELECT r.rep, t.target, t.domain, {{ first_factor(first) }} AS factor, 0 AS sweeps, FALSE AS met, FALSE AS done
 FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
 {% if by_rep %}JOIN {{ targets }} AS t ON t.rep = r.rep{% else %}CROSS JOIN {{ targets }} AS t{% endif %}
 
+{% if first %}LEFT JOIN {{ first }} AS e ON e.target = t.target{% endif %}
 {% endmacro %}
 
-{# Where margins come in groups: the weights of one group's cells, with the latest factors of all the other groups. #}
-{% macro group_cells(previous, cells, groups, group, size) %}
+{# Where margins come in groups: the latest factor of each cell of one group. #}
+{% macro group_factors(previous, group, has_had_turn) %}
+SELECT a0.rep, d.cell, {% for margin in group.margins %}a{{ loop.index0 }}.factor{{ " * " if not loop.last }}{% endfor %} AS factor
+FROM {{ group.dictionary }} AS d
+{% for margin in group.margins %}
+{% set a = "a" ~ loop.index0 %}
+JOIN {{ "turn_" ~ margin if has_had_turn else previous }} AS {{ a }} ON {{ a }}.target = d.v{{ loop.index0 }}{{ " AND " ~ a ~ ".rep = a0.rep" if not loop.first }}
+{% endfor %}
+{% endmacro %}
+
+{# The weights of one group's cells, with the factors of all the others. With `blocks`, replicates lie side by side. #}
+{% macro group_cells(previous, cells, blocks, groups, group) %}
 {% set others = groups | reject("sameas", group) | list %}
+{% set rep, suffixes = ("block", range(blocks.width)) if blocks else ("rep", [""]) %}
+{% set summed %}
+(
+  SELECT c.{{ rep }}, c.{{ group.column }} AS cell
+  {%- for k in suffixes %}, SUM(c.w{{ "_" if blocks }}{{ k }}{% for other in others %} * g{{ loop.index0 }}.factor{{ k }}{% endfor %}) AS w{{ "_" if blocks }}{{ k }}{% endfor %}
+
+  FROM {{ blocks.sums if blocks else cells }} AS c
+  {% for other in others %}
+  JOIN (
+    SELECT {{ m.slot(block_of("rep", blocks.width) if blocks else "rep", other.size, "cell") }} AS slot
+    {{- side_by_side("factor", "factor", blocks.width) if blocks else ", factor" }}
+    FROM ({{ group_factors(previous, other, loop.index0 < groups.index(group)) }}) AS factors
+    {# Without blocks this changes nothing, but keeps a planner from merging these small joins into those of the cells. #}
+    GROUP BY 1{{ ", 2" if not blocks }}
+  ) AS g{{ loop.index0 }} ON g{{ loop.index0 }}.slot = {{ m.slot("c." ~ rep, other.size, "c." ~ other.column) }}
+  {% endfor %}
+  GROUP BY c.{{ rep }}, c.{{ group.column }}
+) AS s
+{% endset %}
 SELECT s.rep, s.w{% for margin in group.margins %}, d.v{{ loop.index0 }} AS {{ margin }}{% endfor %}
 
-FROM (
-  SELECT c.rep, c.{{ group.column }} AS cell, SUM(c.w{% for other in others %} * g{{ loop.index0 }}.factor{% endfor %}) AS w
-  FROM {{ cells }} AS c
-  {% for other in others %}
-  {% set has_had_turn = loop.index0 < groups.index(group) %}
-  JOIN (
-    SELECT {{ m.slot("a0.rep", other.size, "d.cell") }} AS slot, {% for margin in other.margins %}a{{ loop.index0 }}.factor{{ " * " if not loop.last }}{% endfor %} AS factor
-    FROM {{ other.dictionary }} AS d
-    {% for margin in other.margins %}
-    {% set a = "a" ~ loop.index0 %}
-    JOIN {{ "turn_" ~ margin if has_had_turn else previous }} AS {{ a }} ON {{ a }}.target = d.v{{ loop.index0 }}{{ " AND " ~ a ~ ".rep = a0.rep" if not loop.first }}
-    {% endfor %}
-    {# Changes nothing, but keeps a planner from merging this small table's joins into those of the cells. #}
-    GROUP BY 1, 2
-  ) AS g{{ loop.index0 }} ON g{{ loop.index0 }}.slot = {{ m.slot("c.rep", other.size, "c." ~ other.column) }}
-  {% endfor %}
-  GROUP BY c.rep, c.{{ group.column }}
-) AS s
+FROM {% if blocks %}({{ listed(summed, ["cell"], blocks.width) }}) AS s{% else %}{{ summed }}{% endif %}
+
 JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
 {% endmacro %}
 
@@ -42,11 +60,11 @@ JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
   One sweep. A margin is exact just after its turn, and later turns move it by no more than their own changes.
   So every target is met once the changes of all margins but the first add up to less than `tol`.
 #}
-{% macro sweep(previous, cells, groups, targets, by_rep, margins, size, tol, maxit) %}
+{% macro sweep(previous, cells, blocks, groups, targets, by_rep, margins, size, tol, maxit) %}
 WITH
 {% for group in groups %}
 {% if group.column %}
-{{ group.column }} AS {{ dialect.materialized }}({{ group_cells(previous, cells, groups, group, size) }}),
+{{ group.column }} AS {{ dialect.materialized }}({{ group_cells(previous, cells, blocks, groups, group) }}),
 {% endif %}
 {% for margin in group.margins %}
 {% set turn = loop.index0 %}

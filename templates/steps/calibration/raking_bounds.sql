@@ -1,5 +1,5 @@
 {# Raking with a floor and a cap: the weight is w × Π a, clipped. A factor counts copies, so all is by copy here. #}
-{% from "steps/calibration/raking.sql" import factor_of %}
+{% from "steps/calibration/raking.sql" import factor_of, first_factor %}
 {% from "steps/calibration/margins.sql" import each_margin %}
 
 {% macro cells(units, margins) %}
@@ -10,16 +10,18 @@ WHERE w > 0{% for margin in margins %} AND {{ margin }} IS NOT NULL{% endfor %}
 GROUP BY rep{{ m.also(margins) }}, w / f
 {% endmacro %}
 
-{% macro start(cells, targets, by_rep, first, floor, cap) %}
+{% macro start(cells, targets, by_rep, margin, first, floor, cap) %}
 SELECT rep, target, domain, total, mean * {{ floor or 0.0 }} AS low, {% if cap %}mean * {{ cap }}{% else %}{{ infinity }}{% endif %} AS high,
-  {{ 1.0 }} AS factor, {{ 0.0 }} AS achieved, 0 AS sweeps, FALSE AS met, FALSE AS done
+  factor, {{ 0.0 }} AS achieved, 0 AS sweeps, FALSE AS met, FALSE AS done
 FROM (
-  SELECT r.rep, t.target, t.domain, t.total,
+  SELECT r.rep, t.target, t.domain, t.total, {{ first_factor(first) }} AS factor,
     COALESCE(SUM(CASE WHEN t.margin = 0 THEN t.total END) OVER domains / SUM(c.n) OVER domains, 0) AS mean
   FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
   JOIN {{ targets }} AS t ON {{ "t.rep = r.rep" if by_rep else "TRUE" }}
-  LEFT JOIN (SELECT rep, {{ first }} AS target, SUM(n) AS n FROM {{ cells }} GROUP BY rep, {{ first }}) AS c
+  LEFT JOIN (SELECT rep, {{ margin }} AS target, SUM(n) AS n FROM {{ cells }} GROUP BY rep, {{ margin }}) AS c
     ON c.rep = r.rep AND c.target = t.target
+  {% if first %}LEFT JOIN {{ first }} AS e ON e.target = t.target{% endif %}
+
   WINDOW domains AS (PARTITION BY r.rep, t.domain)
 ) AS sized
 {% endmacro %}

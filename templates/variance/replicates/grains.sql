@@ -1,5 +1,6 @@
 {# Groups of rows that are alike, and the weights of a batch of replicates on those groups. #}
 {% from "core/rows.sql" import via %}
+{% from "core/blocks.sql" import block_of, side_by_side %}
 
 {% macro pairs(rows, base, keys, request) %}
 SELECT g.*, {{ m.integer("DENSE_RANK() OVER (ORDER BY " ~ keys | join(", ") ~ ")") if keys else 0 }} AS cell
@@ -41,6 +42,27 @@ SELECT rep{{ m.also(request.by) }}
 
 FROM {{ adjusted }}
 GROUP BY rep{{ m.also(request.by) }}
+{% endmacro %}
+
+{% macro coarse_start(grain, multipliers, replicates) %}
+SELECT series.i + {{ replicates.start }} AS rep{{ m.also(grain.keys, "c.") }}
+{%- for multiplier in multipliers if multiplier not in grain.keys %}, 1 AS {{ multiplier }}{% endfor %}, {{ 1.0 }} AS w0
+FROM {{ grain.cells }} AS c CROSS JOIN {{ m.series(replicates | length) }}
+{% endmacro %}
+
+{% macro block_sums(adjusted, w, keys, pairs, blocks, width, request) %}
+SELECT b.block{{ m.also(request.by, "p.") }}
+{%- for name, _ in request.values %}{% for k in range(width) %}, SUM(p.{{ name }} * b.f{{ k }} * a.a{{ k }}) AS {{ name }}_{{ k }}{% endfor %}{% endfor %}
+
+FROM {{ pairs }} AS p
+JOIN {{ blocks }} AS b ON b.psu = p.psu
+JOIN (
+  SELECT {{ block_of("rep", width) }} AS block{{ m.also(keys) }}{{ side_by_side(w, "a", width) }}
+  FROM {{ adjusted }}
+  GROUP BY {{ block_of("rep", width) }}{{ m.also(keys) }}
+) AS a ON a.block = b.block{% for key in keys %} AND {{ m.same("a." ~ key, "p." ~ key) }}{% endfor %}
+
+GROUP BY b.block{{ m.also(request.by, "p.") }}
 {% endmacro %}
 
 {# Units are numbered closely, in the order of their PSUs. #}

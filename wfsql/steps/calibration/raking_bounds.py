@@ -51,7 +51,7 @@ class BoundedRaking(RakingPlan):
         sweeps = self.loop(
             workspace,
             cells,
-            _template("start", first=keys[0], **self.margins.goals(weights, cells), **context),
+            _template("start", margin=keys[0], first=self.solution, **self.margins.goals(weights, cells), **context),
             lambda previous: _template(
                 "sweep", previous=previous, tol=self.tol, maxit=self.maxit, **self.layout, **context
             ),

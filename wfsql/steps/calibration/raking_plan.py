@@ -29,6 +29,8 @@ class RakingPlan(Plan):
     """Post-stratification is raking with one table."""
 
     can_unroll = True
+    # The full sample's factors, if they meet the targets.
+    solution: Relation | None = None
 
     def __init__(self, margins: Margins, maxit: int, tol: float, allows_unfilled: bool) -> None:
         self.margins = margins
@@ -55,14 +57,25 @@ class RakingPlan(Plan):
     def sweep(self, weights: Weights) -> tuple[Relation, Query]:
         """Each category's factor, and the targets that those miss."""
         workspace = weights.workspace
-        cells = workspace.store(weights.sums(Sums(cell_keys(self.groups), (("w", "1"),))))
-        goals = self.margins.goals(weights, cells)
+        request = Sums(cell_keys(self.groups), (("w", "1"),))
+        # Only DuckDB is known to gain by it.
+        blocks = weights.blocks(request) if len(self.groups) > 1 and workspace.engine.dialect.name == "duckdb" else None
+        if blocks:
+            stored, listed = workspace.store(blocks.sums), partial(Query, "core/blocks:listed", width=blocks.width)
+            cells = workspace.view("cells", listed(source=stored, keys=request.by))
+            sizes = workspace.view("sizes", Query("core/blocks:magnitudes", source=stored, width=blocks.width))
+            present = workspace.table("present", listed(source=sizes, keys=()))
+        else:
+            stored = cells = present = workspace.store(weights.sums(request))
+        goals = self.margins.goals(weights, present)
         context = {"cells": cells, "groups": self.groups, "tol": self.tol, **goals, **self.layout}
         sweeps = self.loop(
             workspace,
-            cells,
-            Query("steps/calibration/raking:start", cells=cells, **goals),
-            lambda previous: Query("steps/calibration/raking:sweep", previous=previous, maxit=self.maxit, **context),
+            stored,
+            Query("steps/calibration/raking:start", cells=present, first=self.solution, **goals),
+            lambda previous: Query(
+                "steps/calibration/raking:sweep", previous=previous, blocks=blocks, maxit=self.maxit, **context
+            ),
             "A factor for each category. Each pass is one sweep over the margins.",
         )
         return sweeps, Query("steps/calibration/raking:missed", factors=sweeps, **context)
@@ -87,6 +100,7 @@ class RakingPlan(Plan):
         missed = workspace.view("missed", query)
         misses = sorted(workspace.records(missed), key=lambda row: (row["achieved"] != 0, -row["gap"], row["target"]))
         if 0 in weights.replicates and not misses and not self.allows_unfilled:
+            self.solution = sweeps
             workspace.guard(
                 missed, f"targets are missed ({self.place}). Raking did not converge: run wfsql to see why."
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from wfsql.core.chain import Tables, apply_steps, multipliers_of
-from wfsql.core.weights import MANY_SCANS, Sums, Units
+from wfsql.core.weights import MANY_SCANS, Blocks, Sums, Units
 from wfsql.sql import Query, Relation
 from wfsql.variance.replicates.factors import BLOCK, BatchFactors
 from wfsql.variance.replicates.grains import Grains, UnitGrain
@@ -67,6 +67,21 @@ class Batch:
         start = self._view("cell_start", spread=spread, grain=cells, names=names, multipliers=multipliers)
         return self._view("cell_sums", adjusted=self._applied(start, 0, stage), w=f"w{stage}", request=request)
 
+    def blocks(self, stage: int, request: Sums) -> Blocks | None:
+        """The steps so far are applied to their own few cells, and only the result is joined to the request's many."""
+        grains, count = self.grains, self.workspace.count
+        is_possible = self.factors.blocks and grains.is_proportional(stage) and not request.copies
+        if not is_possible or len(self.replicates) < BLOCK // 2:
+            return None
+        fine, coarse = grains.cells(stage, request), grains.cells(stage, Sums((), (("w", "1"),)))
+        if count(coarse.cells) * 2 > count(fine.cells):
+            return None
+        multipliers = multipliers_of(grains.adjustments[:stage])
+        start = self._view("coarse_start", grain=coarse, multipliers=multipliers, replicates=self.replicates)
+        context = {"keys": coarse.keys, "pairs": fine.pairs, "blocks": self.factors.blocks, "width": BLOCK}
+        adjusted = self._applied(start, 0, stage)
+        return Blocks(self._view("block_sums", adjusted=adjusted, w=f"w{stage}", request=request, **context), BLOCK)
+
     def units(self, stage: int, keys: tuple[str, ...], scans: int) -> Units:
         grain, weights = self._unit_weights(stage, keys)
         # Storing costs about as much as applying three steps to weights that are already stored.
@@ -109,6 +124,9 @@ class BatchWeights:
 
     def sums(self, request: Sums) -> Relation:
         return self._batch.sums(self._stage, request)
+
+    def blocks(self, request: Sums) -> Blocks | None:
+        return self._batch.blocks(self._stage, request)
 
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         return self._batch.units(self._stage, keys, scans)

@@ -24,6 +24,7 @@ class BatchFactors:
     listed: Relation  # rep, psu, f
     # From sums by `psu` and `cell`, and their names, to those sums times the factors, by `rep` and `cell`.
     spread: Callable[[Relation, Sequence[str]], Sql]
+    blocks: Relation | None = None  # block, psu, f0, …, f19, where they lie so
 
 
 class Scale(NamedTuple):
@@ -55,6 +56,7 @@ class StoredBlocks:
         return BatchFactors(
             listed,
             lambda pairs, names: Query("variance/replicates/factors:spread", pairs=pairs, names=names, **context),
+            self.blocks,
         )
 
 
