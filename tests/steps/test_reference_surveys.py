@@ -10,7 +10,8 @@ from nudging import derivatives, nudged
 from surveys import alerts, as_matrix, prep, recipe, refusal, survey, weights
 
 import wfsql
-from wfsql.audit.explanation import UNRECONCILED
+from wfsql.audit.explanation import account_for
+from wfsql.audit.unit import find_unit
 
 DATA, OTHER = survey(1, 150), survey(2, 250)
 ONES = np.ones(len(DATA["id"]))
@@ -117,7 +118,9 @@ def test_weights_replicates_and_derivatives(case):
     )
     wanted = nudged(lambda f: weigh(DATA["pw"], R * f) @ DATA["income"], others)
     assert sum(theirs[row + 1] for row in np.flatnonzero(others)) == pytest.approx(wanted, rel=1e-5)
-    assert UNRECONCILED not in str(fit.explain(3))
+    unit = int(weights(fit).argmax())
+    factor = account_for(fit._run, find_unit(fit._run, unit), 1).factor
+    assert factor == pytest.approx(weights(fit)[unit] / DATA["pw"][unit], rel=1e-7)
     assert "not_converged" not in alerts(fit)
 
 
