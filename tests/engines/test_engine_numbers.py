@@ -76,6 +76,48 @@ def finishing():
     return case("cascade_raking", steps=steps)
 
 
+def poll(*steps, **keys):
+    """Its replicates are close to the sample, so that they can meet the bounds too."""
+    derive = {"half": "1 + person_id % 2", "told": "CASE WHEN person_id % 9 > 0 THEN sex END"}
+    return case(
+        "cascade_raking",
+        sample="../data/poll.csv",
+        base_weight=1,
+        derive=derive,
+        steps=steps,
+        replicates=GENTLE,
+        **keys,
+    )
+
+
+def capped():
+    margins = {"told": {"F": 51, "M": 49}, "half": {1: 45, 2: 55}}
+    return poll(
+        {
+            "calibrate": {
+                "margins": margins,
+                "population_size": 900,
+                "missing": "keep",
+                "cap": 1.25,
+                "floor": 0.8,
+                "tol": 1e-3,
+            }
+        }
+    )
+
+
+def with_reference():
+    steps = [
+        {"pseudo_weight": {"formula": "sex + age"}},
+        {"calibrate": {"method": "linear", "formula": "tenure + age", "from_reference": True}},
+        {"calibrate": {"from_reference": ["tenure", ["sex", "age_grp"]], "tol": 1e-3}},
+    ]
+    return poll(
+        *steps,
+        reference={"sample": "../data/reference.csv", "weight": "wt", "design": {"strata": "layer", "psu": "area"}},
+    )
+
+
 def five_margins():
     sizes = {"person_id": 2, "household_id": 2, "age": 2, "rooms": 2, "psu": 2}
     roster = csv.read_csv(DATA / "roster.csv", convert_options=csv.ConvertOptions(include_columns=[*sizes, "pw"]))
@@ -94,6 +136,7 @@ ESTIMATES = [
     {"name": "f", "regression": "income ~ age + sex"},
     {"name": "g", "regression": "employed ~ age + sex", "family": "binomial"},
     {"name": "h", "mean": "income", "difference": {"sex": ["F", "M"]}},
+    {"name": "i", "crosstab": ["tenure", "sex"]},
 ]
 CASES = [
     *("cascade_select_by_probability", "cascade_sql_conditions", "cascade_raking_by_domain", "cascade_not_converged"),
@@ -119,6 +162,8 @@ RECIPES = {
     "cascade": cascade,
     "finishing": finishing,
     "five_margins": five_margins,
+    "capped": capped,
+    "reference": with_reference,
     "estimates": lambda: case("cascade_household", estimates=ESTIMATES),
     "jackknife": lambda: case("cascade_poststratify", replicates={"method": "jackknife", **DESIGN}),
     "brr": lambda: case("cascade_poststratify", replicates={"method": "brr", "strata": "stratum", "psu": "half"}),

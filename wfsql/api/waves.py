@@ -92,12 +92,17 @@ class Waves:
                 yield rows.cast(schema)
 
     def write_reports(self, name: str, path: Path, lang: str, pending: PendingFiles) -> None:
-        """One for each period: `report.html` becomes `report_2024-01.html`, and so on."""
+        """`report.html` is for all periods, `report_2024-01.html` for that one, and so on."""
+        from wfsql.report.periods import render_periods
+
         paths = {label: path.with_name(f"{path.stem}_{file_stem(label)}{path.suffix}") for label in self.runs}
         if len({str(each).casefold() for each in paths.values()}) < len(paths):
             raise WfsqlError("two periods differ only in case or punctuation, so their reports would share a file.")
         for label, run in self.runs.items():
             write_report(run, f"{name}, {label}", paths[label], lang, pending)
+        pages = {label: each.name for label, each in paths.items()}
+        page = render_periods(name, self.runs, self.combined, self.shared_alerts, pages, lang)
+        pending.path_for(path).write_text(page, encoding="utf-8")
 
     def write_results(self, name: str, folder: Path, file_format: str, pending: PendingFiles) -> None:
         for suffix in ("stages", "alerts", "estimates", "weights"):
