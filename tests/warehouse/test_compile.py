@@ -106,7 +106,7 @@ def test_a_broken_assertion_and_raking_that_no_longer_converges_stop_the_sql():
         con.execute(sql).fetchall()
 
 
-@pytest.mark.parametrize(("declared", "freeze"), [(LIVE, True), (recipe(*CASCADE, LINEAR, sample="people"), False)])
+@pytest.mark.parametrize(("declared", "freeze"), [(LIVE, True), (recipe(*CASCADE, LINEAR, sample="people"), True)])
 def test_fitted_numbers_hold_only_for_their_data(declared, freeze):
     con = loaded()
     sql = declared.to_sql(con=con, freeze=freeze)
@@ -135,6 +135,7 @@ def test_the_statement_is_laid_out_for_an_auditor(live):
     stages = re.findall(r"^stage_(\d+)_(\w+) AS ", live, flags=re.M)
     assert [key for _, key in stages] == ["base", *(step.key for step in LIVE.steps)]
     assert [line for line in live.splitlines() if len(line) > 120 and "'" not in line] == []
+    assert len(sqlglot.parse_one(recipe(*CASCADE, RAKING, sample="people").to_sql(con=loaded()), "duckdb").ctes) < 29
     assert live == LIVE.to_sql(con=loaded())
 
 

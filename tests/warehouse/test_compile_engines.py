@@ -1,10 +1,27 @@
-"""Compiled SQL on real PostgreSQL and Spark."""
+"""Compiled SQL on real PostgreSQL and Spark, and on GoogleSQL's reference evaluator."""
 
 from contextlib import contextmanager
 
 import pytest
 from cases import recipe_path
-from compiled import CASCADE, FAULTS, KEPT, LINEAR, LIVE, loaded, quietly, statements, weights_of_run
+from compiled import (
+    CASCADE,
+    DESIGN,
+    ESTIMATES,
+    FAULTS,
+    FINISH,
+    KEPT,
+    LINEAR,
+    LIVE,
+    NEW_DATA,
+    RAKING,
+    estimates_of_run,
+    in_order,
+    loaded,
+    quietly,
+    statements,
+    weights_of_run,
+)
 from servers import postgres_connection, postgres_database, spark_schema, spark_session
 from surveys import recipe
 
@@ -52,7 +69,7 @@ def test_postgres_stops_where_a_run_would(postgres, live, change, message):
 
 
 @pytest.mark.postgres
-@pytest.mark.parametrize(("declared", "freeze"), [(LIVE, True), (FITTED, False)])
+@pytest.mark.parametrize(("declared", "freeze"), [(LIVE, True), (FITTED, True)])
 def test_postgres_checks_a_fingerprint_that_duckdb_took(postgres, declared, freeze):
     import psycopg
 
@@ -69,6 +86,13 @@ def test_postgres_runs_files_that_are_written_in(postgres, name):
     sql, notices = quietly(declared, dialect="postgres")
     assert "SQL for postgres cannot read" in notices[0]
     assert dict(postgres.execute(sql).fetchall()) == weights_of_run(declared)
+
+
+@pytest.mark.postgres
+def test_postgres_estimates_every_period(postgres):
+    declared = ESTIMATING.replace(partition_by="responded", steps=[{"calibrate": {"totals": "pop_sex"}}, FINISH[1]])
+    sql = declared.to_sql(con=postgres, select="estimates")
+    assert in_order(postgres.execute(sql).fetchall()) == estimates_of_run(declared, loaded())
 
 
 @pytest.mark.postgres
@@ -113,14 +137,39 @@ def test_spark_is_live_where_nothing_iterates(spark):
             spark.sql(sql).count()
 
 
+UNROLLED = recipe(*CASCADE, RAKING, {"trim_weights": {}}, FINISH[2], FINISH[4], sample="people")
+ESTIMATING = recipe(CASCADE[3], RAKING, sample="people", design=DESIGN, estimates=ESTIMATES[:1])
+
+
 @pytest.mark.spark
-def test_spark_freezes_a_recipe_that_iterates(spark):
-    sql, (notice,) = quietly(LIVE, con=loaded(), dialect="spark")
-    assert "every factor is written in" in notice
+def test_spark_rakes_and_estimates_on_new_data(spark):
+    sql, notices = quietly(ESTIMATING, con=loaded(), dialect="databricks", select="estimates")
+    assert notices == []
+    change = "INSERT INTO people VALUES (999, 999, 0, 0, 50, 'East', 'F', 30, 1, FALSE, FALSE, TRUE, 1)"
+    spark.sql(change)
+    assert in_order(spark.sql(sql).collect()) == estimates_of_run(ESTIMATING, loaded(change))
+
+
+@pytest.mark.spark
+def test_spark_checks_the_fingerprint_of_frozen_sql(spark):
+    sql = LIVE.to_sql(con=loaded(), dialect="spark", freeze=True)
     assert dict(spark.sql(sql).collect()) == weights_of_run(LIVE, loaded())
     spark.sql("INSERT INTO pop_sex VALUES ('F', 1)")
-    with pytest.raises(Exception, match=r"USER_RAISED_EXCEPTION\] wfsql: pop_sex no longer matches"):
+    with pytest.raises(Exception, match=r"USER_RAISED_EXCEPTION\] wfsql: .*pop_sex no longer matches"):
         spark.sql(sql).count()
+
+
+@pytest.mark.bigquery
+def test_googlesql_weights_and_estimates_new_data():
+    from googlesql import evaluated
+
+    new = loaded(*NEW_DATA)
+    sql = UNROLLED.to_sql(con=loaded(), dialect="bigquery")
+    assert dict(evaluated(sql, new)) == weights_of_run(UNROLLED, new, rel=1e-6)
+    sql = ESTIMATING.to_sql(con=loaded(), dialect="bigquery", select="estimates")
+    assert in_order(evaluated(sql, new)) == estimates_of_run(ESTIMATING, loaded(*NEW_DATA))
+    with pytest.raises(Exception, match="wfsql: 1 rows have a negative base weight"):
+        evaluated(sql, loaded(f"UPDATE people SET pw = -1 WHERE id = {KEPT}"))
 
 
 @pytest.mark.spark

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import reduce
-
 from sqlglot import ErrorLevel, exp
 from sqlglot.errors import SqlglotError
 
@@ -22,9 +20,10 @@ def printed(tree: exp.Expr, dialect: Dialect) -> str:
     if dialect.resolves_in_rounds and isinstance(query := tree.this, exp.Query) and _is_deep(query):
         tree.set("this", _in_own_rounds(query))
     try:
-        return tree.this.sql(dialect.printed_as, copy=False, comments=False, unsupported_level=ErrorLevel.RAISE)
+        text: str = tree.this.sql(dialect.printed_as, copy=False, comments=False, unsupported_level=ErrorLevel.RAISE)
     except SqlglotError as error:
         raise RecipeError(f"{dialect.name} cannot express a query of this recipe: {error}") from error
+    return text
 
 
 def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
@@ -39,12 +38,14 @@ def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
     if dialect.is_fixed_point:
         if isinstance(node, exp.Literal) and node.is_number and not node.is_int:
             return exp.cast(exp.Literal.string(node.name), "double")
+        if isinstance(node, exp.Cast) and node.is_type("double") and node.name in ("Infinity", "-Infinity"):
+            node.set("this", exp.Literal.string(node.name.replace("Infinity", "inf")))
         if isinstance(node, exp.Div) and not node.left.is_type("double"):
             node.set("this", exp.cast(node.left, "double"))
     if isinstance(node, exp.ConcatWs) and not dialect.has_concat_ws:
         # Only fingerprints use it, and their parts are never NULL.
         separator, *parts = node.expressions
-        return reduce(lambda left, right: exp.Concat(expressions=[left, separator.copy(), right]), parts)
+        return exp.Concat(expressions=[each for part in parts for each in (separator.copy(), part)][1:])
     return node
 
 

@@ -109,7 +109,7 @@ def _sum_in_windows(program: Program, part: Part) -> None:
 def _drop_unread_columns(program: Program, rows: Collection[Relation]) -> None:
     trees = [part.tree for part in program.parts.values() if part.tree]
     mentions = Counter(name.name for tree in trees for name in tree.find_all(exp.Identifier))
-    for part in reversed(program.parts.values()):
+    for part in list(program.parts.values())[::-1]:
         if part.relation in rows and isinstance(part.tree, exp.Select) and any(map(is_star, part.tree.selects)):
             for item in reversed(part.tree.selects):
                 if item.alias and mentions[item.alias] == 1:
