@@ -99,7 +99,7 @@ def _redirect(program: Program, old: Part, new: Part) -> None:
 
 def _sum_in_windows(program: Program, part: Part) -> None:
     select = part.tree
-    if isinstance(select, exp.Select) and len(joins := select.args.get("joins") or ()) == 1:
+    if isinstance(select, exp.Select) and len(joins := select.args.get("joins") or []) == 1:
         joined = program.parts.get(joins[0].this.name) if isinstance(joins[0].this, exp.Table) else None
         if joined and isinstance(joined.tree, exp.Select) and (windowed := with_windows(select, joined.tree)):
             program.rewrite(part, windowed)

@@ -1334,320 +1334,35 @@ estimate_errors AS (
   LEFT JOIN estimate_variances AS v0 ON v0.domain = p.domain AND v0.item = p.item
 ),
 
-estimate_guess AS (
-  SELECT n.*, z * SQRT(b / (a + b)) AS za, z * SQRT(a / (a + b)) AS zb,
-    LN(
-      a / b * GREATEST(
-        1 + (z * SQRT(b / (a + b))) / SQRT(a) + ((z * SQRT(b / (a + b))) * (z * SQRT(b / (a + b))) - 1) / (3 * a), 0.3e0
-      )
-    )
-      + (z * SQRT(a / (a + b))) / SQRT(b) + ((z * SQRT(a / (a + b))) * (z * SQRT(a / (a + b))) + 1) / (3 * b) AS y
-  FROM (
-    SELECT df, CASE WHEN level < 0.5 THEN -1 ELSE 1 END AS side, LEAST(level, 1 - level) AS alpha,
-      CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0 AS a, CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0 AS b,
-      (
-        (
-          (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 11.5e0
-        ) * LN((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12) - (
-          (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12
-        )
-          + 0.9189385332046728e0
-          + (
-            1 - (
-              1 - (
-                1 - 0.75e0 / POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2)
-              ) / (3.5e0 * POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2))
-            ) / (30 * POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2))
-          ) / (12 * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12)) - LN(
-            ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 0) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 1
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 2) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 3
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 4) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 5
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 6) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 7
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 8) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 9
-            ) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 10
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 11)
-          )
-      )
-        + (
-          (
-            (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 11.5e0
-          ) * LN((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12) - (
-            (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          )
-            + 0.9189385332046728e0
-            + (
-              1 - (
-                1 - (
-                  1 - 0.75e0 / POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2)
-                ) / (3.5e0 * POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2))
-              ) / (30 * POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2))
-            ) / (12 * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12)) - LN(
-              ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 0) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 1
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 2) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 3
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 4) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 5
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 6) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 7
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 8) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 9
-              ) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 10
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 11)
-            )
-        ) - (
-          (
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-              + 11.5e0
-          ) * LN(
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          ) - (
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          )
-            + 0.9189385332046728e0
-            + (
-              1 - (
-                1 - (
-                  1 - 0.75e0 / POWER(
-                    (
-                      (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                        + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                    ),
-                    2
-                  )
-                ) / (
-                  3.5e0 * POWER(
-                    (
-                      (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                        + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                    ),
-                    2
-                  )
-                )
-              ) / (
-                30 * POWER(
-                  (
-                    (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                      + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                  ),
-                  2
-                )
-              )
-            ) / (
-              12 * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 12
-              )
-            ) - LN(
-              (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 0
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 1
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 2
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 3
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 4
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 5
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 6
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 7
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 8
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 9
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 10
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 11
-              )
-            )
-        ) AS log_beta,
-      SQRT(-2 * LN(LEAST(level, 1 - level))) AS v,
-      SQRT(-2 * LN(LEAST(level, 1 - level))) - (2.30753e0 + 0.27061e0 * SQRT(-2 * LN(LEAST(level, 1 - level)))) / (
-        1 + 0.99229e0 * SQRT(-2 * LN(LEAST(level, 1 - level)))
-          + 0.04481e0 * SQRT(-2 * LN(LEAST(level, 1 - level))) * SQRT(-2 * LN(LEAST(level, 1 - level)))
-      ) AS z
-    FROM (SELECT DISTINCT df, 0.95e0 AS level FROM estimate_supports AS f WHERE df > 0) AS listed
-  ) AS n
-),
-
-estimate_nodes AS MATERIALIZED (
-  SELECT EXP(((tens + i / 10.0e0) - 3.5e0) - EXP(-((tens + i / 10.0e0) - 3.5e0))) AS node,
-    EXP(
-      ((tens + i / 10.0e0) - 3.5e0) - EXP(-((tens + i / 10.0e0) - 3.5e0))
-    ) * (1 + EXP(-((tens + i / 10.0e0) - 3.5e0))) / 10 AS mass
-  FROM (SELECT i AS tens FROM (VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)) AS series(i)) AS t
-  CROSS JOIN (VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)) AS series(i)
-),
-
-estimate_tail AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_guess AS s
-    ) AS q
-    CROSS JOIN estimate_nodes
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_refined AS (
-  SELECT df, side, alpha, a, b, log_beta,
-    y
-      + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-        GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-      ) AS y
-  FROM estimate_tail AS t
-),
-
-estimate_tail_2 AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_refined AS s
-    ) AS q
-    CROSS JOIN estimate_nodes
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_refined_2 AS (
-  SELECT df, side, alpha, a, b, log_beta,
-    y
-      + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-        GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-      ) AS y
-  FROM estimate_tail_2 AS t
-),
-
-estimate_tail_3 AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_refined_2 AS s
-    ) AS q
-    CROSS JOIN estimate_nodes
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_t_found AS (
+estimate_critical AS (
   SELECT df,
-    SQRT(
-      df * EXP(
-        side * (
-          y
-            + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-              GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-            )
+    CASE
+      WHEN df <= 60
+        THEN CAST(
+          CASE
+            df WHEN 1 THEN 12.7062047362 WHEN 2 THEN 4.30265272975 WHEN 3 THEN 3.18244630528 WHEN 4 THEN 2.7764451052
+            WHEN 5 THEN 2.57058183564 WHEN 6 THEN 2.44691185114 WHEN 7 THEN 2.36462425159 WHEN 8 THEN 2.3060041352
+            WHEN 9 THEN 2.2621571628 WHEN 10 THEN 2.22813885199 WHEN 11 THEN 2.20098516009 WHEN 12 THEN 2.17881282967
+            WHEN 13 THEN 2.16036865646 WHEN 14 THEN 2.14478668792 WHEN 15 THEN 2.13144954556 WHEN 16 THEN 2.11990529922
+            WHEN 17 THEN 2.10981557783 WHEN 18 THEN 2.10092204024 WHEN 19 THEN 2.09302405441 WHEN 20 THEN 2.08596344727
+            WHEN 21 THEN 2.07961384473 WHEN 22 THEN 2.0738730679 WHEN 23 THEN 2.06865761042 WHEN 24 THEN 2.06389856163
+            WHEN 25 THEN 2.05953855275 WHEN 26 THEN 2.05552943864 WHEN 27 THEN 2.05183051648 WHEN 28 THEN 2.0484071418
+            WHEN 29 THEN 2.04522964213 WHEN 30 THEN 2.0422724563 WHEN 31 THEN 2.0395134464 WHEN 32 THEN 2.03693334346
+            WHEN 33 THEN 2.03451529745 WHEN 34 THEN 2.03224450932 WHEN 35 THEN 2.03010792825 WHEN 36 THEN 2.02809400098
+            WHEN 37 THEN 2.02619246303 WHEN 38 THEN 2.02439416391 WHEN 39 THEN 2.02269092004 WHEN 40 THEN 2.02107539031
+            WHEN 41 THEN 2.01954097044 WHEN 42 THEN 2.01808170282 WHEN 43 THEN 2.01669219923 WHEN 44 THEN 2.01536757444
+            WHEN 45 THEN 2.01410338888 WHEN 46 THEN 2.01289559892 WHEN 47 THEN 2.01174051373 WHEN 48 THEN 2.01063475762
+            WHEN 49 THEN 2.00957523713 WHEN 50 THEN 2.0085591121 WHEN 51 THEN 2.00758377032 WHEN 52 THEN 2.00664680506
+            WHEN 53 THEN 2.00574599532 WHEN 54 THEN 2.00487928819 WHEN 55 THEN 2.00404478329 WHEN 56 THEN 2.00324071885
+            WHEN 57 THEN 2.00246545929 WHEN 58 THEN 2.00171748415 WHEN 59 THEN 2.00099537809 WHEN 60 THEN 2.00029782201
+          END AS DOUBLE
         )
-      )
-    ) AS t
-  FROM estimate_tail_3 AS t
+      ELSE 1.95996398454e0
+        + (
+          2.3722712302983933e0 + (2.8224986157392977e0 + (2.5558496795073324e0 + 1.589534053393501e0 / df) / df) / df
+        ) / df
+    END AS t
+  FROM (SELECT DISTINCT df FROM estimate_supports AS f WHERE df > 0) AS listed
 ),
 
 estimate_result AS (
@@ -1662,7 +1377,7 @@ estimate_result AS (
     END AS flag,
     CAST(e.gaps AS BIGINT) AS empty_replicates, CAST(NULL AS DOUBLE) AS p_value
   FROM estimate_errors AS e
-  LEFT JOIN estimate_t_found AS c ON c.df = e.df
+  LEFT JOIN estimate_critical AS c ON c.df = e.df
 ),
 
 estimate_estimate AS (
@@ -1881,320 +1596,35 @@ estimate_errors_2 AS (
   LEFT JOIN estimate_variances_2 AS v0 ON v0.domain = p.domain AND v0.item = p.item
 ),
 
-estimate_guess_2 AS (
-  SELECT n.*, z * SQRT(b / (a + b)) AS za, z * SQRT(a / (a + b)) AS zb,
-    LN(
-      a / b * GREATEST(
-        1 + (z * SQRT(b / (a + b))) / SQRT(a) + ((z * SQRT(b / (a + b))) * (z * SQRT(b / (a + b))) - 1) / (3 * a), 0.3e0
-      )
-    )
-      + (z * SQRT(a / (a + b))) / SQRT(b) + ((z * SQRT(a / (a + b))) * (z * SQRT(a / (a + b))) + 1) / (3 * b) AS y
-  FROM (
-    SELECT df, CASE WHEN level < 0.5 THEN -1 ELSE 1 END AS side, LEAST(level, 1 - level) AS alpha,
-      CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0 AS a, CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0 AS b,
-      (
-        (
-          (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 11.5e0
-        ) * LN((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12) - (
-          (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12
-        )
-          + 0.9189385332046728e0
-          + (
-            1 - (
-              1 - (
-                1 - 0.75e0 / POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2)
-              ) / (3.5e0 * POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2))
-            ) / (30 * POWER(((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12), 2))
-          ) / (12 * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 12)) - LN(
-            ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 0) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 1
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 2) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 3
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 4) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 5
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 6) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 7
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 8) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 9
-            ) * (
-              (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 10
-            ) * ((CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + 11)
-          )
-      )
-        + (
-          (
-            (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 11.5e0
-          ) * LN((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12) - (
-            (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          )
-            + 0.9189385332046728e0
-            + (
-              1 - (
-                1 - (
-                  1 - 0.75e0 / POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2)
-                ) / (3.5e0 * POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2))
-              ) / (30 * POWER(((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12), 2))
-            ) / (12 * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12)) - LN(
-              ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 0) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 1
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 2) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 3
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 4) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 5
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 6) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 7
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 8) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 9
-              ) * (
-                (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 10
-              ) * ((CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 11)
-            )
-        ) - (
-          (
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-              + 11.5e0
-          ) * LN(
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          ) - (
-            (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-          )
-            + 0.9189385332046728e0
-            + (
-              1 - (
-                1 - (
-                  1 - 0.75e0 / POWER(
-                    (
-                      (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                        + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                    ),
-                    2
-                  )
-                ) / (
-                  3.5e0 * POWER(
-                    (
-                      (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                        + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                    ),
-                    2
-                  )
-                )
-              ) / (
-                30 * POWER(
-                  (
-                    (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0)
-                      + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0) + 12
-                  ),
-                  2
-                )
-              )
-            ) / (
-              12 * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 12
-              )
-            ) - LN(
-              (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 0
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 1
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 2
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 3
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 4
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 5
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 6
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 7
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 8
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 9
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 10
-              ) * (
-                (CASE WHEN level < 0.5 THEN df ELSE 1 END / 2.0e0) + (CASE WHEN level < 0.5 THEN 1 ELSE df END / 2.0e0)
-                  + 11
-              )
-            )
-        ) AS log_beta,
-      SQRT(-2 * LN(LEAST(level, 1 - level))) AS v,
-      SQRT(-2 * LN(LEAST(level, 1 - level))) - (2.30753e0 + 0.27061e0 * SQRT(-2 * LN(LEAST(level, 1 - level)))) / (
-        1 + 0.99229e0 * SQRT(-2 * LN(LEAST(level, 1 - level)))
-          + 0.04481e0 * SQRT(-2 * LN(LEAST(level, 1 - level))) * SQRT(-2 * LN(LEAST(level, 1 - level)))
-      ) AS z
-    FROM (SELECT DISTINCT df, 0.95e0 AS level FROM estimate_supports_2 AS f WHERE df > 0) AS listed
-  ) AS n
-),
-
-estimate_nodes_2 AS MATERIALIZED (
-  SELECT EXP(((tens + i / 10.0e0) - 3.5e0) - EXP(-((tens + i / 10.0e0) - 3.5e0))) AS node,
-    EXP(
-      ((tens + i / 10.0e0) - 3.5e0) - EXP(-((tens + i / 10.0e0) - 3.5e0))
-    ) * (1 + EXP(-((tens + i / 10.0e0) - 3.5e0))) / 10 AS mass
-  FROM (SELECT i AS tens FROM (VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)) AS series(i)) AS t
-  CROSS JOIN (VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)) AS series(i)
-),
-
-estimate_tail_4 AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_guess_2 AS s
-    ) AS q
-    CROSS JOIN estimate_nodes_2
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_refined_4 AS (
-  SELECT df, side, alpha, a, b, log_beta,
-    y
-      + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-        GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-      ) AS y
-  FROM estimate_tail_4 AS t
-),
-
-estimate_tail_5 AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_refined_4 AS s
-    ) AS q
-    CROSS JOIN estimate_nodes_2
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_refined_5 AS (
-  SELECT df, side, alpha, a, b, log_beta,
-    y
-      + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-        GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-      ) AS y
-  FROM estimate_tail_5 AS t
-),
-
-estimate_tail_6 AS (
-  SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-    CASE
-      WHEN slope <= 0 THEN height + LN(area) ELSE LN(GREATEST(1 - EXP(GREATEST(height, -500)) * area, 1e-300))
-    END AS log_tail
-  FROM (
-    SELECT df, side, alpha, a, b, y, log_beta, slope, height,
-      SUM(
-        ABS(step) * mass * EXP(
-          GREATEST(
-            (
-              a * (y + step * node) - (a + b) * (
-                GREATEST((y + step * node), 0) + LN(1 + EXP(-LEAST(ABS((y + step * node)), 100)))
-              )
-            ) - log_beta - height,
-            -200
-          )
-        )
-      ) AS area
-    FROM (
-      SELECT s.*, 1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))) AS share,
-        a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) AS slope,
-        (a * y - (a + b) * (GREATEST(y, 0) + LN(1 + EXP(-LEAST(ABS(y), 100))))) - log_beta AS height,
-        CASE WHEN a <= (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) THEN 1 ELSE -1 END / (
-          ABS(a - (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))))
-            + SQRT(
-              (a + b) * (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100)))) * (
-                1 - (1 / (1 + EXP(-LEAST(GREATEST(y, -100), 100))))
-              )
-            )
-        ) AS step
-      FROM estimate_refined_5 AS s
-    ) AS q
-    CROSS JOIN estimate_nodes_2
-    GROUP BY df, side, alpha, a, b, y, log_beta, slope, height
-  ) AS integrated
-),
-
-estimate_t_found_2 AS (
+estimate_critical_2 AS (
   SELECT df,
-    SQRT(
-      df * EXP(
-        side * (
-          y
-            + (log_tail - LN(alpha)) / EXP(GREATEST(height - log_tail, -100)) / LEAST(
-              GREATEST(1 + (log_tail - LN(alpha)) * (slope / EXP(GREATEST(height - log_tail, -100)) + 1) / 2, 0.5e0), 2
-            )
+    CASE
+      WHEN df <= 60
+        THEN CAST(
+          CASE
+            df WHEN 1 THEN 12.7062047362 WHEN 2 THEN 4.30265272975 WHEN 3 THEN 3.18244630528 WHEN 4 THEN 2.7764451052
+            WHEN 5 THEN 2.57058183564 WHEN 6 THEN 2.44691185114 WHEN 7 THEN 2.36462425159 WHEN 8 THEN 2.3060041352
+            WHEN 9 THEN 2.2621571628 WHEN 10 THEN 2.22813885199 WHEN 11 THEN 2.20098516009 WHEN 12 THEN 2.17881282967
+            WHEN 13 THEN 2.16036865646 WHEN 14 THEN 2.14478668792 WHEN 15 THEN 2.13144954556 WHEN 16 THEN 2.11990529922
+            WHEN 17 THEN 2.10981557783 WHEN 18 THEN 2.10092204024 WHEN 19 THEN 2.09302405441 WHEN 20 THEN 2.08596344727
+            WHEN 21 THEN 2.07961384473 WHEN 22 THEN 2.0738730679 WHEN 23 THEN 2.06865761042 WHEN 24 THEN 2.06389856163
+            WHEN 25 THEN 2.05953855275 WHEN 26 THEN 2.05552943864 WHEN 27 THEN 2.05183051648 WHEN 28 THEN 2.0484071418
+            WHEN 29 THEN 2.04522964213 WHEN 30 THEN 2.0422724563 WHEN 31 THEN 2.0395134464 WHEN 32 THEN 2.03693334346
+            WHEN 33 THEN 2.03451529745 WHEN 34 THEN 2.03224450932 WHEN 35 THEN 2.03010792825 WHEN 36 THEN 2.02809400098
+            WHEN 37 THEN 2.02619246303 WHEN 38 THEN 2.02439416391 WHEN 39 THEN 2.02269092004 WHEN 40 THEN 2.02107539031
+            WHEN 41 THEN 2.01954097044 WHEN 42 THEN 2.01808170282 WHEN 43 THEN 2.01669219923 WHEN 44 THEN 2.01536757444
+            WHEN 45 THEN 2.01410338888 WHEN 46 THEN 2.01289559892 WHEN 47 THEN 2.01174051373 WHEN 48 THEN 2.01063475762
+            WHEN 49 THEN 2.00957523713 WHEN 50 THEN 2.0085591121 WHEN 51 THEN 2.00758377032 WHEN 52 THEN 2.00664680506
+            WHEN 53 THEN 2.00574599532 WHEN 54 THEN 2.00487928819 WHEN 55 THEN 2.00404478329 WHEN 56 THEN 2.00324071885
+            WHEN 57 THEN 2.00246545929 WHEN 58 THEN 2.00171748415 WHEN 59 THEN 2.00099537809 WHEN 60 THEN 2.00029782201
+          END AS DOUBLE
         )
-      )
-    ) AS t
-  FROM estimate_tail_6 AS t
+      ELSE 1.95996398454e0
+        + (
+          2.3722712302983933e0 + (2.8224986157392977e0 + (2.5558496795073324e0 + 1.589534053393501e0 / df) / df) / df
+        ) / df
+    END AS t
+  FROM (SELECT DISTINCT df FROM estimate_supports_2 AS f WHERE df > 0) AS listed
 ),
 
 estimate_result_2 AS (
@@ -2209,7 +1639,7 @@ estimate_result_2 AS (
     END AS flag,
     CAST(e.gaps AS BIGINT) AS empty_replicates, CAST(NULL AS DOUBLE) AS p_value
   FROM estimate_errors_2 AS e
-  LEFT JOIN estimate_t_found_2 AS c ON c.df = e.df
+  LEFT JOIN estimate_critical_2 AS c ON c.df = e.df
 ),
 
 estimate_estimate_2 AS (
@@ -2379,6 +1809,8 @@ problems AS (
   UNION ALL SELECT '50 rows have the PSU (region, psu) varying within their household_id (survey.yml:20, design). A cluster must lie within one PSU. If its numbers restart in each PSU, list both as cluster.' AS problem
   FROM design_varies
   WHERE f <> 0 AND "household_id" IS NOT NULL AND s0_varies
+  UNION ALL SELECT '51 design has one PSU in each stratum, which gives no interval. Check strata and psu.' AS problem
+  FROM (SELECT MAX(size) AS size FROM design_units_3 HAVING MAX(size) = 1) AS offenders
 ),
 
 -- Stops the statement at the first problem.
