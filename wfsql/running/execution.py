@@ -8,7 +8,7 @@ from dataclasses import replace
 from wfsql.core.names import every_name_checked
 from wfsql.core.sample import open_sample
 from wfsql.core.sources import Sources
-from wfsql.errors import Problems, RecipeError, located
+from wfsql.errors import DataError, Problems, RecipeError, located
 from wfsql.estimates.cases import Study
 from wfsql.recipe.earlier import EarlierRun
 from wfsql.running.estimation import Estimation
@@ -40,11 +40,15 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
             raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
         panel = Panel(recipe, sources, earlier) if earlier else None
         sample = panel.sample if panel else open_sample(sources, recipe.sample, recipe.id)
-    weighting = Weighting(recipe, sample, sources, problems, panel)
-    # Another source, such as a model's population, may be far larger than the sample.
-    is_largest = all(table.is_totals or source == recipe.sample for source, table in sources.opened.items())
-    with workspace.engine.sized_for(workspace.count(sample.table.relation)) if is_largest else nullcontext():
-        return _finish(weighting, with_replicates)
+    try:
+        weighting = Weighting(recipe, sample, sources, problems, panel)
+        # Another source, such as a model's population, may be far larger than the sample.
+        is_largest = all(table.is_totals or source == recipe.sample for source, table in sources.opened.items())
+        with workspace.engine.sized_for(workspace.count(sample.table.relation)) if is_largest else nullcontext():
+            return _finish(weighting, with_replicates)
+    except DataError as error:
+        error.problems = [*error.problems, *sources.likely_causes()]
+        raise
 
 
 def _finish(weighting: Weighting, with_replicates: bool) -> Run:
