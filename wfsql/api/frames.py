@@ -77,6 +77,8 @@ def in_order_of(source: Source | None, weights: pa.Table) -> pa.Table:
         return weights
     if all(frame.find(key) is not None for key in keys):
         places = places_in(weights.select(keys), frame)
+        if np.all(places >= 0):  # a panel also weights the units that a later wave lacks: they come last
+            places = np.concatenate([places, np.setdiff1d(np.arange(len(weights)), places)])
         places = places[places >= 0]
         if np.array_equal(np.sort(places), np.arange(len(weights))):
             return weights.take(from_arrays({"places": places})[0])

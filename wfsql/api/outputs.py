@@ -59,6 +59,7 @@ def run_outcome(run: Run) -> dict[str, Any]:
         "alerts": _records(run.alerts),
         "stages": _records(run.findings.stages),
         "estimates": _records(run.estimates),
+        "tests": _records(run.tests),
         "replicates": replicated
         and {"method": replicated.design.method, "count": replicated.count, "failed": len(replicated.failures)},
     }
