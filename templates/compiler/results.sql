@@ -46,5 +46,5 @@ SELECT {{ stage }} AS stage, {{ severity }} AS severity, {{ code }} AS code, {{ 
 {% endmacro %}
 
 {% macro unpaired(units) %}
-SELECT MAX(size) AS size FROM {{ units }} HAVING MAX(size) = 1
+SELECT MAX(size) AS largest FROM {{ units }} HAVING MAX(size) = 1
 {% endmacro %}

@@ -164,7 +164,7 @@ COMPILE = ["compile", "recipes/survey.yml", "--dbt", "--out", "models/weights"]
 @pytest.mark.dbt
 def test_dbt_builds_the_example_on_two_nights(example):
     build("--empty", "--exclude", "survey_run+")
-    build("--vars", "{night: 1}", "--select", "staging")
+    build("--vars", "{night: 1}", "--select", "staging", "--indirect-selection", "cautious")
     # On the first night, with an id of two columns. The project's own test compares the weights with a run's.
     path = Path("recipes/survey.yml")
     path.write_text(path.read_text().replace("id: person_id", "id: [household_id, person_id]"))

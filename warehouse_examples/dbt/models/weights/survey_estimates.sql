@@ -1810,7 +1810,7 @@ problems AS (
   FROM design_varies
   WHERE f <> 0 AND "household_id" IS NOT NULL AND s0_varies
   UNION ALL SELECT '51 design has one PSU in each stratum, which gives no interval. Check strata and psu.' AS problem
-  FROM (SELECT MAX(size) AS size FROM design_units_3 HAVING MAX(size) = 1) AS offenders
+  FROM (SELECT MAX(size) AS largest FROM design_units_3 HAVING MAX(size) = 1) AS offenders
 ),
 
 -- Stops the statement at the first problem.
