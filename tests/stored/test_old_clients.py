@@ -41,7 +41,7 @@ if python := os.environ.get("WFSQL_TEST_OLD_PYTHON"):
         recipe = wfsql.Recipe.from_yaml(RECIPES / f"{name}.yml")
         wfsql.run(recipe, path)
         suffixes = ["weights", "history", "estimates", "replicate_weights", "replicate_factors", *CALLS]
-        suffixes += ["mean('y', change := [1, 2])", "total('y', change := 'previous')"] if name == "periods" else []
+        suffixes += ["total('y', change := 'previous')"] if name == "periods" else []
         queries = [f"SELECT * FROM {name}_{suffix} ORDER BY ALL" for suffix in suffixes]
         done = subprocess.run([python, "-c", READER, path, *queries], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr

@@ -48,11 +48,11 @@ class Stacked:
         def view(name: str, parts: Sequence[object]) -> Relation:
             return workspace.view(name, Query(f"estimates/periods:stacked_{name}", parts=parts))
 
-        first = parts[0]
+        first, has_deviations = parts[0], all(part.deviations for part in parts)
         return cls(
             view("errors", [(part, part.series.errors(), c) for part, c in zip(parts, coefficients, strict=True)]),
-            view("deviations", parts) if first.deviations else None,
-            view("units", parts) if first.deviations and first.units else None,
+            view("deviations", parts) if has_deviations else None,
+            view("units", parts) if has_deviations and first.units else None,
             view("psus", parts) if first.psus else None,
             str(len(parts)),
             first.series.is_total,

@@ -99,5 +99,13 @@ class Placed(Chain):
         super().__init__(dialect)
         self._table = table
 
+    def statement(self, query: Sql) -> str:
+        """DuckDB before 1.4 copies a CTE into each of its readers, which doubles the plan with every shared one."""
+        text = super().statement(query)
+        for cte in self.ctes.values() if self.dialect is DUCKDB else ():
+            if cte.uses > 1 and not cte.name.startswith("wfsql_of_period"):
+                text = text.replace(f"{cte.name} AS (\n{cte.sql}\n)", f"{cte.name} AS MATERIALIZED (\n{cte.sql}\n)", 1)
+        return text
+
     def reference(self, relation: Relation) -> str:
         return self._table(relation.name) if relation.table else super().reference(relation)

@@ -95,10 +95,10 @@ class Periods:
         assert whole
         column = whole.find(self.column.name)
         if whole not in self._fingerprints:
-            period = column and Query("running/periods:label", column=Name(column.name), kind=column.kind)
+            period = Query("running/periods:label", column=Name(column.name), kind=column.kind) if column else None
             found = self.workspace.records(rows_fingerprint(whole.relation, table.columns, period))
             self._fingerprints[whole] = {row.get("part"): row["fingerprint"] for row in found}
-        return self._fingerprints[whole][column and self.spelling(whole, column, label)]
+        return self._fingerprints[whole][self.spelling(whole, column, label) if column else None]
 
 
 class PeriodSources(Sources):
