@@ -213,7 +213,11 @@ def test_the_command_writes_every_period_and_tells_a_scheduler(tmp_path, monkeyp
 def test_each_period_has_its_own_report_also_when_it_is_unchanged(published, tmp_path):
     result = wfsql.run(waves(**REPLICATED), published, report=tmp_path / "quality.html")
     assert result.computed == []
-    assert [path.name for path in result.files] == ["quality_2024-01-01.html", "quality_2024-02-01.html"]
+    assert [path.name for path in result.files] == [
+        "quality_2024-01-01.html",
+        "quality_2024-02-01.html",
+        "quality.html",
+    ]
     assert "survey, 2024-02-01" in result.files[1].read_text(encoding="utf-8")
 
 
