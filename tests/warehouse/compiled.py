@@ -72,7 +72,7 @@ FAULTS = {
     f"UPDATE people SET sex = 'X' WHERE id = {KEPT}": "a category that pop_sex has no total for",
     "UPDATE pop_sex SET total = NULL WHERE sex = 'F'": "a total that is missing or negative",
     "UPDATE pop_sex SET total = 'NaN' WHERE sex = 'F'": "a total that is missing or negative",
-    "INSERT INTO pop_sex VALUES ('X', 5)": "totals in pop_sex have no active row",
+    "INSERT INTO pop_sex VALUES ('X', 5)": "totals in pop_region, pop_sex have no active row",
     "DELETE FROM pop_region": "a category that pop_region has no total for",
 }
 
