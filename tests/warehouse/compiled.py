@@ -43,6 +43,20 @@ ESTIMATES = [
     {"proportion": "sex"},
     {"ratio": ["income", "age"]},
 ]
+# Three waves, each without some of the PSUs.
+ROTATING = (
+    "CREATE TABLE rotating AS "
+    "SELECT id, wave, pw, stratum, psu, region, sex, responded, age, income * (1 + id * wave % 7 / 20.0) AS income "
+    "FROM people, (VALUES (1), (2), (3)) AS waves (wave) WHERE psu % 5 <> wave"
+)
+COMBINING = recipe(CASCADE[3], RAKING, sample="rotating", partition_by="wave", design=DESIGN).replace(
+    estimates=[
+        {"mean": "income"},
+        {"mean": "income", "by": "sex", "change": "previous"},
+        {"total": "income", "where": "age > 30", "average": [1, 3]},
+        {"quantile": "income", "p": 0.5, "change": [1, 3]},
+    ]
+)
 # The second night: other weights, fewer households, and other totals.
 NEW_DATA = [
     "UPDATE people SET pw = pw * (1 + age / 100e0)",

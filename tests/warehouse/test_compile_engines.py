@@ -6,6 +6,7 @@ import pytest
 from cases import recipe_path
 from compiled import (
     CASCADE,
+    COMBINING,
     DESIGN,
     ESTIMATES,
     FAULTS,
@@ -15,6 +16,7 @@ from compiled import (
     LIVE,
     NEW_DATA,
     RAKING,
+    ROTATING,
     estimates_of_run,
     in_order,
     loaded,
@@ -93,6 +95,16 @@ def test_postgres_estimates_every_period(postgres):
     declared = ESTIMATING.replace(partition_by="responded", steps=[{"calibrate": {"totals": "pop_sex"}}, FINISH[1]])
     sql = declared.to_sql(con=postgres, select="estimates")
     assert in_order(postgres.execute(sql).fetchall()) == estimates_of_run(declared, loaded())
+
+
+@pytest.mark.postgres
+def test_postgres_combines_periods(postgres):
+    declared = COMBINING.replace(
+        estimates=[{"mean": "income", "change": "previous"}, {"total": "age", "average": [1, 2]}]
+    )
+    with changed(postgres, ROTATING):
+        found = postgres.execute(declared.to_sql(con=postgres, select="estimates")).fetchall()
+    assert in_order(found) == estimates_of_run(declared, loaded(ROTATING))
 
 
 @pytest.mark.postgres

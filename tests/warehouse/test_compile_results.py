@@ -5,6 +5,7 @@ import pytest
 import sqlglot
 from compiled import (
     CASCADE,
+    COMBINING,
     DESIGN,
     ESTIMATES,
     FINISH,
@@ -12,6 +13,7 @@ from compiled import (
     LIVE,
     NEW_DATA,
     RAKING,
+    ROTATING,
     TRIMS,
     estimates_of_run,
     in_order,
@@ -82,6 +84,21 @@ def test_estimates_of_every_period_take_the_design_of_the_replicates():
         con.execute(sql).fetchall()
     con.execute("UPDATE people SET wave = id % 3")
     assert in_order(con.execute(sql).fetchall()) == estimates_of_run(declared.replace(design=DESIGN), con)
+
+
+def test_periods_are_combined_as_in_a_run():
+    sql, con = COMBINING.to_sql(con=loaded(ROTATING), select="estimates"), loaded(*NEW_DATA, ROTATING)
+    con.execute(
+        "INSERT INTO rotating SELECT * REPLACE (10 AS wave, income + id AS income) FROM rotating WHERE wave = 1"
+    )
+    found = con.execute(sql).fetchall()
+    assert {row[-2] for row in found} == {None, "2 - 1", "3 - 2", "10 - 3", "0.5 × 1 + 0.5 × 3", "3 - 1"}
+    assert in_order(found) == estimates_of_run(COMBINING, con)
+    con.execute("DELETE FROM rotating WHERE wave = 3")
+    with pytest.raises(duckdb.Error, match=r"1 of the periods in .* are not in wave"):
+        con.execute(sql).fetchall()
+    with pytest.raises(wfsql.RecipeError, match="Compile without partition"):
+        COMBINING.to_sql(con=loaded(ROTATING), select="estimates", partition=1)
 
 
 def test_merged_classes_are_kept_as_a_rule():

@@ -9,7 +9,7 @@ from typing import Any
 
 from wfsql.compiler.estimates import estimates
 from wfsql.compiler.header import header, notices_of
-from wfsql.compiler.inputs import Inputs, Referrer
+from wfsql.compiler.inputs import Inputs, Referrer, listed_periods
 from wfsql.compiler.results import RESULTS, Result
 from wfsql.compiler.statement import Statement
 from wfsql.core.findings import Alert
@@ -61,15 +61,18 @@ class Compiler:
     @deep_stack()
     def compile(self, select: str = "weights", referrer: Referrer | None = None, switch: str | None = None) -> Compiled:
         """The estimates read more of the sample, which any later statement would then read too."""
-        run = self.run
+        run, listed = self.run, self.periods and listed_periods(self.periods)
         results: Callable[[bool], Result]
         if select == "estimates":
-            results = dict.fromkeys((False, True), estimates(run, self.recipe, self.dialect)).__getitem__
+            found = estimates(run, self.recipe, self.dialect, self.periods, listed)
+            results = dict.fromkeys((False, True), found).__getitem__
         elif select in RESULTS:
             results = partial(RESULTS[select], run)
         else:
             raise WfsqlError(f"select cannot be {select!r}. Choose from: {listing([*RESULTS, 'estimates'])}.")
-        statement = Statement(run, Inputs(run, self.dialect, referrer, self.periods), results, self.freeze, switch)
+        statement = Statement(
+            run, Inputs(run, self.dialect, referrer, self.periods, listed), results, self.freeze, switch
+        )
         notices = [*notices_of(statement, self.freeze), *statement.result.notices]
         sql = header(self.recipe, select, statement, notices) + statement.text()
         ids = [*([self.periods.column.name] if self.periods else []), *run.sample.ids]

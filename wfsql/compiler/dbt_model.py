@@ -38,7 +38,7 @@ class DbtModels:
     def files(self, strict: bool) -> dict[Path, str]:
         files = {}
         recipe = self._compiler.recipe
-        why = obstacle(recipe, self._compiler.dialect)
+        why = obstacle(recipe, self._compiler.dialect, bool(self._compiler.periods))
         if why and recipe.estimates:
             self.notices.append(f"There is no model of the estimates, since {why}")
         left = self._folder / f"{self._prefix}_estimates.sql"

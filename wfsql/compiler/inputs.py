@@ -121,7 +121,9 @@ class Input:
 class Inputs:
     """Every source, with only the columns that the run has read. With `periods`, the SQL weights all of those."""
 
-    def __init__(self, run: Run, dialect: Dialect, referrer: Referrer | None, periods: Periods | None) -> None:
+    def __init__(
+        self, run: Run, dialect: Dialect, referrer: Referrer | None, periods: Periods | None, listed: Relation | None
+    ) -> None:
         assert run.sources
         self.dialect, self.periods = dialect, periods
         self._partition_by, self._referrer = run.recipe.partition_by, referrer
@@ -130,11 +132,7 @@ class Inputs:
         ]
         self.definitions: dict[Relation, Sql] = {}
         self.cut: list[Relation] = []  # those that have the period's column
-        self.listed: Relation | None = None
-        if periods:
-            context = {"column": Name(periods.column.name), "kind": periods.column.kind}
-            query = Query("compiler/statement:periods_of", source=periods.sample.relation, **context)
-            self.listed = Relation("wfsql_periods", query, comment="Each period is weighted alone.")
+        self.listed = listed
         self._marker = f"origin_{secrets.token_hex(8)}_"
         self._origins: list[str] = []
         for each in self.each:
@@ -188,6 +186,12 @@ class Inputs:
             empty = Relation("empty", Query("core/rows:if_empty", rows=self.periods.sample.relation))
             found.append(Guard(empty, f"source, {self.periods.sample.title}, is empty."))
         return list(filter(None, found))
+
+
+def listed_periods(periods: Periods) -> Relation:
+    context = {"column": Name(periods.column.name), "kind": periods.column.kind}
+    query = Query("compiler/statement:periods_of", source=periods.sample.relation, **context)
+    return Relation("wfsql_periods", query, comment="Each period is weighted alone.")
 
 
 def _amounts(run: Run, table: Table) -> list[str]:

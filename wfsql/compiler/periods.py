@@ -7,6 +7,7 @@ are split by it.
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from sqlglot import exp
 
@@ -17,11 +18,16 @@ from wfsql.sql import Relation
 PERIOD = "wfsql_period"
 
 
-def split_by_period(
-    program: Program, periods: Relation, cut: Collection[Relation], whole: Collection[Relation]
-) -> None:
-    """`cut` already have the column. `whole` are written for all periods at once, as is the list of `periods`."""
-    splitter = _Splitter(next(part.name for part in program.parts.values() if part.relation is periods))
+@dataclass(frozen=True)
+class Split:
+    listed: Relation  # the periods
+    cut: Collection[Relation]  # already have the column
+    whole: Collection[Relation]  # are written for all periods at once
+
+
+def split_by_period(program: Program, split: Split) -> None:
+    cut, whole = split.cut, [split.listed, *split.whole]
+    splitter = _Splitter(next(part.name for part in program.parts.values() if part.relation is split.listed))
     periodic: set[str] = set()
     for part in program.parts.values():
         if part.relation in cut:

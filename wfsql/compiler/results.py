@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from wfsql.compiler.periods import Split
 from wfsql.running.run import Run
 from wfsql.sql import Guard, Name, Query, Sql, Text
 
@@ -18,6 +19,9 @@ class Result:
     may_be_empty: bool = False
     guards: Sequence[Guard] = ()
     notices: Sequence[str] = ()
+    # Where periods are combined: the checks that belong to no one period, and how each combination is split.
+    guards_of_all: Sequence[Guard] = ()
+    splits: Sequence[Split] = ()
 
 
 def weights(run: Run, is_fixed: bool) -> Result:

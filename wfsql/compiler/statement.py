@@ -10,7 +10,7 @@ from sqlglot import exp
 from wfsql.compiler.inputs import Inputs
 from wfsql.compiler.layout import comment, laid_out
 from wfsql.compiler.literals import WrittenRows
-from wfsql.compiler.periods import split_by_period
+from wfsql.compiler.periods import Split, split_by_period
 from wfsql.compiler.printing import printed
 from wfsql.compiler.program import Part, Program, parsed
 from wfsql.compiler.results import Result
@@ -136,7 +136,11 @@ class Statement:
             if part.relation in self._stages and part.relation.stage in self._capped_stages():
                 self._cap(part)
         if inputs.listed:
-            split_by_period(self.program, inputs.listed, inputs.cut, [inputs.listed, checks, last])
+            inner = self.result.splits
+            cut = [*inputs.cut, *(each for split in inner for each in split.whole)]
+            whole = [checks, last, *(each for split in inner for each in split.cut)]
+            for split in [Split(inputs.listed, cut, whole), *inner]:
+                split_by_period(self.program, split)
         tidy(self.program, set(self._rows))
         if not self.dialect.materialized:
             read_earliest(self.program, set(self._rows))
@@ -173,7 +177,7 @@ class Statement:
 
     def _checks(self, is_frozen: bool) -> Relation:
         run, inputs = self.run, self.inputs
-        of_all = inputs.guards(self.is_fixed)
+        of_all = [*inputs.guards(self.is_fixed), *self.result.guards_of_all]
         # Data that match their fingerprint have passed the other checks.
         guards = [guard for guard in self._guards if not is_frozen or guard.rows is run.rows]
         guards = self._with_weight_checks(guards) + ([] if is_frozen else list(self.result.guards))

@@ -230,3 +230,13 @@ class Workspace:
         result.name, result.comment, result.query = f"{self._context.prefix}_{name}", comment, Loop(start, step)
         result.iterative = True
         return result
+
+
+class Deferred(Workspace):
+    """Nothing is stored, so every relation becomes a CTE of one statement."""
+
+    def store(self, relation: Relation, *, lasting: bool = False) -> Relation:
+        return relation
+
+    def count(self, relation: Relation) -> int:
+        return 0

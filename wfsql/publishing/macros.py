@@ -6,7 +6,7 @@ from functools import cache
 from types import SimpleNamespace
 
 from wfsql.core.chain import surviving_weight
-from wfsql.core.workspace import Workspace
+from wfsql.core.workspace import Deferred
 from wfsql.estimates.declared import FEW_CASES
 from wfsql.estimates.statistics import Ratio, Stage, Subject
 from wfsql.publishing.calls import Parameter, Writer, hole
@@ -29,16 +29,6 @@ _SHARED_PARAMETERS = [
     Parameter("min_n", "BIGINT", str(FEW_CASES)),
 ]
 MACROS = {kind: [*own, *_SHARED_PARAMETERS] for kind, own in _OWN_PARAMETERS.items()}
-
-
-class _Deferred(Workspace):
-    """Nothing is stored, so every relation becomes a CTE of the macro's one statement."""
-
-    def store(self, relation: Relation, *, lasting: bool = False) -> Relation:
-        return relation
-
-    def count(self, relation: Relation) -> int:
-        return 0
 
 
 @cache
@@ -64,7 +54,7 @@ class Call:
 
     def __init__(self, kind: str, run: Run, replicates: Relation, labels: Relation | None) -> None:
         self.kind, self.run = kind, run
-        self.workspace = workspace = _Deferred(run.workspace.engine)
+        self.workspace = workspace = Deferred(run.workspace.engine)
         self.call = call = _call(workspace.engine.dialect)
         self.name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name
 

@@ -92,6 +92,25 @@ def part_of(
     )
 
 
+def parts_of(run: Run, declared: Estimate) -> list[tuple[Result, Part]]:
+    """Each statistic of an estimate, in the period of this run."""
+    estimation = Estimation.of(run, bind_estimates(run, [declared], across_periods=True))
+    measure(run, [(run.last_stage, estimation)])
+    basis, found = basis_of(run), []
+    for each in estimation.results:
+        subject = each.statistic.subject
+        found.append((each, part_of(run, basis, each.series, subject.domains, subject.items, each.labels.as_sql())))
+    return found
+
+
+def texts_of(declared: Estimate, result: Result) -> dict[str, Sql]:
+    return {
+        "name": Text(declared.title),
+        "statistic": Text(f"{result.title}_{declared.combines_periods}"),
+        "filter": Text(declared.where) if declared.where else "NULL",
+    }
+
+
 class Combiner:
     """Each period's estimate is made once, however many combinations it is in."""
 
@@ -102,24 +121,7 @@ class Combiner:
 
     def _of_period(self, number: int, label: str) -> list[tuple[Result, Part]]:
         if (number, label) not in self._parts:
-            run = self._run_of(label)
-            estimation = Estimation.of(run, bind_estimates(run, [self._estimates[number]], across_periods=True))
-            measure(run, [(run.last_stage, estimation)])
-            basis = basis_of(run)
-            self._parts[number, label] = [
-                (
-                    each,
-                    part_of(
-                        run,
-                        basis,
-                        each.series,
-                        each.statistic.subject.domains,
-                        each.statistic.subject.items,
-                        each.labels.as_sql(),
-                    ),
-                )
-                for each in estimation.results
-            ]
+            self._parts[number, label] = parts_of(self._run_of(label), self._estimates[number])
         return self._parts[number, label]
 
     def queries(self, asked: Asked) -> Iterator[tuple[Sequence[Result], Query]]:
@@ -134,11 +136,7 @@ class Combiner:
         for found in zip(*(self._of_period(asked.number, label) for label in asked.coefficients), strict=True):
             results, parts = zip(*found, strict=True)
             combination = Combination(runs[0].workspace, parts, list(asked.coefficients.values()))
-            texts: dict[str, Sql] = {
-                "name": Text(declared.title),
-                "statistic": Text(f"{results[0].title}_{declared.combines_periods}"),
-                "filter": Text(declared.where) if declared.where else "NULL",
-            }
+            texts = texts_of(declared, results[0])
             yield (
                 results,
                 combination.published(described(asked.coefficients), declared.level, str(declared.min_n), **texts),

@@ -214,12 +214,11 @@ def replicate_values(run: Run, estimates: Sequence[Estimate]) -> list[Measured]:
     return estimate(run, estimates, values=True).measured
 
 
-def published_estimates(run: Run) -> Query:
-    """The recipe's estimates as one query, with their linearised standard errors."""
+def published_estimates(run: Run) -> list[Relation]:
+    """The run's own estimates as SQL, with their linearised standard errors."""
     estimation, basis = Estimation.of(run, bind_estimates(run, run.recipe.own_estimates)), basis_of(run)
     with run.workspace.section("estimate", "estimates"):
-        parts = [run.workspace.view("estimate", result.published(basis)) for result in estimation.results]
-    return Query("core/relations:union", sources=parts)
+        return [run.workspace.view("estimate", result.published(basis)) for result in estimation.results]
 
 
 def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
