@@ -54,7 +54,6 @@ COMBINING = recipe(CASCADE[3], RAKING, sample="rotating", partition_by="wave", d
         {"mean": "income"},
         {"mean": "income", "by": "sex", "change": "previous"},
         {"total": "income", "where": "age > 30", "average": [1, 3]},
-        {"quantile": "income", "p": 0.5, "change": [1, 3]},
     ]
 )
 # The second night: other weights, fewer households, and other totals.

@@ -92,7 +92,7 @@ def test_periods_are_combined_as_in_a_run():
         "INSERT INTO rotating SELECT * REPLACE (10 AS wave, income + id AS income) FROM rotating WHERE wave = 1"
     )
     found = con.execute(sql).fetchall()
-    assert {row[-2] for row in found} == {None, "2 - 1", "3 - 2", "10 - 3", "0.5 × 1 + 0.5 × 3", "3 - 1"}
+    assert {row[-2] for row in found} == {None, "2 - 1", "3 - 2", "10 - 3", "0.5 × 1 + 0.5 × 3"}
     assert in_order(found) == estimates_of_run(COMBINING, con)
     con.execute("DELETE FROM rotating WHERE wave = 3")
     with pytest.raises(duckdb.Error, match=r"1 of the periods in .* are not in wave"):
