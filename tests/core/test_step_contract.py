@@ -29,6 +29,7 @@ EXAMPLES = {
     ("nonresponse", "weighting_class"): {"respondent": "responded", "by": "sex", "collapse": {"min_respondents": 2}},
     ("nonresponse", "calibration"): {"respondent": "responded", "formula": "sex + age"},
     ("nonresponse", "propensity"): {"respondent": "responded", "formula": "sex + age", "num_classes": None},
+    ("pseudo_weight", ""): {"formula": "sex + age"},
     ("rescale", ""): {"by": "sex"},
     ("round", ""): {"digits": 1, "method": "preserve_total"},
     ("select_within", ""): {"prob": "prob"},
@@ -38,6 +39,10 @@ EXAMPLES = {
     ("unknown_eligibility", ""): {"unknown": "unknown", "by": "region", "cluster": "household"},
 }
 COLUMNS = re.compile(r"\b(?:sex|age|income|region|household|responded|prob|unknown|ineligible)\b")
+
+
+def keys(step):
+    return {"reference": {"sample": "population.csv", "weight": "9 * pw"}} if "pseudo_weight" in step else {}
 
 
 @pytest.fixture(params=[(key, each.method_name) for key in STEPS for each in STEPS[key]], ids="-".join)
@@ -53,7 +58,7 @@ def test_every_missing_column_is_named(step):
     bare = {name: DATA[name] for name in ("id", "pw")}
     # The formulas of a step's models are checked once its own columns are there.
     if columns := COLUMNS.findall(str([value for name, value in arguments.items() if name != "models"])):
-        message = refusal(bare, step)
+        message = refusal(bare, step, **keys(step))
         assert message.startswith(f"step 1 ({key})")
         assert [column for column in columns if f"no column {column!r}" not in message] == []
     else:
@@ -61,12 +66,12 @@ def test_every_missing_column_is_named(step):
 
 
 def test_no_rows_are_refused(step):
-    assert "has no rows" in refusal({name: values[:0] for name, values in DATA.items()}, step)
+    assert "has no rows" in refusal({name: values[:0] for name, values in DATA.items()}, step, **keys(step))
 
 
 def test_one_row_gives_a_weight_or_a_reason(step):
     try:
-        fit = prep(ONE_ROW, step)
+        fit = prep(ONE_ROW, step, **keys(step))
     except wfsql.DataError as error:
         assert str(error).startswith(f"step 1 ({next(iter(step))})")
         assert "DuckDB" not in str(error)
@@ -77,13 +82,13 @@ def test_one_row_gives_a_weight_or_a_reason(step):
 
 def test_it_prints_and_survives_a_file(step):
     ((key, arguments),) = step.items()
-    declared = getattr(recipe(), "assert_" if key == "assert" else key)(**arguments)
+    declared = getattr(recipe(**keys(step)), "assert_" if key == "assert" else key)(**arguments)
     assert all(name in repr(declared) for name in (key, *arguments))
     declared.to_yaml("saved.yml")
-    assert wfsql.Recipe.from_yaml("saved.yml") == declared == recipe(step)
+    assert wfsql.Recipe.from_yaml("saved.yml") == declared == recipe(step, **keys(step))
 
 
 def test_an_unknown_argument_is_refused(step):
     ((key, arguments),) = step.items()
     with pytest.raises(wfsql.RecipeError, match=rf"step 1 \({key}\): 'colour' is not known"):
-        recipe({key: arguments | {"colour": "red"}})
+        recipe({key: arguments | {"colour": "red"}}, **keys(step))

@@ -173,6 +173,7 @@ def test_a_model_that_separates_is_refused():
 
 def test_a_step_needs_its_reference():
     assert "reference" in refusal(DATA, CASES["pseudo"][0])
+    assert "reference would be ignored" in refusal(DATA, reference=reference(R))
 
 
 def test_a_text_is_respelt_before_an_expression_reads_it():

@@ -32,6 +32,7 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
         raise RecipeError(
             f"base_weight is {recipe.base_weight}, which cannot be compiled. Join the files, and write one long recipe."
         )
+    recipe.require_complete()
     recipe = recipe.after(earlier.recipe) if earlier else recipe
     workspace, problems = sources.workspace, Problems()
     sources.recoding = recipe.recoding

@@ -98,9 +98,7 @@ class RecipeSpec(Declaration):
 
     def check(self) -> None:
         users = [step for step in self.steps if step.uses_reference]
-        if not users:
-            self.refuse("without from_reference or pseudo_weight", "reference")
-        elif not self.reference:
+        if users and not self.reference:
             with located(users[0].place()):
                 raise RecipeError(
                     "this step needs a second survey. Add reference: {sample: …, weight: …} to the recipe."
@@ -117,6 +115,11 @@ class RecipeSpec(Declaration):
             raise RecipeError(f"a calibration has by: {self.partition_by}, which partition_by separates. Remove it.")
         if period in [source.across.casefold() for source in self.sources() if source.across]:
             raise RecipeError(f"across cannot be {self.partition_by}. Give the totals a row for each period.")
+
+    def require_complete(self) -> None:
+        """Not part of `check`, since a recipe that is built step by step names its reference first."""
+        if not any(step.uses_reference for step in self.steps):
+            self.refuse("without from_reference or pseudo_weight", "reference")
 
     def replace(self, **changes: Any) -> Self:
         """A recipe with other values for these keys."""
