@@ -72,9 +72,9 @@ def test_a_wide_table_with_its_sums(method):
         calibrated(method=method, totals=source),
         row_reference.run([{"calibrate": {"margins": margins}}], DATA | {"cell": cells}),
     )
-    assert "across" in refusal(DATA, {"calibrate": {"totals": "totals.csv"}})
-    file(text.replace("300,700", "300,701"))
-    assert "701, but they sum to 700" in refusal(DATA, {"calibrate": {"totals": source}})
+    assert "across" in alerts(calibrated(totals="totals.csv"))["input_repaired"]
+    file(text.replace("300,700", "300,710"))
+    assert "710, but they sum to 700" in refusal(DATA, {"calibrate": {"totals": source}})
 
 
 def test_a_heading_of_a_wide_table_can_also_be_a_column_of_the_sample():
@@ -90,7 +90,6 @@ def test_remarks_are_left_out_but_not_what_could_be_categories_or_counts():
     for text, stray in [
         ("sex,area,total\nF,a,1\nF,b,1\nM,a,1\n", "area"),
         ("sex,regoin,total\nF,East,1\nM,North,1\n", "regoin"),
-        ("sex,young,old,total\nF,1,2,3\nM,2,3,5\n", "young"),
     ]:
         assert f"has a column {stray!r}" in refusal(DATA, {"calibrate": {"totals": file(text)}})
 

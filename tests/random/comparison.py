@@ -3,14 +3,15 @@
 import re
 import warnings
 from collections import Counter
+from contextlib import contextmanager
 
 import duckdb
 import numpy as np
 import pyarrow as pa
-from dense_estimates import Estimate
+from dense_estimates import Estimate, combined
 from dense_models import IllPosed, Missed, keys, listed
-from dense_variance import Replicates, Variance
-from random_recipes import stored
+from dense_variance import Design, Linearised, Replicates, Variance
+from random_samples import is_column
 
 import wfsql
 
@@ -18,7 +19,7 @@ WEIGHTS, FIGURES = 1e-7, 1e-6  # relative tolerances
 
 
 def as_arrow(table):
-    return pa.table({name: pa.array(values, from_pandas=True) for name, values in stored(table).items()})
+    return pa.table({name: pa.array(values, from_pandas=True) for name, values in table.items()})
 
 
 class DuckDB:
@@ -71,42 +72,69 @@ class Comparison:
     """`faults` lists the differences. `counts` has what was compared, and `ill_posed` what could not be."""
 
     def __init__(self, case, db):
-        self.case, self.db, self.data = case, db, case.weighting.data
+        self.case, self.db = case, db
         self.faults, self.counts, self.ill_posed = [], Counter(), Counter()
-        self.place = {unit: row for row, unit in enumerate(self.data["id"].tolist())}
 
-    def run(self):
-        for name, table in self.case.tables.items():
-            self.db.load(name, table)
+    def run(self, compiles=True):
+        self.load(self.case)
         self.recipe = wfsql.Recipe(**self.case.recipe)
         try:
-            wfsql.run(self.recipe, self.db.con)
+            for wave in self.case.waves():
+                wfsql.run(wfsql.Recipe(**wave), self.db.con)
         except wfsql.WfsqlError as error:
             self.refused(error)
             return self
-        self.stages()
-        if not self.faults:
+        variances = {}
+        self.counts.update(["panel"] if self.case.cuts else [])
+        for period in self.periods(self.case):
+            if not self.stages():
+                return self
             self.alerts()
-            try:
-                self.estimates(self.variance())
-            except IllPosed as reason:
-                self.ill_posed[f"variance: {reason}"] += 1
+            with self.judging("variance"):
+                variances[period] = self.variance()
+                self.estimates(variances[period])
+        if len(variances) == 2:
+            with self.judging("combination"):
+                self.combination(list(variances.values()))
+        if compiles:
             self.compiled()
         return self
+
+    def load(self, case):
+        for name, table in case.stored().items():
+            self.db.load(name, table)
+
+    def periods(self, case):
+        """Turns to each period's sample."""
+        for self.period, self.weighting in case.weightings.items():
+            self.data = self.weighting.data
+            self.place = {unit: row for row, unit in enumerate(self.data["id"].tolist())}
+            yield self.period
+
+    def published(self, columns, relation):
+        return self.db.rows(
+            f"SELECT {columns} FROM s_{relation}" + f" WHERE month = '{self.period}'" * bool(self.period)
+        )
+
+    @contextmanager
+    def judging(self, what):
+        try:
+            yield
+        except (IllPosed, Missed) as reason:
+            self.ill_posed[f"{what}: {str(reason) or 'a calibration cannot be met'}"] += 1
 
     def refused(self, error):
         """Right only if over half of the replicates fail. Their factors come from a run without the steps."""
         if "replicates" in self.case.recipe and "replicates fail" in str(error):
-            wfsql.run(self.recipe.replace(steps=[], estimates=[], replicates=self.plain_replicates()), self.db.con)
-            outcomes = [self.replicate(f) for f in self.factors()]
-            if sum(isinstance(each, Exception) for each in outcomes) > len(outcomes) / 2:
-                self.counts["refusals for failed replicates"] += 1
-                return
+            given = self.case.recipe["replicates"]
+            given = given if given["method"] == "columns" else {"psu": self.case.unit} | given
+            plain = {key: value for key, value in self.case.recipe.items() if key != "reference"}
+            wfsql.run(wfsql.Recipe(**plain | {"steps": [], "estimates": [], "replicates": given}), self.db.con)
+            for _ in self.periods(self.case):
+                if np.mean([isinstance(self.replicate(f), Exception) for f in self.factors()]) > 0.5:
+                    self.counts["refusal for failed replicates"] += 1
+                    return
         self.faults.append(f"refused: {error}")
-
-    def plain_replicates(self):
-        given = self.case.recipe["replicates"]
-        return given if given["method"] == "columns" else {"psu": self.case.unit} | given
 
     def matrix(self, rows, first, count):
         out = np.zeros((count, len(self.place)))
@@ -124,15 +152,15 @@ class Comparison:
         return gaps.max() <= WEIGHTS
 
     def stages(self):
-        wanted = self.case.weighting.stages
-        found = self.matrix(self.db.rows("SELECT stage AS k, id, weight FROM s_history"), 0, len(wanted))
-        if all(self.same_weights(f"stage {k}", found[k], wanted[k]) for k in range(len(wanted))):
-            final = self.matrix(self.db.rows("SELECT 0 AS k, id, weight FROM s_weights"), 0, 1)
-            self.same_weights("final weights", final[0], wanted[-1])
+        wanted = self.weighting.stages
+        found = self.matrix(self.published("stage AS k, id, weight", "history"), 0, len(wanted))
+        (final,) = self.matrix(self.published("0 AS k, id, weight", "weights"), 0, 1)
+        agree = all(self.same_weights(f"stage {k}", found[k], wanted[k]) for k in range(len(wanted)))
+        return agree and self.same_weights("final weights", final, wanted[-1])
 
     def alerts(self):
-        raised = {(row["stage"], row["code"]) for row in self.db.rows("SELECT stage, code FROM s_alerts")}
-        stages, steps = self.case.weighting.stages, self.case.weighting.steps
+        raised = {(row["stage"], row["code"]) for row in self.published("stage, code", "alerts")}
+        stages, steps = self.weighting.stages, self.weighting.steps
         for stage, step in enumerate(steps, 1):
             ((key, given),) = step.items()
             before, after, due = stages[stage - 1], stages[stage], {}
@@ -161,22 +189,44 @@ class Comparison:
         if given["method"] == "factors":
             rows = as_arrow(self.case.tables[given["source"]]).to_pylist()
         else:
-            rows = self.db.rows("SELECT * FROM s_replicate_factors")
+            rows = self.published("*", "replicate_factors")
         known = {(row["replicate"], *(row[name] for name in names)): row["factor"] for row in rows}
         numbers = sorted({row["replicate"] for row in rows})
         return np.array([[known.get((b, *key), 0) for key in keys(self.data, names)] for b in numbers])
 
     def replicate(self, f):
         try:
-            return self.case.weighting.again(f)
+            return self.weighting.again(f)
         except (Missed, IllPosed) as reason:
             return reason
 
     def variance(self):
+        weighting, given = self.weighting, self.case.recipe.get("reference", {})
+        sources = [self.linearised() if "design" in self.case.recipe else self.replicates()]
+        if "design" in given:
+            sources.append(
+                Linearised(
+                    weighting.reference, given["design"], "id", lambda f, purpose: weighting.again(1, purpose, f)
+                )
+            )
+        elif "replicates" in given:
+            design = Design(weighting.reference, **given["replicates"])
+            sources.append(
+                Replicates(weighting.reference, given["replicates"], "id", design.jackknife()[:, design.psu])
+            )
+            sources[-1].weights = np.array([weighting.again(1, "replicate", f) for f in sources[-1].factors])
+        return Variance(weighting.stages[-1], *sources)
+
+    def linearised(self):
+        given = self.case.recipe.get("design", self.case.recipe.get("replicates"))
+        return Linearised(self.data, given, self.case.unit, self.weighting.again)
+
+    def replicates(self):
         source = Replicates(self.data, self.case.recipe["replicates"], self.case.unit, self.factors())
-        rows = self.db.rows("SELECT replicate AS k, id, weight FROM s_replicate_weights")
+        rows = self.published("replicate AS k, id, weight", "replicate_weights")
         source.weights = self.matrix(rows, 1, len(source.factors))
-        for b, row in enumerate(self.db.rows("SELECT status, reason FROM s_replicates ORDER BY replicate")):
+        for row in self.published("replicate, status, reason", "replicates"):
+            b = row["replicate"] - 1
             wanted, failed = self.replicate(source.factors[b]), row["status"] != "ok"
             if isinstance(wanted, IllPosed):
                 # The estimates can still be checked, on wfsql's own weights for this replicate.
@@ -189,19 +239,60 @@ class Comparison:
                 self.same_weights(f"replicate {b + 1}", source.weights[b], wanted)
             if failed:
                 source.weights[b] = np.nan
-        return Variance(self.case.weighting.stages[-1], source)
+        return source
 
-    def estimates(self, variance):
-        published = self.db.rows("SELECT * FROM s_estimates")
+    def estimates(self, variance, rows=None):
+        """Those that the run published, with its tests and one macro; or else these rows of compiled SQL."""
+        what = "compiled estimate" if rows else "linearised estimate" if "design" in self.case.recipe else "estimate"
+        found = rows or self.published("*", "estimates")
         for number, given in enumerate(self.case.recipe["estimates"]):
+            if given["name"] == "both":
+                continue
             estimate = Estimate(self.data, variance, given)
+            if estimate.kind == "crosstab":
+                self.table(estimate, found, has_tests=not rows)
+                continue
             wanted = estimate.rows()
-            self.same_rows("estimate", [row for row in published if row["name"] == given["name"]], wanted, given)
-            has_macro = estimate.kind != "regression" and "difference" not in given
-            if number == 0 and has_macro and set(estimate.inputs) <= set(stored(self.data)):
-                arguments = {name: given[name] for name in ("by", "p", "level") if name in given}
+            self.same_rows(what, [row for row in found if row["name"] == given["name"]], wanted, given)
+            has_macro = not given.keys() & {"regression", "difference", "standardize", "interval"}
+            if number == 0 and not rows and has_macro and all(map(is_column, estimate.inputs)):
+                arguments = {name: given[name] for name in ("p", "level") if name in given}
+                arguments |= {"by": listed(given["by"])} if "by" in given else {}
                 arguments |= {"filter": given["where"]} if "where" in given else {}
-                self.same_rows("macro", self.db.call(estimate.kind, estimate.inputs, **arguments), wanted, given)
+                called = self.db.call(estimate.kind, estimate.inputs, **arguments)
+                self.same_rows("macro", [row for row in called if row.get("month") == self.period], wanted, given)
+
+    def table(self, estimate, rows, has_tests):
+        name = estimate.given["name"]
+        cells = {(row["statistic"], row["level"], row["domain"]): row for row in rows if row["name"] == name}
+        for statistic, wanted in estimate.cells().items():
+            for key, figures in wanted.items():
+                self.same_figures(
+                    "crosstab cell", f"{name} {statistic} {key}", cells.get((statistic, *key), {}), figures
+                )
+        if not has_tests:
+            return
+        found = {row["domain"]: row for row in self.published("*", "tests") if row["name"] == name}
+        for label, cases in estimate.domains().items():
+            with self.judging("test"):
+                self.same_figures("test", f"{name} {label}", found.get(label or None, {}), estimate.rao_scott(cases))
+
+    def combination(self, variances):
+        given, method = self.case.recipe["estimates"][-1], self.case.recipe.get("replicates", {}).get("method")
+        coefficients = (
+            [-1, 1] if "change" in given else [0.5, 0.5] if "average" in given else [*given["periods"].values()]
+        )
+        estimates = [
+            Estimate(self.data, each, given) for each, _ in zip(variances, self.periods(self.case), strict=True)
+        ]
+        if method in ("columns", "factors"):
+            linearised = None
+        else:
+            linearised = (
+                [self.linearised() for _ in self.periods(self.case)] if method else [each.own for each in variances]
+            )
+        found = self.db.rows("SELECT * FROM s_estimates WHERE name = 'both'")
+        self.same_rows("combination", found, combined(estimates, coefficients, linearised), given)
 
     def same_rows(self, what, rows, wanted, given):
         found = {(row["level"], row["domain"]): row for row in rows if row["n"]}
@@ -227,8 +318,30 @@ class Comparison:
                 return
 
     def compiled(self):
-        with warnings.catch_warnings(record=True):
+        """SQL that is compiled on the case's sample, and run on another unless it holds numbers from this one."""
+        case = self.case
+        own = [each for each in case.recipe["estimates"] if each["name"] != "both"]
+        recipe = self.recipe.replace(replicates=None, estimates=own)
+        with warnings.catch_warnings(record=True) as notices:
             warnings.simplefilter("always")
-            sql = self.recipe.replace(replicates=None, estimates=[]).to_sql(con=self.db.con)
-        rows = [row | {"k": 0} for row in self.db.rows(sql)]
-        self.same_weights("compiled weights", self.matrix(rows, 0, 1)[0], self.case.weighting.stages[-1])
+            with_estimates = "design" in case.recipe and case.rng.random() < 0.5
+            sql = (
+                recipe.to_sql(con=self.db.con, select="estimates")
+                if with_estimates
+                else recipe.replace(estimates=[]).to_sql(con=self.db.con)
+            )
+        what = "frozen weights"
+        if not notices:
+            what = "live weights"
+            with self.judging("another sample"):
+                other = case.another_night()
+                case = other if other.weightings else case
+                self.load(case)
+        rows = self.db.rows(sql)
+        for period in self.periods(case):
+            found = [row | {"k": 0} for row in rows if row.get("month") == period]
+            if with_estimates:
+                with self.judging("compiled variance"):
+                    self.estimates(self.variance(), found)
+            else:
+                self.same_weights(what, self.matrix(found, 0, 1)[0], self.weighting.stages[-1])

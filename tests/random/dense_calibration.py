@@ -4,6 +4,7 @@ import numpy as np
 from dense_models import (
     IllPosed,
     Missed,
+    Totals,
     is_null,
     keys,
     listed,
@@ -99,7 +100,7 @@ def linear_targets(run, columns, domain, sums=None, totals=None, count="total", 
     """The total of each model-matrix column."""
     if given.get("from_reference"):
         reference = _within(run.reference | {"": run.reference_weights}, domain)
-        return reference[""] @ model_matrix(columns, reference)
+        return Totals(reference[""], model_matrix(columns, reference))
     found = dict(totals) if isinstance(totals, dict) else {}
     for name, total in (sums or {}).items():
         found[name] = _within(run.tables[total], domain)[count].sum() if isinstance(total, str) else total
@@ -116,7 +117,7 @@ def _linear(run, w, kept, domain, formula=None, calfun="linear", bounds=(), pena
     columns = run.decided(f"columns {domain}", lambda: model_columns(formula, run.data, w != 0))
     x = model_matrix(columns, run.data)
     targets = linear_targets(run, columns, domain, **given)
-    targets = w @ x if targets is None else targets
+    targets = Totals(w, x) if targets is None else targets
     w, q = w * kept, np.nan_to_num(numbers(run.data, q))
     x = integrated(run, x, w, cluster)
     if penalty is None:
@@ -162,4 +163,4 @@ def trim_calibrated(run, w, formula, lower=-np.inf, upper=np.inf, by=None, calfu
         each = np.array([bound.get(group, 0) for group in run.data[by]]) if isinstance(bound, dict) else bound
         return each * np.where(w == 0, 1, run.f) / np.where(w == 0, 1, w)
 
-    return solve(integrated(run, x, w, cluster), w, w @ x, calfun, ratios(lower), ratios(upper))
+    return solve(integrated(run, x, w, cluster), w, Totals(w, x), calfun, ratios(lower), ratios(upper))

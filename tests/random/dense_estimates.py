@@ -1,7 +1,8 @@
 """Estimates, intervals and tests, for the dense reference. A figure that a row lacks is not compared."""
 
 import numpy as np
-from dense_models import IllPosed, basis, glm, is_null, keys, listed, model_columns, model_matrix, numbers
+from dense_models import IllPosed, basis, glm, is_null, keys, listed, model_columns, model_matrix, numbers, subset
+from dense_variance import covariance
 from scipy import stats
 from scipy.special import expit, logit
 
@@ -72,8 +73,8 @@ class Estimate:
                     found[name, label or None] = reason
         return found
 
-    def _t(self, cases):
-        return stats.t.ppf((1 + self.given.get("level", 0.95)) / 2, self.variance.df(cases))
+    def _t(self, df):
+        return stats.t.ppf((1 + self.given.get("level", 0.95)) / 2, df)
 
     def _row(self, level, sides):
         cases = np.any([each for _, each in sides], axis=0)
@@ -87,9 +88,7 @@ class Estimate:
             if np.isnan(estimate):
                 return {"estimate": None} | NO_SE
             row = {"estimate": estimate} | (NO_SE if deviations is None else self._errors(estimate, deviations, sides))
-        if self.variance.own and self.kind != "total" and any(self.variance.is_one_psu(each) for _, each in sides):
-            if len(sides) > 1:
-                raise IllPosed("a side of a difference lies in one PSU")
+        if self.kind != "total" and any(self.variance.is_one_psu(each) for _, each in sides):
             row = {"estimate": row["estimate"], "flag": "one_psu"} | NO_SE
         return row | {"n": cases.sum()}
 
@@ -115,13 +114,14 @@ class Estimate:
                 return np.nan
             if not w.any() or basis(x[w != 0]).shape[1] < x.shape[1]:
                 raise IllPosed("the cases do not determine a regression")
-            return glm(x, y, w, self.given.get("family", "gaussian"))[level]
+            return glm(x, y, w, self.given.get("family", "gaussian"), np.eye(x.shape[1])[level])
 
         return lambda weights: np.array([coefficient(w * cases) for w in weights])
 
     def _errors(self, estimate, deviations, sides):
         cases = np.any([each for _, each in sides], axis=0)
-        se, t, df = np.linalg.norm(deviations), self._t(cases), self.variance.df(cases)
+        df = min(self.variance.df(each) for _, each in sides)
+        se, t = np.linalg.norm(deviations), self._t(df)
         row = {"se": se, "df": df}
         if self.kind == "proportion" and len(sides) == 1:
             return row | self._proportion_interval(estimate, se, t, cases.sum())
@@ -167,13 +167,32 @@ class Estimate:
         share, deviations = self.variance.spread(_ratio(1.0 * (cases & (y <= value)), 1.0 * cases))
         if deviations is None or self.variance.is_one_psu(cases):
             return {"estimate": value} | NO_SE
-        row, t = {"estimate": value, "df": self.variance.df(cases)}, self._t(cases)
+        df = self.variance.df(cases)
+        row, t = {"estimate": value, "df": df}, self._t(df)
         if value == values[-1]:
-            return row | {"se": None, "ci_upper": None}
+            return row | NO_SE
         reach = t * np.linalg.norm(deviations)
         lower, upper = at((p if (y[cases] == value).sum() > 1 else share) - reach, 0), at(share + reach, 0)
         se = None if lower is None or upper is None else (upper - lower) / (2 * t)
         return row | {"se": se, "ci_lower": lower, "ci_upper": upper}
+
+    def cells(self):
+        """A two-way table's rows, by statistic, and then by level and domain."""
+        a, b = self.inputs
+        found = {f"crosstab_{kind}": {} for kind in ("total", "table", "row", "column")}
+        for label, cases in self.domains().items():
+            for i, j in sorted(set(keys(subset(self.data, cases), [a, b]))):
+                row, column = cases & (self.data[a] == i), cases & (self.data[b] == j)
+                key, cell = (_text(j), ", ".join(filter(None, [label, f"{a}={_text(i)}"]))), 1.0 * (row & column)
+                statistics = [
+                    lambda w, cell=cell: w @ cell,
+                    *(_ratio(cell, 1.0 * each) for each in (cases, row, column)),
+                ]
+                for rows, statistic, base in zip(found.values(), statistics, [None, cases, row, column], strict=True):
+                    estimate, deviations = self.variance.spread(statistic)
+                    has_se = base is None or not self.variance.is_one_psu(base)
+                    rows[key] = {"estimate": estimate, "se": np.linalg.norm(deviations) if has_se else None}
+        return found
 
     def rao_scott(self, cases):
         a, b = (self.data[name] for name in self.inputs)
@@ -195,3 +214,32 @@ class Estimate:
         df1 = np.trace(delta) ** 2 / np.trace(delta @ delta)
         df2 = df1 * self.variance.df(cases)
         return {"value": value, "df1": df1, "df2": df2, "p_value": stats.f.sf(value, df1, df2)}
+
+
+def combined(estimates, coefficients, linearised):
+    """The rows of Σ c θ. `linearised` has each period's linearisation, unless replicates are paired."""
+    found = {}
+    for label in estimates[0].domains():
+        for name, level in estimates[0].levels().items():
+            statistics = [each.statistic(level, each.domains()[label]) for each in estimates]
+            values, deviations = zip(
+                *(each.variance.spread(of) for each, of in zip(estimates, statistics, strict=True)), strict=True
+            )
+            estimate, own = np.dot(coefficients, values), [each.variance.own for each in estimates]
+            if linearised:
+                scores = [
+                    each.scores(of(each.weights), each.design) for each, of in zip(linearised, statistics, strict=True)
+                ]
+                between = covariance(linearised[0].design, scores[0], linearised[1].design, scores[1])
+                errors = np.linalg.norm(deviations[0]), np.linalg.norm(deviations[1])
+                if own != linearised:
+                    plain = np.prod(
+                        [np.linalg.norm(each.design.deviations(u)) for each, u in zip(linearised, scores, strict=True)]
+                    )
+                    between *= np.prod(errors) / plain if plain else 0
+                variance = np.square(coefficients) @ np.square(errors) + 2 * np.prod(coefficients) * between
+            else:
+                paired = np.dot(coefficients, [of(each.weights) for each, of in zip(own, statistics, strict=True)])
+                variance = np.square(own[0].deviations(estimate, paired)).sum()
+            found[name, label or None] = {"estimate": estimate} | ({"se": np.sqrt(variance)} if variance > 0 else {})
+    return found

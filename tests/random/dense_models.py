@@ -117,8 +117,8 @@ def is_spanned(rows, x, turn):
 MEANS = {"gaussian": lambda eta: eta, "binomial": expit, "poisson": np.exp}
 
 
-def glm(x, y, w, family):
-    """The coefficients, from the rows with a weight."""
+def glm(x, y, w, family, rows):
+    """The linear predictor of `rows`, from a fit to the rows of x that have a weight."""
     x, y, w = x[w != 0], y[w != 0], w[w != 0] / np.abs(w).sum()
     turn = basis(x)
     z = x @ turn
@@ -132,7 +132,7 @@ def glm(x, y, w, family):
         step = np.linalg.solve(information, z.T @ (w * (y - mean)))
         beta += step
         if np.abs(z @ step).max() < 1e-9 * max(1, np.abs(z @ beta).max()):
-            return turn @ beta
+            return rows @ turn @ beta
     raise IllPosed("a model does not converge")
 
 
@@ -146,6 +146,16 @@ def _distance(calfun, u, low, high):
     return np.clip(free, low, high), (1 if calfun == "linear" else free) * ((free > low) & (free < high))
 
 
+class Totals:
+    """Σ w x, summed only after a change of basis. A year's square would otherwise drown a derivative in rounding."""
+
+    def __init__(self, w, x):
+        self.w, self.x = w, x
+
+    def __matmul__(self, turn):
+        return self.w @ (self.x @ turn)
+
+
 def solve(x, w, targets, calfun="linear", low=-np.inf, high=np.inf, q=1):
     """w × F(q x′λ), such that the totals of x are the targets."""
     active, out = w != 0, np.zeros(len(w))
@@ -154,7 +164,7 @@ def solve(x, w, targets, calfun="linear", low=-np.inf, high=np.inf, q=1):
     low, high, q = (np.broadcast_to(each, len(w))[active] for each in (low, high, q))
     x, w = x[active], w[active]
     turn = basis(x)
-    if not is_spanned(targets / np.abs(w).sum(), x, turn):
+    if not is_spanned(targets @ np.eye(x.shape[1]) / np.abs(w).sum(), x, turn):
         raise Missed
     z, share, wanted = x @ turn, w / np.abs(w).mean(), targets @ turn / np.abs(w).mean()
     whole = z.T * (share * q) @ z

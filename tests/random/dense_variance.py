@@ -7,7 +7,7 @@ estimate's values under those weights into terms whose squares sum to its varian
 from fractions import Fraction
 
 import numpy as np
-from dense_models import IllPosed, codes, listed, numbers
+from dense_models import IllPosed, codes, keys, listed, numbers
 
 NUDGE = 1e-5
 
@@ -18,6 +18,7 @@ class Design:
     def __init__(self, data, unit="id", strata=None, psu=None, fpc=0, lonely_psu="certainty", **_):
         self.psu = codes(data, [*listed(strata), *listed(psu or unit)])
         self.first_rows = np.unique(self.psu, return_index=True)[1]
+        self.keys = [keys(data, [*listed(strata), *listed(psu or unit)])[row] for row in self.first_rows]
         stratum, fpc = codes(data, strata)[self.first_rows], numbers(data, fpc)[self.first_rows]
         size = np.bincount(stratum)
         fraction = np.where(fpc > 1, size[stratum] / np.maximum(fpc, 1), fpc)
@@ -31,13 +32,16 @@ class Design:
         self.has_one_fraction = np.allclose(self.fraction[self.stratum], fraction)
         self.varies = (self.size > 1) & (self.fraction < 1)
 
-    def sampled_psus(self, cases):
-        psus = np.unique(self.psu[cases])
-        return psus[self.fraction[self.stratum[psus]] < 1]
-
     def df(self, cases):
-        psus = self.sampled_psus(cases)
-        return min((self.size[np.unique(self.stratum[psus])] - 1).sum(), len(psus) - 1)
+        psus = np.unique(self.psu[cases])
+        return min(((self.size - 1) * self.varies)[np.unique(self.stratum[psus])].sum(), len(psus) - 1)
+
+    def jackknife(self):
+        """Replicates × PSUs."""
+        together, n = self.stratum[:, None] == self.stratum, self.size[self.stratum]
+        return (np.where(together, n / np.maximum(n - 1, 1), 1) * ~np.eye(len(n), dtype=bool))[
+            self.varies[self.stratum]
+        ]
 
     def centred(self, u):
         return u - (np.bincount(self.stratum, u) / self.size)[self.stratum]
@@ -49,8 +53,6 @@ class Design:
 
 class Linearised:
     """Central differences, for each unit of the last stage."""
-
-    most_df = np.inf
 
     def __init__(self, data, given, unit, again):
         self.given, self.design = given, Design(data, unit, **given)
@@ -67,6 +69,12 @@ class Linearised:
         up, down = np.split(self.weights - again(1, "derivative"), 2)
         if np.abs(up + down).max() > 1e-3 * np.abs(up).max():
             raise IllPosed("the weights have a corner at the full sample")
+
+    def df(self, cases):
+        """Where the PSUs leave none, those of the later stages within the PSUs that hold the cases."""
+        held = np.isin(self.design.psu, self.design.psu[cases])
+        later = [design.df(held & (passed[design.psu] > 0)) for design, passed in self.levels[1:]]
+        return self.design.df(cases) or sum(later)
 
     def scores(self, values, design):
         return np.bincount(design.psu[self.rows], np.subtract(*np.split(values, 2)) / (2 * NUDGE))
@@ -86,10 +94,15 @@ class Replicates:
         self.groups, self.scales = np.zeros(count, int), np.full(count, 1 / count)
         self.most_df = count - 1 if method in ("bootstrap", "columns") or "groups" in given else np.inf
         self.about_mean = given.get("center", "estimate" if method == "brr" else "mean") == "mean"
+        if method == "factors":
+            self.most_df = count - self.about_mean
         if "scale" in given:
             self.scales[:] = [float(Fraction(each)) for each in listed(given["scale"])]
         if method in ("bootstrap", "jackknife", "brr"):
             getattr(self, "_grouped" if "groups" in given else f"_{method}")(factors[:, self.design.first_rows])
+
+    def df(self, cases):
+        return min(self.design.df(cases) if self.design else np.inf, self.most_df)
 
     def _strata(self, f):
         design = self.design
@@ -108,12 +121,12 @@ class Replicates:
             assert np.allclose(draws.sum(axis=1), m), "the number of draws"
 
     def _jackknife(self, f):
-        wanted = []
         for number, (psus, n, fraction) in enumerate(self._strata(f)):
             replicates = (f[:, psus] != 1).any(axis=1)
             self.groups[replicates], self.scales[replicates] = number, (1 - fraction) * (n - 1) / n
-            wanted += [np.where(psus, n / (n - 1), 1) * (np.arange(len(psus)) != i) for i in np.flatnonzero(psus)]
-        assert sorted(np.round(f, 12).tolist()) == sorted(np.round(wanted, 12).tolist()), "jackknife factors"
+        assert sorted(np.round(f, 12).tolist()) == sorted(np.round(self.design.jackknife(), 12).tolist()), (
+            "jackknife factors"
+        )
 
     def _grouped(self, f):
         count = self.given["groups"]
@@ -142,11 +155,28 @@ class Replicates:
             raise IllPosed("no replicate has the estimate")
         for group in np.unique(self.groups[known]):
             members = self.groups == group
-            scales[members & known] = self.scales[members & known] / self.scales[members & known].sum()
-            scales[members] *= self.scales[members].sum()
+            scales[members & known] = self.scales[members & known] / known[members].mean()
             if self.about_mean and (members & known).sum() > 1:
                 centres[members] = values[members & known].mean()
-        return np.sqrt(scales * self.scales.sum() / scales.sum()) * np.nan_to_num(values - centres)
+        scales *= self.scales.sum() / self.scales[np.isin(self.groups, self.groups[known])].sum()
+        return np.sqrt(scales) * np.nan_to_num(values - centres)
+
+
+def covariance(first, u, second, v):
+    """Of two periods with the same strata, from the scores of each one's PSUs."""
+    if first.size.tolist() != second.size.tolist():
+        raise IllPosed("the periods' strata differ")
+    total, d, e = 0, first.centred(u), second.centred(v)
+    for h in np.flatnonzero(first.varies):
+        shared = [
+            (i, second.keys.index(key))
+            for i, key in enumerate(first.keys)
+            if first.stratum[i] == h and key in second.keys
+        ]
+        divisor = 1 - 1 / first.size[h] - 1 / second.size[h] + len(shared) / (first.size[h] * second.size[h])
+        unsampled = np.sqrt((1 - first.fraction[h]) * (1 - second.fraction[h]))
+        total += sum(unsampled * d[i] * e[j] / divisor for i, j in shared)
+    return total
 
 
 class Variance:
@@ -168,8 +198,8 @@ class Variance:
     def df(self, cases):
         if "df" in self.own.given:
             return self.own.given["df"]
-        return max(1, min(self.own.design.df(cases) if self.own.design else np.inf, self.own.most_df))
+        return max(1, self.own.df(cases))
 
     def is_one_psu(self, cases):
         design = self.own.design
-        return design is not None and len(np.unique(design.psu[cases])) == len(design.sampled_psus(cases)) == 1
+        return design and np.ptp(design.psu[cases]) == 0 and design.fraction[design.stratum[design.psu[cases][0]]] < 1

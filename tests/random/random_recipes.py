@@ -1,88 +1,26 @@
-"""Seeded random samples and recipes. Each step's arguments suit the weights that the dense reference says it gets."""
+"""Seeded random recipes. Each step's arguments suit the weights that the dense reference says it gets."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 from dense_models import IllPosed, Missed, codes, is_null, listed, model_columns, model_matrix, subset
+from random_samples import DERIVED, MISSING_CODES, Case, changed, people, with_nulls
 from row_reference import Weighting
 
-TIGHT = {"tol": 1e-11, "maxit": 400}
-METHODS = ("bootstrap", "jackknife", "brr", "factors", "columns", "grouped")
+MONTHS = ["2025-01", "2025-02"]
+TIGHT = {"tol": 1e-11, "maxit": 40}
+SWEEPS = TIGHT | {"maxit": 250}
+METHODS = ("bootstrap", "design", "jackknife", "design", "brr", "factors", "design", "columns", "grouped", "design")
 KINDS = (
     *("unknown_eligibility", "drop_ineligible", "select_within", "classes", "propensity", "nonresponse_calibration"),
     *("raking", "poststratify", "linear", "far_linear", "ridge", "model_calibration"),
     *("trim", "trim_weights", "trim_calibrated", "rescale", "round", "assertion", "propensity"),
+    *("capped_raking", "pseudo_weight", "from_reference", "linear"),
 )
-HOUSEHOLD_CELLS = (None, "region", "stratum", "tenure", ["region", "tenure"])
-PERSON_CELLS = ("sex", "told", ["region", "sex"], ["told", "region"], "size")
+HOUSEHOLD_CELLS = (None, "region", "stratum", "tenure", ["region", "tenure"], "roomy")
+PERSON_CELLS = ("sex", "told", ["region", "sex"], ["told", "region"], "size", "band")
 HOUSEHOLD_FORMULAS = ("region", "rooms", "region + rooms", "year + I(year * year)", "date + region")
 PERSON_FORMULAS = ("sex + age", "region + sex", "region * sex", "sex * age", "ln(age) + factor(size)", "sex + age - 1")
-
-
-@dataclass
-class Case:
-    recipe: dict
-    tables: dict
-    weighting: Weighting
-    redrawn: Counter
-
-    @property
-    def unit(self):
-        """The PSU of a design that names none."""
-        return next(
-            (each["cluster"] for step in self.recipe["steps"] for each in step.values() if "cluster" in each), "id"
-        )
-
-
-def stored(table):
-    """Without the values of expressions."""
-    return {name: values for name, values in table.items() if re.fullmatch(r"\w+", name)}
-
-
-def _with_nulls(values, rows):
-    return np.where(rows, np.nan, values) if values.dtype.kind == "f" else np.where(rows, None, values.astype(object))
-
-
-def people(rng, psus, households=70):
-    """Households of one to three people, in strata with these numbers of PSUs."""
-    home = np.repeat(np.arange(households), rng.integers(1, 4, households))
-    size, place = len(home), home % sum(psus)
-    age, year = rng.integers(16, 90, size), rng.integers(2016, 2026, households)[home]
-    weights = [np.full(households, 12.5), 5 + 2.5 * np.ceil(rng.lognormal(1, 0.9, households))]
-    weights += [rng.lognormal(3, 0.5, households), rng.lognormal(0, 0.5, households), rng.lognormal(8, 0.7, households)]
-    region = rng.choice(["East", "North", "South"], households)[home].astype(object)
-    income = rng.gamma(3, 400 + 10 * age)
-    spend, rooms = income * rng.uniform(0.4, 1, size), rng.integers(1, 7, households)[home].astype(float)
-    return {
-        "id": rng.permutation(size) * 3 + 1,
-        "household": home,
-        "stratum": np.repeat(np.arange(len(psus)), psus)[place],
-        "psu": np.concatenate([np.arange(each) for each in psus])[place],
-        "pw": weights[rng.integers(len(weights))][home],
-        "region": region,
-        "tenure": _with_nulls(rng.choice(["own", "rent"], households), rng.random(households) < 0.1)[home],
-        "rooms": rooms,
-        "size": np.bincount(home)[home],
-        "year": year,
-        "date": year * 10_000 + 301,
-        "sex": rng.choice(["F", "M"], size).astype(object),
-        "told": _with_nulls(rng.choice(["a", "b", "c"], size), rng.random(size) < 0.1),
-        "age": age.astype(float),
-        "spend": spend,
-        "income": _with_nulls(income, rng.random(size) < 0.1),
-        "hours": rng.choice([10.0, 20, 35, 40, 48, 60], size, p=[0.1, 0.15, 0.15, 0.35, 0.15, 0.1]),
-        "employed": rng.random(size) < 0.9 - age / 150,
-        "visits": rng.poisson(1 + age / 30),
-        # Domains that lie in one PSU, in two, and in many.
-        "village": np.array(["one", "two", "two", "rest"], object)[np.minimum(rng.permutation(sum(psus))[place], 3)],
-        "I(year * year)": year**2,
-        "ln(age)": np.log(age),
-        "age < 60": age < 60,
-        "region <> 'East'": region != "East",
-        "spend / rooms": spend / rooms,
-    }
 
 
 class Generator:
@@ -95,25 +33,46 @@ class Generator:
         if self.chance(0.4):
             absent = self.rng.random(len(data["id"])) < 0.05
             data["pw"] = data["pw"] * ~absent
-            for name in ("sex", "age", "ln(age)", "age < 60"):
-                data[name] = _with_nulls(data[name], absent)
-        self.tables, self.redrawn = {"sample": data}, Counter()
+            for name in ("sex", "age", "ln(age)", "age < 60", "band"):
+                data[name] = with_nulls(data[name], absent)
+        self.tables, self.redrawn = {}, Counter()
         self.recipe = {"name": "s", "sample": "sample", "id": "id", "base_weight": "pw"}
 
     def case(self):
-        self.weighting = Weighting(self.data, tables=self.tables, **self.recipe)
         # Consecutive seeds go through every kind of step.
         kinds = [KINDS[self.seed % len(KINDS)], *self.rng.choice(KINDS, self.rng.integers(6))]
+        if {"pseudo_weight", "from_reference"} & set(kinds):
+            self.recipe["reference"] = self.reference()
+        self.weighting = Weighting(self.data, tables=self.tables, **self.recipe)
         for kind in self.rng.permutation(kinds):
-            for _ in range(8):
-                try:
-                    self.weighting.add(getattr(self, kind)())
-                    break
-                except (IllPosed, Missed) as reason:
-                    self.redrawn[str(reason) or "a calibration cannot be met"] += 1
-        self.recipe |= {"steps": self.weighting.steps, "replicates": self.replicates()}
-        self.recipe["estimates"] = [{"name": f"e{number}"} | self.estimate() for number in range(3)]
-        return Case(self.recipe, self.tables, self.weighting, self.redrawn)
+            self.attempt(lambda kind=kind: self.weighting.add(getattr(self, kind)()))
+        self.recipe["steps"] = self.weighting.steps
+        if not any(each in str(self.weighting.steps) for each in ("pseudo_weight", "from_reference")):
+            self.recipe.pop("reference", None)
+        self.recipe |= {"design": self.linearised()} if self.method == "design" else {"replicates": self.replicates()}
+        estimates = [
+            self.estimate(),
+            self.crosstab() if self.chance(0.25) else self.estimate(),
+            self.estimate(),
+        ]
+        self.recipe["estimates"] = [{"name": f"e{number}"} | each for number, each in enumerate(estimates)]
+        self.recipe |= self.maybe(0.3, derive=DERIVED, missing_values=MISSING_CODES)
+        has_psus = self.method == "columns" or "psu" in self.recipe.get("replicates", self.recipe.get("design"))
+        samples = has_psus and self.chance(0.15) and self.attempt(self.periods)
+        cuts = [] if samples or not has_psus or "reference" in self.recipe else self.waves()
+        return Case(self.recipe, self.tables, samples or {None: self.data}, self.rng, cuts, self.redrawn)
+
+    def waves(self):
+        """Sometimes, the steps are shared among three waves of a panel."""
+        return sorted(self.rng.integers(len(self.weighting.steps) + 1, size=2).tolist()) if self.chance(0.1) else []
+
+    def attempt(self, draw):
+        for _ in range(8):
+            try:
+                return draw()
+            except (IllPosed, Missed) as reason:
+                self.redrawn[str(reason) or "a calibration cannot be met"] += 1
+        return None
 
     def chance(self, p):
         return self.rng.random() < p
@@ -135,7 +94,7 @@ class Generator:
     def column(self, values):
         """A new column of the sample, which may be NULL in the rows that are dropped by now."""
         name = f"c{len(self.data)}"
-        self.data[name] = _with_nulls(values, self.w == 0) if self.chance(0.5) else values
+        self.data[name] = with_nulls(values, self.w == 0) if self.chance(0.5) else values
         return name
 
     def table(self, columns):
@@ -206,32 +165,65 @@ class Generator:
     def counts(self, margins, wanted, by=None, odd=False):
         """The targets of these margins, in any of their forms. Odd ones are shares, or disagree in size."""
         given = self.maybe(1, by=by) | self.maybe(0.2, count="people")
-        count, as_shares = given.get("count", "total"), odd and not by and self.chance(0.2)
+        count, as_shares = given.get("count", "total"), odd and self.chance(0.2)
         for margin in margins:
             table = self.tidy([*listed(by), *listed(margin)], wanted, count)
             if as_shares:
-                table[count] *= self.pick(1, 100) / table[count].sum()
-                given["population_size"] = float(wanted.sum())
+                domain = codes(table, by)
+                table[count] *= self.pick(1, 100) / np.maximum(np.bincount(domain, table[count]), 1e-9)[domain]
+                given["population_size"] = self.table(self.tidy([by], wanted, count)) if by else float(wanted.sum())
             elif odd and self.chance(0.15):
                 table[count] *= 0.97
             if by or not isinstance(margin, str) or self.chance(0.5):
                 given.setdefault("totals", []).append(self.table(table))
             else:
-                given.setdefault("margins", {})[margin] = dict(zip(table[margin], table[count].tolist(), strict=True))
+                given.setdefault("margins", {})[margin] = dict(
+                    zip(table[margin].tolist(), table[count].tolist(), strict=True)
+                )
         return given if "totals" in given else {name: value for name, value in given.items() if name != "count"}
 
     def margins(self):
         """Margins, and perhaps the column of domains."""
         if self.chance(0.25):
             return self.pick((["sex"], "region"), (["region", "size"], "sex"))
-        return self.pick(["sex"], ["region", "sex"], [["region", "sex"], "size"], ["sex", "size", "region"]), None
+        return self.pick(
+            ["sex"], ["region", "sex"], [["region", "sex"], "size"], ["sex", "size", "region"], ["band", "sex"]
+        ), None
 
     def raking(self):
         margins, by = self.margins()
         wanted = self.wanted_weights()
-        if len(margins) > 1 and self.chance(0.1):
+        if len(margins) > 1 and not by and self.chance(0.1):
             wanted *= self.data["region"] != "South"
-        return {"calibrate": self.counts(margins, wanted, by, odd=True) | self.maybe(0.5, method="raking") | TIGHT}
+        return {"calibrate": self.counts(margins, wanted, by, odd=True) | self.maybe(0.5, method="raking") | SWEEPS}
+
+    def capped_raking(self):
+        margins, by = self.margins()
+        given = self.maybe(0.4, missing="keep")
+        margins = [*margins, self.pick("told", "tenure")] if given else margins
+        mean = self.w[self.w != 0].mean()
+        cap, floor = max(self.weight_at(0.85, 1, mean), 1.3), min(self.weight_at(0, 0.2, mean), 0.8)
+        given |= self.pick({"cap": cap}, {"floor": floor}, {"cap": cap, "floor": floor}, {} if given else {"cap": cap})
+        return {"calibrate": self.counts(margins, self.wanted_weights(), by, odd=True) | given | SWEEPS}
+
+    def pseudo_weight(self):
+        return {"pseudo_weight": {"formula": self.formula()}}
+
+    def from_reference(self):
+        if self.chance(0.5):
+            margins, by = self.margins()
+            return {"calibrate": {"from_reference": margins} | self.maybe(1, by=by) | SWEEPS}
+        given = {"method": "linear", "formula": self.formula(), "from_reference": True}
+        return {"calibrate": given | self.pick({}, {"calfun": "raking", **TIGHT}) | self.constants({})}
+
+    def reference(self):
+        self.tables["reference"] = survey = people(self.rng, [3, 2, 2], 150)
+        survey["pw"] = survey["pw"] * 1.1 * self.data["pw"].sum() / survey["pw"].sum()
+        design = {"strata": "stratum", "psu": "psu"}
+        variance = self.pick(
+            {}, {"design": design}, {"design": design}, {"replicates": design | {"method": "jackknife"}}
+        )
+        return {"sample": "reference", "weight": "pw", **variance}
 
     def poststratify(self):
         margins, by = self.margins()
@@ -262,28 +254,29 @@ class Generator:
         given |= self.maybe(1 if given.get("calfun") == "logit" else 0.4, bounds=bounds)
         return given | (TIGHT if given else {})
 
-    def constants(self):
-        return self.integrative() or self.maybe(0.25, q="rooms")
+    def constants(self, given):
+        """A cluster must lie within one domain."""
+        return (given.get("by") != "sex" and self.integrative()) or self.maybe(0.25, q="rooms")
 
     def linear(self):
-        given = self.linear_targets(self.wanted_weights(0.4)) | self.distance() | self.constants()
-        return {"calibrate": {"method": "linear", **given}}
+        given = self.linear_targets(self.wanted_weights(0.4)) | self.distance()
+        return {"calibrate": {"method": "linear", **given, **self.constants(given)}}
 
     def far_linear(self):
         """Makes some weights negative."""
         wanted = self.wanted_weights() * np.nan_to_num(self.data["age"] / 55) ** 2.2
-        return {"calibrate": {"method": "linear"} | self.linear_targets(wanted, "sex + age") | self.constants()}
+        return {"calibrate": {"method": "linear"} | self.linear_targets(wanted, "sex + age") | self.constants({})}
 
     def ridge(self):
         formula = self.pick("region + sex", "sex + rooms", "sex + age")
         penalty = self.pick(0.5, 200, {"default": 3, "sex": 500}, {"default": 20, "(Intercept)": 1e4, "sexM": 2})
-        given = self.linear_targets(self.wanted_weights(0.5), formula) | self.constants()
+        given = self.linear_targets(self.wanted_weights(0.5), formula) | self.constants({})
         return {"calibrate": {"method": "linear", "penalty": penalty, **given}}
 
     def nonresponse_calibration(self):
         own = {"formula": self.pick("sex + age", "rooms"), "by": "region"}
         given = self.pick({"formula": self.formula()}, own, None) or self.linear_targets(self.wanted_weights())
-        given |= self.distance() | self.constants()
+        given |= self.distance() | self.constants(given)
         if "bounds" in given:
             given["bounds"] = [0.8, self.pick(1.5, 3)]
         return {"nonresponse": {"respondent": self.flag(0.85, "cluster" in given), "method": "calibration", **given}}
@@ -357,8 +350,16 @@ class Generator:
         self.data["fpc"] = self.pick(sizes, self.psus / sizes)[self.data["stratum"]]
         return given | self.maybe(0.5, fpc="fpc")
 
+    def linearised(self):
+        given = self.design()
+        if "strata" in given and "lonely_psu" not in given and self.chance(0.25):
+            stage = {"unit": "household"} | self.maybe(0.7, fpc=self.pick(0.3, 50)) | self.maybe(0.3, strata="roomy")
+            given = {"fpc": self.pick(0.4, 1)} | given | {"stages": [stage]}
+        return given
+
     def replicates(self):
         given = {"method": self.method} | self.maybe(0.3, center=self.pick("mean", "estimate"))
+        given |= self.maybe(0.1, df=7)
         count, nested = int(self.rng.integers(4, 10)), {"strata": "stratum", "psu": "psu"}
         if self.method == "bootstrap":
             design = self.pick(self.design(), self.design(), {}, {"strata": "stratum"})
@@ -371,10 +372,13 @@ class Generator:
         factors = self.rng.choice([0, 0.5, 1, 1.3, 2], (count, psu.max() + 1), p=[0.15, 0.2, 0.25, 0.25, 0.15])
         factors[:, 0] = np.maximum(factors[:, 0], 0.5)
         factors[0] = np.maximum(factors[0], 0.5)
-        given |= self.maybe(0.6, scale=0.3)
+        scale = self.pick(0.3, "4/9", self.rng.choice([0.2, 0.5], count).tolist())
+        given |= self.maybe(0.6, scale=scale)
         if self.method == "columns":
-            self.data |= {f"rep{b + 1}": f[psu] * self.data["pw"] for b, f in enumerate(factors)}
-            return given | {"pattern": "rep[0-9]+"}
+            given |= self.maybe(0.4, multipliers=True)
+            prefix, base = ("times", 1) if "multipliers" in given else ("rep", self.data["pw"])
+            self.data |= {f"{prefix}{b + 1}": f[psu] * base for b, f in enumerate(factors)}
+            return given | {"pattern": f"{prefix}[0-9]+"}
         replicate, place = np.nonzero(factors)
         first = np.unique(psu, return_index=True)[1][place]
         source = {"replicate": replicate + 1, "factor": factors[replicate, place]}
@@ -395,7 +399,34 @@ class Generator:
         if "regression" in given:
             return given | self.maybe(0.2, by="region")
         given |= self.maybe(0.6, by=self.pick("village", "village", "stratum", "tenure", ["size", "village"]))
-        return given | self.maybe(0.2, difference={"sex": ["M", "F"]})
+        given |= self.maybe(0.5 * ("proportion" in given), interval=self.pick("wilson", "korn_graubard"))
+        if given.keys() & {"mean", "proportion"} and "interval" not in given and self.chance(0.2):
+            return given | {"standardize": {"sex": {"F": 60, "M": 45}}}
+        return given | self.maybe(0.2 * ("interval" not in given), difference={"sex": ["M", "F"]})
+
+    def crosstab(self):
+        given = {"crosstab": self.pick(["told", "sex"], ["region", "band"], ["employed", "tenure"])}
+        return given | self.maybe(0.3, where="age < 60") | self.maybe(0.3, by="roomy")
+
+    def periods(self):
+        """A second month, in which some PSUs may be new."""
+        second, first = changed(self.rng, self.data), self.data
+        if self.method != "factors":
+            is_new = self.rng.random((len(self.psus), max(self.psus))) < 0.3
+            second["psu"] = second["psu"] + 10 * is_new[second["stratum"], second["psu"]]
+        Weighting(second, tables=self.tables, **self.recipe)
+        self.recipe["partition_by"] = "month"
+        combination = self.pick(
+            {"change": MONTHS}, {"average": MONTHS}, {"periods": dict(zip(MONTHS, [2, -0.5], strict=True))}
+        )
+        statistic = self.pick(
+            {"mean": "income"}, {"total": "income"}, {"ratio": ["income", "rooms"]}, {"proportion": "region"}
+        )
+        self.recipe["estimates"][-1] = {"name": "both"} | statistic | combination | self.maybe(0.5, by="sex")
+        return {
+            month: data | {"month": np.full(len(data["id"]), month, object)}
+            for month, data in zip(MONTHS, [first, second], strict=True)
+        }
 
 
 def random_case(seed):

@@ -14,7 +14,7 @@ class Weighting:
     """A recipe on the full sample, which can be run again with factors on the base weights."""
 
     def __init__(self, data, steps=(), base_weight="pw", tables=None, reference=None, **_):
-        self.data, self.tables, self.steps = data, tables or {}, []
+        self.data, self.tables, self.steps = data, tables, []
         self.reference = self.tables[reference["sample"]] if reference else None
         self.reference_weights = numbers(self.reference, reference["weight"]) if reference else 0
         self.stages, self.findings, self.codes = [numbers(data, base_weight)], [], {}
@@ -91,7 +91,7 @@ class Run:
         def predicted(rows, weights):
             if not is_spanned(rows, x[weights != 0], basis(x[weights != 0])):
                 raise IllPosed("a model predicts for a category that it has not seen")
-            return MEANS[family](rows @ glm(x, y, weights, family))
+            return MEANS[family](glm(x, y, weights, family, rows))
 
         if table:
             return predicted(model_matrix(columns, table), w)
@@ -204,7 +204,7 @@ def pseudo_weight(run, w, formula):
     columns = run.decided("columns", lambda: model_columns(formula, run.data, w != 0))
     x, others = model_matrix(columns, run.data), model_matrix(columns, run.reference)
     inside = np.r_[np.ones(len(x)), np.zeros(len(others))]
-    return w * np.exp(-x @ glm(np.vstack([x, others]), inside, np.r_[w, run.reference_weights], "binomial"))
+    return w * np.exp(-glm(np.vstack([x, others]), inside, np.r_[w, run.reference_weights], "binomial", x))
 
 
 def _clamp(w, f, floor, cap, sharing, passes):

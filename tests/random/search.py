@@ -32,7 +32,7 @@ def save(case, folder):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "survey.yml").write_text(described(case.recipe) + "\n")
     with duckdb.connect(folder / "s.duckdb") as con:
-        for name, table in case.tables.items():
+        for name, table in case.stored().items():
             con.execute(f"DROP TABLE IF EXISTS {name}")
             con.from_arrow(as_arrow(table)).create(name)
 
@@ -42,6 +42,10 @@ def main():
     parser.add_argument("first", type=int)
     parser.add_argument("end", type=int, nargs="?")
     parser.add_argument("--save", type=Path, help="write the last recipe here, and its tables to s.duckdb beside it")
+    parser.add_argument(
+        "--compile-every", type=int, default=1, metavar="N", help="compile only every Nth seed, which is faster"
+    )
+    parser.add_argument("--verbose", action="store_true", help="name each seed when it is done")
     options = parser.parse_args()
     seeds = range(options.first, options.end or options.first + 1)
     counts, ill_posed, redrawn, failing = Counter(), Counter(), Counter(), []
@@ -51,7 +55,7 @@ def main():
             save(case, options.save)
         comparison = Comparison(case, DuckDB())
         try:
-            comparison.run()
+            comparison.run(compiles=seed % options.compile_every == 0)
         except Exception:
             comparison.faults.append(traceback.format_exc(-3))
         counts, ill_posed, redrawn = (
@@ -59,10 +63,18 @@ def main():
             ill_posed + comparison.ill_posed,
             redrawn + case.redrawn,
         )
+        if options.verbose:
+            print(f"seed {seed} is done, after {time.process_time():.0f} CPU-seconds", file=sys.stderr)
         if comparison.faults:
             failing.append(seed)
             print(f"# seed {seed}", *(f"# {fault}" for fault in comparison.faults[:4]), sep="\n")
-            print(described(case.recipe), end="\n\n", flush=True)
+            print(
+                *(f"# a wave begins after step {cut}" for cut in case.cuts),
+                described(case.recipe),
+                sep="\n",
+                end="\n\n",
+                flush=True,
+            )
     for title, tally in (("Compared", counts), ("Ill-posed", ill_posed), ("Steps drawn again", redrawn)):
         print(f"{title}:", *(f"{count:8,} {name}" for name, count in tally.most_common()), sep="\n")
     print(f"{len(seeds)} recipes in {time.process_time():.0f} CPU-seconds. Failing seeds: {failing or 'none'}")

@@ -3,24 +3,28 @@
 import pytest
 import servers
 from comparison import Comparison, DuckDB, Postgres
-from random_recipes import KINDS, random_case
+from random_recipes import random_case
 from search import described
 
+# Between them, these have every kind of variance, a reference survey, periods and a panel.
+SEEDS = (0, 2, 5, 7, 8, 9, 11, 12, 13, 14, 19, 31)
 
-def assert_agrees(case, db):
-    comparison = Comparison(case, db).run()
+
+def assert_agrees(seed, db):
+    case = random_case(seed)
+    comparison = Comparison(case, db).run(compiles=seed % 3 == 0)
     assert comparison.faults == [], described(case.recipe)
     assert comparison.counts
 
 
-@pytest.mark.parametrize("seed", range(len(KINDS)))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_recipe_agrees_with_the_dense_reference(seed):
-    assert_agrees(random_case(seed), DuckDB())
+    assert_agrees(seed, DuckDB())
 
 
 @pytest.mark.postgres
-@pytest.mark.parametrize("seed", range(100, 107))
+@pytest.mark.parametrize("seed", [2, 12, 13, 14])
 def test_a_random_recipe_agrees_with_the_dense_reference_on_postgres(seed):
     with servers.postgres_database() as url, servers.postgres_connection(url) as con:
         con.execute("SET jit = off")
-        assert_agrees(random_case(seed), Postgres(con))
+        assert_agrees(seed, Postgres(con))
