@@ -1,6 +1,6 @@
 {{ config(materialized='table') }}
 
--- The alerts of survey. Compiled by wfsql 0.1.0 for duckdb.
+-- The alerts of survey. Compiled by wfsql 0.2.0 for duckdb.
 -- It returns the notes and warnings of each stage.
 -- LIVE: new data give new results, and what would stop a run of wfsql stops this SQL.
 -- Sources:

@@ -1,6 +1,6 @@
 {{ config(materialized='table') }}
 
--- The estimates of survey. Compiled by wfsql 0.1.0 for duckdb.
+-- The estimates of survey. Compiled by wfsql 0.2.0 for duckdb.
 -- It returns the recipe's estimates, with linearised standard errors.
 -- LIVE: new data give new results, and what would stop a run of wfsql stops this SQL.
 -- Sources:
@@ -1834,5 +1834,5 @@ UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NUL
   NULL, NULL
 FROM checks
 WHERE failures <> 0
-ORDER BY name, statistic, domain, level
+ORDER BY name, statistic, domain, level, periods
 {{ 'LIMIT 0' if flags is defined and flags.EMPTY else '' }}

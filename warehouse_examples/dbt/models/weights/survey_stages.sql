@@ -1,6 +1,6 @@
 {{ config(materialized='table') }}
 
--- The stages of survey. Compiled by wfsql 0.1.0 for duckdb.
+-- The stages of survey. Compiled by wfsql 0.2.0 for duckdb.
 -- It returns the count, sum and spread of the weights after each stage.
 -- LIVE: new data give new results, and what would stop a run of wfsql stops this SQL.
 -- Sources:

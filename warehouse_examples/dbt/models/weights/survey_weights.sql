@@ -1,6 +1,6 @@
 {{ config(materialized='table') }}
 
--- The weights of survey. Compiled by wfsql 0.1.0 for duckdb.
+-- The weights of survey. Compiled by wfsql 0.2.0 for duckdb.
 -- It returns person_id and weight for every row of the sample, with 0 where dropped.
 -- LIVE: new data give new results, and what would stop a run of wfsql stops this SQL.
 -- Sources:
