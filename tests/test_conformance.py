@@ -4,7 +4,7 @@ import json
 
 import duckdb
 import pytest
-from cases import REFUSED, REPORTED, RUNNING, expected, recipe_path
+from cases import LINEARISED, REFUSED, REPORTED, RUNNING, expected, recipe_path
 
 import wfsql
 
@@ -39,13 +39,14 @@ def check_estimates(con, want, tolerance):
         if wanted["se"] is not None:
             slack = want.get("se_tolerance", 100 * tolerance), 1e-7 * abs(wanted["estimate"])
             assert row["se"] == pytest.approx(wanted["se"], *slack)
-        assert {column: row[column] for column in also} == pytest.approx(also, rel=1e-4, abs=1e-9)
+        for column, value in also.items():
+            assert row[column] == (pytest.approx(value, rel=1e-4, abs=1e-9) if isinstance(value, float) else value)
 
 
 def check_tests(con, want, tolerance):
     found = rows(con, "tests", "name, value, df1, df2, p_value", "WHERE test = 'rao_scott'")
-    for wanted in want["tests"]:
-        named = [list(row.values()) for row in found if row["name"] == wanted[0]]
+    for name, *wanted in want["tests"]:
+        named = [list(row.values())[1:] for row in found if row["name"] == name]
         assert named == [pytest.approx(wanted, rel=1e-4, abs=0)]
 
 
@@ -88,7 +89,7 @@ def assert_refused(con, path, words):
     assert con.sql("SHOW ALL TABLES").fetchall() == []
 
 
-@pytest.mark.parametrize("name", RUNNING)
+@pytest.mark.parametrize("name", [*RUNNING, *LINEARISED])
 def test_case_gives_the_expected_values(name, con):
     wfsql.run(recipe_path(name), con)
     assert_gives(con, expected(name))
