@@ -325,13 +325,15 @@ class Comparison:
         with warnings.catch_warnings(record=True) as notices:
             warnings.simplefilter("always")
             with_estimates = "design" in case.recipe and case.rng.random() < 0.5
+            with_estimates &= "replicates" not in case.recipe.get("reference", ())
             sql = (
                 recipe.to_sql(con=self.db.con, select="estimates")
                 if with_estimates
                 else recipe.replace(estimates=[]).to_sql(con=self.db.con)
             )
         what = "frozen weights"
-        if not notices:
+        # Compiled SQL keeps the merges of the first sample, which a run on another would decide anew.
+        if not notices and "collapse" not in str(case.recipe["steps"]):
             what = "live weights"
             with self.judging("another sample"):
                 other = case.another_night()

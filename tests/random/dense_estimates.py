@@ -222,24 +222,33 @@ def combined(estimates, coefficients, linearised):
     for label in estimates[0].domains():
         for name, level in estimates[0].levels().items():
             statistics = [each.statistic(level, each.domains()[label]) for each in estimates]
-            values, deviations = zip(
-                *(each.variance.spread(of) for each, of in zip(estimates, statistics, strict=True)), strict=True
-            )
-            estimate, own = np.dot(coefficients, values), [each.variance.own for each in estimates]
+            values = [each.variance.spread(of)[0] for each, of in zip(estimates, statistics, strict=True)]
+            own, *references = zip(*(each.variance.sources for each in estimates), strict=True)
+            parts = coefficients, statistics, values
             if linearised:
-                scores = [
-                    each.scores(of(each.weights), each.design) for each, of in zip(linearised, statistics, strict=True)
-                ]
-                between = covariance(linearised[0].design, scores[0], linearised[1].design, scores[1])
-                errors = np.linalg.norm(deviations[0]), np.linalg.norm(deviations[1])
-                if own != linearised:
-                    plain = np.prod(
-                        [np.linalg.norm(each.design.deviations(u)) for each, u in zip(linearised, scores, strict=True)]
-                    )
-                    between *= np.prod(errors) / plain if plain else 0
-                variance = np.square(coefficients) @ np.square(errors) + 2 * np.prod(coefficients) * between
+                variance = _correlated(own, references, linearised, *parts)
             else:
-                paired = np.dot(coefficients, [of(each.weights) for each, of in zip(own, statistics, strict=True)])
-                variance = np.square(own[0].deviations(estimate, paired)).sum()
-            found[name, label or None] = {"estimate": estimate} | ({"se": np.sqrt(variance)} if variance > 0 else {})
+                variance = sum(_paired(each, *parts) for each in (own, *references))
+            row = {"estimate": np.dot(coefficients, values)}
+            found[name, label or None] = row | ({"se": np.sqrt(variance)} if variance > 0 else {})
     return found
+
+
+def _paired(sources, coefficients, statistics, values):
+    together = np.dot(coefficients, [of(each.weights) for each, of in zip(sources, statistics, strict=True)])
+    return np.square(sources[0].deviations(np.dot(coefficients, values), together)).sum()
+
+
+def _correlated(own, references, linearised, coefficients, statistics, values):
+    def covariances(sources):
+        each_period = zip(sources, statistics, values, strict=True)
+        deviations = [each.deviations(value, of(each.weights)) for each, of, value in each_period]
+        return np.array([[a @ b if len(a) == len(b) else np.nan for a in deviations] for b in deviations])
+
+    # One reference survey serves both periods.
+    shared = sum(map(covariances, references), np.zeros((2, 2)))
+    first, second = (each.design for each in linearised)
+    u, v = (each.scores(of(each.weights), each.design) for each, of in zip(linearised, statistics, strict=True))
+    plain, variances = (np.diag(covariances(each) + shared) for each in (linearised, own))
+    between = (covariance(first, u, second, v) + shared[0, 1]) * np.sqrt(variances.prod() / (plain.prod() or np.inf))
+    return np.square(coefficients) @ variances + 2 * np.prod(coefficients) * between

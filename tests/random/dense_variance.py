@@ -202,4 +202,6 @@ class Variance:
 
     def is_one_psu(self, cases):
         design = self.own.design
-        return design and np.ptp(design.psu[cases]) == 0 and design.fraction[design.stratum[design.psu[cases][0]]] < 1
+        if design is None:
+            return cases.sum() == 1
+        return np.ptp(design.psu[cases]) == 0 and design.fraction[design.stratum[design.psu[cases][0]]] < 1

@@ -58,7 +58,10 @@ class Generator:
         self.recipe["estimates"] = [{"name": f"e{number}"} | each for number, each in enumerate(estimates)]
         self.recipe |= self.maybe(0.3, derive=DERIVED, missing_values=MISSING_CODES)
         has_psus = self.method == "columns" or "psu" in self.recipe.get("replicates", self.recipe.get("design"))
-        samples = has_psus and self.chance(0.15) and self.attempt(self.periods)
+        reference = self.recipe.get("reference", ())
+        # wfsql refuses to combine periods under these.
+        is_refused = "replicates" in reference or ("design" in reference and self.method in ("factors", "columns"))
+        samples = has_psus and self.chance(0.15) and not is_refused and self.attempt(self.periods)
         cuts = [] if samples or not has_psus or "reference" in self.recipe else self.waves()
         return Case(self.recipe, self.tables, samples or {None: self.data}, self.rng, cuts, self.redrawn)
 
