@@ -19,34 +19,36 @@ def script():
 
 @pytest.fixture(scope="module")
 def study(script):
-    return script["Study"]()
+    return script["Study"](areas=(200, 150, 180, 60))
 
 
-@pytest.mark.parametrize("case", ["classes, raking", "logit, GREG", "integrative, Potter", "raking, absolute cap"])
-def test_a_stacked_sample_has_the_results_of_a_plain_run(study, case):
-    from coverage_samples import DESIGN, ESTIMATES, METHODS, as_arrow
-
-    seeds = [1, 2, 3]
-    seed = seeds[list(study.cases).index(case) % 3]
-    stacked = study.stacked(case, seeds)[seeds.index(seed)]
-    rows = as_arrow(study.cases[case].survey.draw(study.population, seed))
-    recipe = study.cases[case].recipe.replace(estimates=[{kind: variable} for kind, variable in ESTIMATES])
-    with recipe.prep(rows, threads=1) as fit:
-        frozen = recipe.replace(steps=[], base_weight="final").prep(
-            rows.append_column("final", fit.weights()["weight"])
-        )
-        plain = [fit.estimates()["estimate"]]
-        for each in (fit, frozen):
-            plain.append(each.bootstrap(**DESIGN, **METHODS["bootstrap"], seed=seed).estimates()["se"])
-            plain.append(each.jackknife(**DESIGN).estimates()["se"])
-    np.testing.assert_allclose(stacked, np.transpose(plain), rtol=1e-9, equal_nan=False)
+@pytest.mark.parametrize(
+    ("case", "method"),
+    [
+        ("classes, raking", "jackknife"),
+        ("logit, GREG", "linearised"),
+        ("raking, absolute cap", "bootstrap"),
+        ("opt-in, reference", "linearised"),
+        ("rotating sample", "linearised"),
+        ("second wave", "linearised"),
+    ],
+)
+def test_a_stacked_sample_has_the_results_of_a_run_of_its_own(study, case, method):
+    alone, stacked = (study.results(case, method, seeds) for seeds in ([1], [1, 2]))
+    assert len(stacked) > len(alone) > 0
+    stacked = {(row["name"], row["domain"]): row for row in stacked}
+    for row in alone:
+        assert row["se"] > 0
+        twin = stacked[row["name"], row["domain"]]
+        for figure in ("estimate", "se", "ci_lower", "ci_upper", "truth"):
+            assert twin[figure] == pytest.approx(row[figure], rel=1e-5)
 
 
 def test_the_simulation_errors_are_the_spread_of_repeated_studies(script):
     samples = np.random.default_rng(0).gamma(9, size=(400, 300, 20))
     studies = list(zip(samples.mean(axis=2), samples.std(axis=2, ddof=1) / np.sqrt(20), strict=True))
     ratios = np.array([script["ratio_to_sd"](*each) for each in studies])
-    shares = np.array([script["coverage"](*each, truth=9, df=19) for each in studies])
+    shares = np.array([script["coverage"](mean - 2.093 * se, mean + 2.093 * se, 9) for mean, se in studies])
     for (values, errors), expected in ((ratios.T, 0.98), (shares.T, 0.945)):
         assert values.mean() == pytest.approx(expected, abs=0.01)
         assert errors.mean() == pytest.approx(values.std(), rel=0.1)

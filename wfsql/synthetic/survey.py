@@ -25,6 +25,7 @@ class Survey:
     least_age: int = 0
     people: int | None = None  # drawn in each household, and each may refuse; None: one interview covers everybody
     renters_response: float = 1.0  # relative to that of owners
+    questions: tuple[str, ...] = ()  # further columns of the population that the interview records
 
     def draw(self, population: Population, seed: int) -> Columns:
         """A row for each selected person, and one for each dwelling without an interview. Unknown values are masked."""
@@ -53,7 +54,8 @@ class Survey:
         rows["p_within"] = _where_known((taken / np.maximum(roster, 1))[of_row], on_roster)
         rows["responded"] = responded
         rows |= {name: _where_known(members[name][person], on_roster) for name in _ON_ROSTER}
-        return rows | {name: _where_known(members[name][person], responded) for name in _IN_INTERVIEW}
+        asked = (*_IN_INTERVIEW, *self.questions)
+        return rows | {name: _where_known(members[name][person], responded) for name in asked}
 
     def _visit(self, population: Population, chance: Chance) -> Columns:
         """The sampled dwellings, with what the frame says of them and how each visit ended."""
