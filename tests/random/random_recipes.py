@@ -209,10 +209,16 @@ class Generator:
         given |= self.pick({"cap": cap}, {"floor": floor}, {"cap": cap, "floor": floor}, {} if given else {"cap": cap})
         return {"calibrate": self.counts(margins, self.wanted_weights(), by, odd=True) | given | SWEEPS}
 
+    def require_every_region(self):
+        if set(self.data["region"][self.w != 0]) != set(self.tables["reference"]["region"]):
+            raise IllPosed("the reference has a category that the sample has lost")
+
     def pseudo_weight(self):
+        self.require_every_region()
         return {"pseudo_weight": {"formula": self.formula()}}
 
     def from_reference(self):
+        self.require_every_region()
         if self.chance(0.5):
             margins, by = self.margins()
             return {"calibrate": {"from_reference": margins} | self.maybe(1, by=by) | SWEEPS}
