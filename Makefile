@@ -15,6 +15,7 @@ demo: $(VENV)/has-wfsql
 
 # The tests that need no server. .ci/run runs the others too.
 test: $(VENV)/has-test
+	@$(BIN)/python -m compileall -q wfsql  # else, under PYTHONDONTWRITEBYTECODE, every subprocess compiles it again
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet
 
 # Every case on Spark, which needs Java and takes long. CI runs a part of them.

@@ -80,6 +80,7 @@ def test_a_callers_connection_is_left_as_it_was(postgres, small_recipe, tmp_path
     with psycopg.connect(postgres, autocommit=True, row_factory=psycopg.rows.dict_row) as con:
         con.execute("SET extra_float_digits = -12; SET standard_conforming_strings = off; SET jit = on")
         con.autocommit = state == "autocommit"
+        con.execute("DO 'BEGIN END'")  # loads PL/pgSQL, whose settings are listed only from then on
         settings = con.execute("SHOW ALL").fetchall()
         if state != "in a transaction":
             con.commit()

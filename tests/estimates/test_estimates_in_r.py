@@ -12,7 +12,7 @@ design <- svrepdesign(
   type = "other", scale = 1 / 30, rscales = 1, combined.weights = TRUE, mse = FALSE
 )
 effects <- sapply(c(svymean, svytotal), function(f) deff(f(~income, design, deff = "replace")))
-cat(sprintf("%.15g", c(effects, confint(svyciprop(~rich, design, method = "xlogit", df = 35)))))
+cat(sprintf("%.15g", c(effects, confint(svyciprop(~rich, design, method = "xlogit", df = 29)))))
 """
 
 

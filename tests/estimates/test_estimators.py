@@ -2,6 +2,7 @@ import dense
 import numpy as np
 import pyarrow as pa
 import pytest
+import surveys
 from dense import bootstrap, mean, quantile
 from pytest import approx
 from scipy import special
@@ -246,3 +247,13 @@ def test_estimates_that_would_publish_the_same_row_are_refused():
 def test_wrong_estimates_are_refused(fit, arguments, message):
     with pytest.raises(wfsql.WfsqlError, match=message):
         fit.estimate(**arguments)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_crosstab_and_a_proportion_of_its_columns_are_each_as_alone(order):
+    estimates = [{"name": "a", "proportion": "region", "by": "sex"}, {"name": "b", "crosstab": ["region", "sex"]}]
+    fit = surveys.prep(surveys.survey(households=30), design={"psu": "household"}, estimates=estimates[::order])
+    alone = [row for each in estimates[::order] for row in fit.estimate(each).to_pylist()]
+    assert [(row["statistic"], row["level"], row["domain"], row["se"]) for row in fit.estimates().to_pylist()] == [
+        (row["statistic"], row["level"], row["domain"], pytest.approx(row["se"])) for row in alone
+    ]

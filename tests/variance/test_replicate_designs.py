@@ -1,10 +1,12 @@
 """Each design's factors and variance, against the textbook's formulas."""
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 import pytest
 from surveys import alerts, as_matrix, prep, refusal
 
+from wfsql.sql import DUCKDB, Query, render
 from wfsql.variance.replicates import batch
 from wfsql.variance.replicates.hadamard import Hadamard
 from wfsql.variance.replicates.rule import VarianceRule
@@ -76,7 +78,7 @@ def test_the_jackknife_gives_the_textbook_variance_of_a_total(fpc):
     fit = replicated(data, "jackknife", fpc=fpc)
     fractions = {0: 0.5, 1: 0.1, 2: 1} if fpc else {}
     assert total(fit)["se"] ** 2 == pytest.approx(textbook_variance(data, fractions=fractions), rel=1e-12)
-    assert (len(fit.replicates()), total(fit)["df"]) == (7 if fpc else 10, 7)
+    assert (len(fit.replicates()), total(fit)["df"]) == ((7, 5) if fpc else (10, 7))
     assert ("lonely_psu" in alerts(fit)) == (fpc is None)
 
 
@@ -214,7 +216,7 @@ def given(**changes):
         (sample(1), {"method": "jackknife", "lonely_psu": "collapse", **DESIGN}, "fewer than two replicates"),
         (sample(2, 3), {"method": "jackknife", "groups": 6, **DESIGN}, "only 5 PSUs"),
         (sample(2, 3), {"method": "jackknife", "fpc": "pw", **DESIGN}, "one value for each stratum"),
-        (sample(2, 3), {"method": "jackknife", "fpc": 2, **DESIGN}, "[stratum=1], which has 3"),
+        (sample(2, 3), {"method": "jackknife", "fpc": 2, **DESIGN}, "[stratum=1: 3 PSUs, fpc 2]"),
         (sample(2, 3), {"method": "bootstrap", "fpc": "-0.1", **DESIGN}, "a fraction from 0 to 1"),
         (sample(2), given(factor=[2.0, -1.0]), "missing or negative"),
         (sample(2), given(psu=[0, 5]), "that the sample lacks (2/0/5)"),
@@ -241,8 +243,13 @@ def test_a_failed_replicate_is_left_out_and_its_stratum_stands_in_for_it():
 
 
 def test_the_other_strata_stand_in_for_one_whose_replicates_all_fail():
-    rule = VarianceRule.of(np.full(6, 0.5), "mean", 3, np.array([0, 0, 1, 1, 2, 2]))
-    rule = rule.without(np.array([True, True, True, False, False, False]))
-    variance = rule.variances(np.array([10.0]), np.array([[0.0], [0], [0], [12], [9], [13]]))
+    replicates = "(SELECT i AS replicate, i // 2 AS variance_group, 0.5 AS design_scale FROM range(6) AS t (i))"
+    pairs = "(SELECT 0 AS item, unit, d AS a, d AS b FROM (VALUES (3, 2.0), (4, -1.0), (5, 3.0)) AS t (unit, d))"
+    query = Query(
+        "variance/replicates/rule:covariances", pairs=pairs, keys=["item"], replicates=replicates, center="mean"
+    )
+    variance = duckdb.sql(render(query, DUCKDB)).fetchone()[2:]
+    rule = VarianceRule.of(np.full(6, 0.5), "mean", 3, np.arange(6) // 2).without(np.arange(6) < 3)
+    assert rule.corrected_scales == pytest.approx([0, 0, 0, 1.5, 0.75, 0.75])
     # The replicate left alone is centred on the estimate, and counts twice.
     assert variance[0] == pytest.approx(3 / 2 * (2 * 0.5 * 2**2 + 0.5 * (2**2 + 2**2)))

@@ -91,7 +91,7 @@ def test_load_and_prep_take_one_period(published):
 
 def test_a_single_run_needs_a_period_that_exists(published):
     with pytest.raises(wfsql.WfsqlError, match=r"name one with partition\. month has: 2024-01-01, 2024-02-01"):
-        wfsql.load("survey", published)
+        wfsql.load("survey", published).weights()
     with pytest.raises(wfsql.WfsqlError, match="name one with partition"):
         waves().prep(con=published)
     with pytest.raises(wfsql.DataError, match="no period '2024-03-01'"):

@@ -73,7 +73,7 @@ class Study:
         """Studies that agree in this have the same cases and items."""
         values, declared = (self.by, self.numbers.values(), self.categories), self.declared
         labels = tuple(tuple(value.label for value in each) for each in values)
-        return labels, declared.where, declared.regression, declared.family
+        return labels, self.within, declared.where, declared.regression, declared.family
 
 
 class Cases:
