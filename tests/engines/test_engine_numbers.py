@@ -172,7 +172,7 @@ RECIPES = {
     ),
     "columns": with_replicate_columns,
 } | {name: lambda name=name: case(name) for name in CASES}
-ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade", "finishing", "estimates"]
+ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade", "finishing"]
 
 
 def ordered(table, keys):

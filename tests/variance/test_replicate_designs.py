@@ -248,7 +248,7 @@ def test_the_other_strata_stand_in_for_one_whose_replicates_all_fail():
     query = Query(
         "variance/replicates/rule:covariances", pairs=pairs, keys=["item"], replicates=replicates, center="mean"
     )
-    variance = duckdb.sql(render(query, DUCKDB)).fetchone()[2:]
+    variance = duckdb.sql(render(query, DUCKDB)).fetchall()[0][2:]
     rule = VarianceRule.of(np.full(6, 0.5), "mean", 3, np.arange(6) // 2).without(np.arange(6) < 3)
     assert rule.corrected_scales == pytest.approx([0, 0, 0, 1.5, 0.75, 0.75])
     # The replicate left alone is centred on the estimate, and counts twice.
