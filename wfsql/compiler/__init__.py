@@ -61,7 +61,7 @@ class Compiler:
     @deep_stack()
     def compile(self, select: str = "weights", referrer: Referrer | None = None, switch: str | None = None) -> Compiled:
         """The estimates read more of the sample, which any later statement would then read too."""
-        run, listed = self.run, self.periods and listed_periods(self.periods)
+        run, listed = self.run, listed_periods(self.periods) if self.periods else None
         results: Callable[[bool], Result]
         if select == "estimates":
             found = estimates(run, self.recipe, self.dialect, self.periods, listed)

@@ -19,8 +19,9 @@ from wfsql.errors import WfsqlError
 from wfsql.running.run import Run
 from wfsql.sql import Chain, Guard, Name, Query, Raw, Relation, Sql, Text
 
-# An engine that copies a CTE into each of its readers takes minutes to plan more SELECTs than this.
-_MOST_UNFOLDED = 6_000
+# An engine that copies a CTE into each of its readers cannot plan more SELECTs than this in minutes.
+# Spark's analyser ran out of 2 GB on 2,850.
+_MOST_UNFOLDED = {"spark": 2_000, "bigquery": 6_000, "snowflake": 6_000}
 # Past this size the sum of squares overflows, which stops a run too.
 _TOO_LARGE = 1e154
 
@@ -48,7 +49,7 @@ class Statement:
             if not self.dialect.iterates:
                 self._unroll()
             self._build(select)
-            if not self.dialect.materialized and self.program.unfolded_size() > _MOST_UNFOLDED:
+            if (most := _MOST_UNFOLDED.get(self.dialect.printed_as)) and self.program.unfolded_size() > most:
                 self.forced = "copies each CTE into all its readers, and could not plan this recipe live"
         if freeze or self.forced:
             self._in_one_pass, self._about = {}, {}
