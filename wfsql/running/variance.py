@@ -19,7 +19,7 @@ from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.variance.linearised import linearise
 from wfsql.variance.reference import held, replicated_reference
-from wfsql.variance.replicates.design import Design, Replication
+from wfsql.variance.replicates.design import ByPsu, Design, Replication
 from wfsql.variance.sample_design import Sampled, SampleDesign
 from wfsql.variance.strata import Setting, require_nested
 
@@ -82,7 +82,8 @@ class Variance:
         self._reference = _Survey(setting, None, None)
         self._is_wanted = bool(recipe.design or recipe.replicates)
         if earlier and earlier.replicated:
-            require_nested(setting, earlier.replicated.rows)
+            if isinstance(earlier.recipe.replication, ByPsu):  # replicate columns have no PSUs
+                require_nested(setting, earlier.replicated.rows)
         elif earlier and earlier.derivatives:
             require_nested(setting, earlier.derivatives.psu_of_row(setting.sample.workspace))
         if reference and (declared := recipe.reference) and self._is_wanted:
