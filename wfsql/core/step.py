@@ -44,6 +44,8 @@ class Adjustment:
     # The rows' columns that hold a published `cell_id` and `target_id`s.
     cell_column: str | None = None
     target_columns: tuple[str, ...] = ()
+    # If its factor is a product of factors on fewer keys: those, which replicates find far cheaper.
+    pieces: tuple[Adjustment, ...] = ()
 
     @classmethod
     def multiplying(cls, column: str | None) -> Adjustment:

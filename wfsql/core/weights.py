@@ -39,6 +39,11 @@ class Blocks:
 
     sums: Relation
     width: int
+    count: int  # of blocks
+
+    @property
+    def lanes(self) -> list[str]:
+        return [f"_{k}" for k in range(self.width)]
 
 
 class Weights(Protocol):
@@ -68,6 +73,7 @@ class FullSample:
         self.workspace = workspace
         self.replicates = range(1)
         self.asked_sums: list[Sums] = []
+        self.asked_blocks: list[Sums] = []
         self.asked_units: list[tuple[str, ...]] = []
         self.values_held = 0
         self._rows = rows
@@ -83,7 +89,7 @@ class FullSample:
         return self.workspace.view("sums", query, "Sums of the incoming weights.")
 
     def blocks(self, request: Sums) -> None:
-        return None
+        self.asked_blocks.append(request)
 
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         self.asked_units.append(keys)

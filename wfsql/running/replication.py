@@ -42,7 +42,7 @@ def replicate(
         widths += [workspace.count(reference.rows)] if reference else []
         for stage, step in enumerate(run.steps, first):
             asked = step.incoming
-            widths += [grains.width(stage, asked.asked_sums, asked.asked_units), asked.values_held]
+            widths += [grains.width(stage, asked.asked_sums, asked.asked_units, asked.asked_blocks), asked.values_held]
     tables: dict[int, dict[str, Relation]] = {stage: {} for stage in range(first, run.last_stage)}
     incidents: dict[int, list[Incident]] = {stage: [] for stage in tables}
     lock = threading.Lock()

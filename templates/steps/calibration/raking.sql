@@ -1,9 +1,9 @@
 {# Raking keeps one factor for each category. A row's weight is multiplied by the factors of its categories. #}
-{% from "core/blocks.sql" import block_of, listed, side_by_side %}
+{% from "core/blocks.sql" import at_most, block_of, pick, side_by_side %}
 
-{% macro factor_of(alias, factors, row, column, size, join="JOIN") %}
+{% macro factor_of(alias, factors, row, column, size, join="JOIN", rep="rep") %}
 {{ join }} {{ factors }} AS {{ alias }}
-  ON {{ m.slot(alias ~ ".rep", size, alias ~ ".target") }} = {{ m.slot(row ~ ".rep", size, row ~ "." ~ column) }}
+  ON {{ m.slot(alias ~ "." ~ rep, size, alias ~ ".target") }} = {{ m.slot(row ~ "." ~ rep, size, row ~ "." ~ column) }}
 {% endmacro %}
 
 {# Replicates start from the full sample's factors, `first`. #}
@@ -17,42 +17,34 @@ FROM (SELECT DISTINCT rep FROM {{ cells }}) AS r
 {% if first %}LEFT JOIN {{ first }} AS e ON e.target = t.target{% endif %}
 {% endmacro %}
 
-{# Where margins come in groups: the latest factor of each cell of one group. #}
-{% macro group_factors(previous, group, has_had_turn) %}
-SELECT a0.rep, d.cell, {% for margin in group.margins %}a{{ loop.index0 }}.factor{{ " * " if not loop.last }}{% endfor %} AS factor
-FROM {{ group.dictionary }} AS d
-{% for margin in group.margins %}
-{% set a = "a" ~ loop.index0 %}
-JOIN {{ "turn_" ~ margin if has_had_turn else previous }} AS {{ a }} ON {{ a }}.target = d.v{{ loop.index0 }}{{ " AND " ~ a ~ ".rep = a0.rep" if not loop.first }}
-{% endfor %}
-{% endmacro %}
-
-{# The weights of one group's cells, with the factors of all the others. With `blocks`, replicates lie side by side. #}
-{% macro group_cells(previous, cells, blocks, groups, group) %}
+{# Where margins come in groups: the weights of one group's cells, with the latest factors of all the others. #}
+{% macro group_cells(previous, cells, groups, group, blocks) %}
+{% set rep, lanes = ("block", blocks.lanes) if blocks else ("rep", [""]) %}
 {% set others = groups | reject("sameas", group) | list %}
-{% set rep, suffixes = ("block", range(blocks.width)) if blocks else ("rep", [""]) %}
-{% set summed %}
-(
-  SELECT c.{{ rep }}, c.{{ group.column }} AS cell
-  {%- for k in suffixes %}, SUM(c.w{{ "_" if blocks }}{{ k }}{% for other in others %} * g{{ loop.index0 }}.factor{{ k }}{% endfor %}) AS w{{ "_" if blocks }}{{ k }}{% endfor %}
+SELECT s.*{% for margin in group.margins %}, d.v{{ loop.index0 }} AS {{ margin }}{% endfor %}
 
-  FROM {{ blocks.sums if blocks else cells }} AS c
+FROM (
+  SELECT c.{{ rep }}, c.{{ group.column }} AS cell
+  {%- for k in lanes %}, SUM(c.w{{ k }}{% for other in others %} * g{{ loop.index0 }}.factor{{ k }}{% endfor %}) AS w{{ k }}{% endfor %}
+
+  FROM {{ cells }} AS c
   {% for other in others %}
+  {% set has_had_turn = loop.index0 < groups.index(group) %}
   JOIN (
-    SELECT {{ m.slot(block_of("rep", blocks.width) if blocks else "rep", other.size, "cell") }} AS slot
-    {{- side_by_side("factor", "factor", blocks.width) if blocks else ", factor" }}
-    FROM ({{ group_factors(previous, other, loop.index0 < groups.index(group)) }}) AS factors
-    {# Without blocks this changes nothing, but keeps a planner from merging these small joins into those of the cells. #}
-    GROUP BY 1{{ ", 2" if not blocks }}
+    SELECT {{ m.slot("a0." ~ rep, other.size, "d.cell") }} AS slot
+    {%- for k in lanes %}, {{ "MIN" if not blocks }}({% for margin in other.margins %}a{{ loop.index0 }}.factor{{ k }}{{ " * " if not loop.last }}{% endfor %}) AS factor{{ k }}{% endfor %}
+
+    FROM {{ other.dictionary }} AS d
+    {% for margin in other.margins %}
+    {% set a = "a" ~ loop.index0 %}
+    JOIN {{ "turn_" ~ margin if has_had_turn else previous }} AS {{ a }} ON {{ a }}.target = d.v{{ loop.index0 }}{{ " AND " ~ a ~ "." ~ rep ~ " = a0." ~ rep if not loop.first }}
+    {% endfor %}
+    {# Neither changes the rows, but keeps a planner from merging these small joins into those of the cells. #}
+    {{ at_most(other.size * blocks.count) if blocks else "GROUP BY 1" }}
   ) AS g{{ loop.index0 }} ON g{{ loop.index0 }}.slot = {{ m.slot("c." ~ rep, other.size, "c." ~ other.column) }}
   {% endfor %}
   GROUP BY c.{{ rep }}, c.{{ group.column }}
 ) AS s
-{% endset %}
-SELECT s.rep, s.w{% for margin in group.margins %}, d.v{{ loop.index0 }} AS {{ margin }}{% endfor %}
-
-FROM {% if blocks %}({{ listed(summed, ["cell"], blocks.width) }}) AS s{% else %}{{ summed }}{% endif %}
-
 JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
 {% endmacro %}
 
@@ -61,33 +53,41 @@ JOIN {{ group.dictionary }} AS d ON d.cell = s.cell
   So every target is met once the changes of all margins but the first add up to less than `tol`.
 #}
 {% macro sweep(previous, cells, blocks, groups, targets, by_rep, margins, size, tol, maxit) %}
+{% set rep, lanes, cells, factors = ("block", blocks.lanes, blocks.sums, "factors") if blocks else ("rep", [""], cells, previous) %}
 WITH
+{% if blocks %}
+factors AS {{ dialect.materialized }}({{ side_by_side(previous, ["target"], "factor", "factor", blocks.width) }}),
+{% if by_rep %}goals AS {{ dialect.materialized }}({{ side_by_side(targets, ["target"], "total", "total", blocks.width) }}),{% endif %}
+{% endif %}
 {% for group in groups %}
 {% if group.column %}
-{{ group.column }} AS {{ dialect.materialized }}({{ group_cells(previous, cells, blocks, groups, group) }}),
+{{ group.column }} AS {{ dialect.materialized }}({{ group_cells(factors, cells, groups, group, blocks) }}),
 {% endif %}
 {% for margin in group.margins %}
 {% set turn = loop.index0 %}
 turn_{{ margin }} AS {{ dialect.materialized }}(
-  SELECT s.rep, s.target, COALESCE(t.total / NULLIF(s.w, 0), 0) AS factor
+  SELECT s.{{ rep }}, s.target{% for k in lanes %}, COALESCE(t.total{{ k if by_rep }} / NULLIF(s.w{{ k }}, 0), 0) AS factor{{ k }}{% endfor %}
+
   FROM (
-    SELECT c.rep, c.{{ margin }} AS target, SUM(c.w{% for other in group.margins %}{% if other != margin %} * a{{ loop.index0 }}.factor{% endif %}{% endfor %}) AS w
+    SELECT c.{{ rep }}, c.{{ margin }} AS target
+    {%- for k in lanes %}, SUM(c.w{{ k }}{% for other in group.margins %}{% if other != margin %} * a{{ loop.index0 }}.factor{{ k }}{% endif %}{% endfor %}) AS w{{ k }}{% endfor %}
+
     FROM {{ group.column or cells }} AS c
     {% for other in group.margins %}{% if other != margin %}
-    {{ factor_of("a" ~ loop.index0, "turn_" ~ other if loop.index0 < turn else previous, "c", other, size) }}
+    {{ factor_of("a" ~ loop.index0, "turn_" ~ other if loop.index0 < turn else factors, "c", other, size, rep=rep) }}
     {% endif %}{% endfor %}
-    GROUP BY c.rep, c.{{ margin }}
+    GROUP BY c.{{ rep }}, c.{{ margin }}
   ) AS s
-  JOIN {{ targets }} AS t ON t.target = s.target{{ " AND t.rep = s.rep" if by_rep }}
+  JOIN {{ "goals" if blocks and by_rep else targets }} AS t ON t.target = s.target{{ " AND t." ~ rep ~ " = s." ~ rep if by_rep }}
 ),
 {% endfor %}
 {% endfor %}
 updated AS (
-  SELECT p.rep, p.target, p.domain, p.sweeps + 1 AS sweeps, t.margin, t.total, p.factor AS old_factor, COALESCE(n.factor, 0) AS factor
+  SELECT p.rep, p.target, p.domain, p.sweeps + 1 AS sweeps, t.margin, t.total, p.factor AS old_factor, COALESCE({{ pick("MOD(p.rep - 1, " ~ blocks.width ~ ")", "n.factor_", blocks.width) if blocks else "n.factor" }}, 0) AS factor
   FROM {{ previous }} AS p
   JOIN {{ targets }} AS t ON t.target = p.target{{ " AND t.rep = p.rep" if by_rep }}
   LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ margin }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS n
-    ON n.rep = p.rep AND n.target = p.target
+    ON n.{{ rep }} = {{ block_of("p.rep", blocks.width) if blocks else "p.rep" }} AND n.target = p.target
 ),
 judged AS (
   SELECT u.*,

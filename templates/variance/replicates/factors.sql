@@ -1,6 +1,5 @@
 {# The factor table has a row for each PSU and each block of replicates, with a column for each replicate of the block. #}
-
-{% macro pick(prefix, width) %}CASE i{% for k in range(width) %} WHEN {{ k }} THEN {{ prefix }}{{ k }}{% endfor %} END{% endmacro %}
+{% from "core/blocks.sql" import pick %}
 
 {% macro within(column, numbers) %}{{ column }} BETWEEN {{ numbers.start }} AND {{ numbers.stop - 1 }}{% endmacro %}
 
@@ -17,26 +16,28 @@ FROM {{ draws }}
 
 {% macro listed(blocks, wanted, replicates, width) %}
 SELECT * FROM (
-  SELECT block * {{ width }} + i + 1 AS rep, psu, {{ pick("f", width) }} AS f
+  SELECT block * {{ width }} + i + 1 AS rep, psu, {{ pick("i", "f", width) }} AS f
   FROM {{ blocks }} CROSS JOIN {{ m.series(width) }}
   WHERE {{ within("block", wanted) }}
 ) AS listed
 {{ only(replicates, wanted, width) }}
 {% endmacro %}
 
+{% macro summed(pairs, names, blocks, wanted, width) %}
+SELECT b.block, p.cell
+{%- for name in names %}{% for k in range(width) %}, SUM(p.{{ name }} * b.f{{ k }}) AS {{ name }}_{{ k }}{% endfor %}{% endfor %}
+
+FROM {{ pairs }} AS p
+JOIN {{ blocks }} AS b ON b.psu = p.psu
+WHERE {{ within("b.block", wanted) }}
+GROUP BY b.block, p.cell
+{% endmacro %}
+
 {% macro spread(pairs, names, blocks, wanted, replicates, width) %}
 SELECT * FROM (
-  SELECT block * {{ width }} + i + 1 AS rep, cell{% for name in names %}, {{ pick(name ~ "_", width) }} AS {{ name }}{% endfor %}
+  SELECT block * {{ width }} + i + 1 AS rep, cell{% for name in names %}, {{ pick("i", name ~ "_", width) }} AS {{ name }}{% endfor %}
 
-  FROM (
-    SELECT b.block, p.cell
-    {%- for name in names %}{% for k in range(width) %}, SUM(p.{{ name }} * b.f{{ k }}) AS {{ name }}_{{ k }}{% endfor %}{% endfor %}
-
-    FROM {{ pairs }} AS p
-    JOIN {{ blocks }} AS b ON b.psu = p.psu
-    WHERE {{ within("b.block", wanted) }}
-    GROUP BY b.block, p.cell
-  ) AS summed
+  FROM ({{ summed(pairs, names, blocks, wanted, width) }}) AS summed
   CROSS JOIN {{ m.series(width) }}
 ) AS spread
 {{ only(replicates, wanted, width) }}

@@ -1,6 +1,7 @@
 {# Groups of rows that are alike, and the weights of a batch of replicates on those groups. #}
 {% from "core/rows.sql" import via %}
-{% from "core/blocks.sql" import block_of, side_by_side %}
+{% from "core/blocks.sql" import at_most %}
+{% from "variance/replicates/factors.sql" import summed, within %}
 
 {% macro pairs(rows, base, keys, request) %}
 SELECT g.*, {{ m.integer("DENSE_RANK() OVER (ORDER BY " ~ keys | join(", ") ~ ")") if keys else 0 }} AS cell
@@ -44,24 +45,46 @@ FROM {{ adjusted }}
 GROUP BY rep{{ m.also(request.by) }}
 {% endmacro %}
 
-{% macro coarse_start(grain, multipliers, replicates) %}
-SELECT series.i + {{ replicates.start }} AS rep{{ m.also(grain.keys, "c.") }}
-{%- for multiplier in multipliers if multiplier not in grain.keys %}, 1 AS {{ multiplier }}{% endfor %}, {{ 1.0 }} AS w0
-FROM {{ grain.cells }} AS c CROSS JOIN {{ m.series(replicates | length) }}
+{# How many cells each set of keys has. #}
+{% macro sizes(cells, key_sets) %}
+{% for keys in key_sets %}
+SELECT {{ loop.index0 }} AS position, COUNT(*) AS n FROM (SELECT DISTINCT {{ keys | join(", ") }} FROM {{ cells }}) AS found{{ " UNION ALL" if not loop.last }}
+{% endfor %}
 {% endmacro %}
 
-{% macro block_sums(adjusted, w, keys, pairs, blocks, width, request) %}
+{% macro with_parts(source, parts) %}
+SELECT s.*{% for part in parts %}, {{ m.integer("DENSE_RANK() OVER (ORDER BY " ~ part.keys | join(", ") ~ ") - 1") if part.keys else 0 }} AS part{{ loop.index0 }}{% endfor %}
+
+FROM {{ source }} AS s
+{% endmacro %}
+
+{% macro part_start(cells, number, keys, multipliers, replicates) %}
+SELECT series.i + {{ replicates.start }} AS rep, c.*
+{%- for multiplier in multipliers if multiplier not in keys %}, 1 AS {{ multiplier }}{% endfor %}, {{ 1.0 }} AS w0
+FROM (SELECT DISTINCT part{{ number }} AS part_cell{{ m.also(keys) }} FROM {{ cells }}) AS c CROSS JOIN {{ m.series(replicates | length) }}
+{% endmacro %}
+
+{# `factors` has a relation for each of the grain's parts, with the replicates side by side as a_0, a_1, … #}
+{% macro block_sums(grain, factors, blocks, wanted, width, request) %}
+{% set names = request.values | map("first") | list %}
 SELECT b.block{{ m.also(request.by, "p.") }}
-{%- for name, _ in request.values %}{% for k in range(width) %}, SUM(p.{{ name }} * b.f{{ k }} * a.a{{ k }}) AS {{ name }}_{{ k }}{% endfor %}{% endfor %}
+{%- for name in names %}{% for k in range(width) %}
+{% set factor %}{% for _ in factors %}a{{ loop.index0 }}.a_{{ k }}{{ " * " if not loop.last }}{% endfor %}{% endset %}
+, SUM({{ "b." ~ name ~ "_" ~ k if grain.sums_first else "p." ~ name ~ " * b.f" ~ k }} * ({{ amount(factor, 1, request) }})) AS {{ name }}_{{ k }}
+{%- endfor %}{% endfor %}
 
-FROM {{ pairs }} AS p
-JOIN {{ blocks }} AS b ON b.psu = p.psu
-JOIN (
-  SELECT {{ block_of("rep", width) }} AS block{{ m.also(keys) }}{{ side_by_side(w, "a", width) }}
-  FROM {{ adjusted }}
-  GROUP BY {{ block_of("rep", width) }}{{ m.also(keys) }}
-) AS a ON a.block = b.block{% for key in keys %} AND {{ m.same("a." ~ key, "p." ~ key) }}{% endfor %}
-
+{% if grain.sums_first %}
+FROM ({{ summed(grain.pairs, names, blocks, wanted, width) }}) AS b
+JOIN {{ grain.cells }} AS p ON p.cell = b.cell
+{% else %}
+FROM {{ grain.pairs }} AS p
+JOIN {{ blocks }} AS b ON b.psu = p.psu AND {{ within("b.block", wanted) }}
+{% endif %}
+{% for part in grain.parts %}
+{% set a = "a" ~ loop.index0 %}
+JOIN (SELECT * FROM {{ factors[loop.index0] }} {{ at_most(part.size * wanted | length) }}) AS {{ a }}
+  ON {{ m.slot(a ~ ".block", part.size, a ~ ".part_cell") }} = {{ m.slot("b.block", part.size, "p.part" ~ loop.index0) }}
+{% endfor %}
 GROUP BY b.block{{ m.also(request.by, "p.") }}
 {% endmacro %}
 

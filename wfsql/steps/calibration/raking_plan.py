@@ -52,15 +52,15 @@ class RakingPlan(Plan):
         keys = tuple(self.margins.columns_of_any)
         self.layout = {"margins": keys, "size": len(self.margins.counts)}
         sql = partial(Query, "steps/calibration/raking:apply", **self.layout)
-        return Adjustment(sql, keys, cell_column=columns[0] if len(columns) == 1 else None, target_columns=columns)
+        pieces = tuple(Adjustment(partial(sql, margins=(key,)), (key,)) for key in keys)
+        cell = columns[0] if len(columns) == 1 else None
+        return Adjustment(sql, keys, cell_column=cell, target_columns=columns, pieces=pieces)
 
     def sweep(self, weights: Weights) -> tuple[Relation, Query]:
         """Each category's factor, and the targets that those miss."""
         workspace = weights.workspace
         request = Sums(cell_keys(self.groups), (("w", "1"),))
-        # Only DuckDB is known to gain by it.
-        blocks = weights.blocks(request) if len(self.groups) > 1 and workspace.engine.dialect.name == "duckdb" else None
-        if blocks:
+        if blocks := weights.blocks(request):
             stored, listed = workspace.store(blocks.sums), partial(Query, "core/blocks:listed", width=blocks.width)
             cells = workspace.view("cells", listed(source=stored, keys=request.by))
             sizes = workspace.view("sizes", Query("core/blocks:magnitudes", source=stored, width=blocks.width))
@@ -71,7 +71,7 @@ class RakingPlan(Plan):
         context = {"cells": cells, "groups": self.groups, "tol": self.tol, **goals, **self.layout}
         sweeps = self.loop(
             workspace,
-            stored,
+            None if blocks else stored,
             Query("steps/calibration/raking:start", cells=present, first=self.solution, **goals),
             lambda previous: Query(
                 "steps/calibration/raking:sweep", previous=previous, blocks=blocks, maxit=self.maxit, **context
@@ -81,13 +81,11 @@ class RakingPlan(Plan):
         return sweeps, Query("steps/calibration/raking:missed", factors=sweeps, **context)
 
     def loop(
-        self, workspace: Workspace, cells: Relation, start: Sql, sweep: Callable[[Relation], Sql], about: str
+        self, workspace: Workspace, cells: Relation | None, start: Sql, sweep: Callable[[Relation], Sql], about: str
     ) -> Relation:
-        """On few cells and many margins, planning a sweep costs more than running it. One statement plans it once."""
-        if (
-            workspace.engine.dialect.name != "duckdb"
-            or len(self.margins.columns) < _MANY_MARGINS
-            or workspace.count(cells) > _FEW_CELLS
+        """One statement plans a sweep once. That pays on few cells and many margins, and on blocks (no `cells`)."""
+        if workspace.engine.dialect.name != "duckdb" or (
+            cells and (len(self.margins.columns) < _MANY_MARGINS or workspace.count(cells) > _FEW_CELLS)
         ):
             return workspace.loop("factors", start, sweep, about)
         factors = workspace.table("factors", Loop(start, sweep), about)

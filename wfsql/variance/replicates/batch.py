@@ -9,8 +9,8 @@ from itertools import pairwise
 from wfsql.core.chain import Tables, apply_steps, multipliers_of
 from wfsql.core.weights import MANY_SCANS, Blocks, Sums, Units
 from wfsql.sql import Query, Relation
-from wfsql.variance.replicates.factors import BLOCK, BatchFactors
-from wfsql.variance.replicates.grains import Grains, UnitGrain
+from wfsql.variance.replicates.factors import BLOCK, BatchFactors, blocks_of
+from wfsql.variance.replicates.grains import CellGrain, Grains, UnitGrain
 
 # The most rows in the largest tables of the batches that run at once. This is what bounds a run's memory.
 BATCH_ROWS = 6_000_000
@@ -59,7 +59,10 @@ class Batch:
             measures = self.grains.measures(grain, request)
             return self._view("unit_sums", weights=weights, measures=measures, request=request)
         cells, names = self.grains.cells(stage, request), [name for name, _ in request.values]
-        if self.workspace.count(cells.pairs) < 1.5 * self.workspace.count(cells.cells):
+        if blocks := self.blocks(stage, request):
+            query = Query("core/blocks:listed", source=blocks.sums, keys=request.by, width=BLOCK, names=names)
+            return self.workspace.view("cell_sums", query)
+        if not cells.sums_first:
             spread = self._view("pair_by_pair", pairs=cells.pairs, names=names, factors=self.factors.listed)
         else:
             spread = self.workspace.view("spread", self.factors.spread(cells.pairs, names))
@@ -69,18 +72,20 @@ class Batch:
 
     def blocks(self, stage: int, request: Sums) -> Blocks | None:
         """The steps so far are applied to their own few cells, and only the result is joined to the request's many."""
-        grains, count = self.grains, self.workspace.count
-        is_possible = self.factors.blocks and grains.is_proportional(stage) and not request.copies
-        if not is_possible or len(self.replicates) < BLOCK // 2:
+        if not self.grains.is_proportional(stage) or not (grain := self.grains.cells(stage, request)).parts:
             return None
-        fine, coarse = grains.cells(stage, request), grains.cells(stage, Sums((), (("w", "1"),)))
-        if count(coarse.cells) * 2 > count(fine.cells):
-            return None
-        multipliers = multipliers_of(grains.adjustments[:stage])
-        start = self._view("coarse_start", grain=coarse, multipliers=multipliers, replicates=self.replicates)
-        context = {"keys": coarse.keys, "pairs": fine.pairs, "blocks": self.factors.blocks, "width": BLOCK}
-        adjusted = self._applied(start, 0, stage)
-        return Blocks(self._view("block_sums", adjusted=adjusted, w=f"w{stage}", request=request, **context), BLOCK)
+        factors, wanted = [self._part(number, grain) for number in range(len(grain.parts))], blocks_of(self.replicates)
+        context = {"factors": factors, "blocks": self.factors.blocks, "wanted": wanted, "width": BLOCK}
+        return Blocks(self._view("block_sums", grain=grain, request=request, **context), BLOCK, len(wanted))
+
+    def _part(self, number: int, grain: CellGrain) -> Relation:
+        part, cells = grain.parts[number], grain.cells if grain.sums_first else grain.pairs
+        pieces, tables = [piece for _, piece in part.pieces], [self.tables[stage - 1] for stage, _ in part.pieces]
+        context = {"keys": part.keys, "multipliers": multipliers_of(pieces), "replicates": self.replicates}
+        start = self._view("part_start", cells=cells, number=number, **context)
+        adjusted = apply_steps(self.workspace, start, pieces, tables, range(1, len(pieces) + 1))
+        context = {"keys": ["part_cell"], "value": f"w{len(pieces)}", "name": "a", "width": BLOCK}
+        return self.workspace.view("part", Query("core/blocks:side_by_side", source=adjusted, **context))
 
     def units(self, stage: int, keys: tuple[str, ...], scans: int) -> Units:
         grain, weights = self._unit_weights(stage, keys)

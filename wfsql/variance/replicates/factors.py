@@ -34,7 +34,7 @@ class Scale(NamedTuple):
     per_draw: Array
 
 
-def _blocks(replicates: range) -> range:
+def blocks_of(replicates: range) -> range:
     return range((replicates.start - 1) // BLOCK, (replicates.stop - 2) // BLOCK + 1)
 
 
@@ -51,7 +51,7 @@ class StoredBlocks:
         )
 
     def batch(self, workspace: Workspace, replicates: range) -> BatchFactors:
-        context = {"blocks": self.blocks, "wanted": _blocks(replicates), "replicates": replicates, "width": BLOCK}
+        context = {"blocks": self.blocks, "wanted": blocks_of(replicates), "replicates": replicates, "width": BLOCK}
         listed = workspace.view("factors", Query("variance/replicates/factors:listed", **context))
         return BatchFactors(
             listed,
@@ -86,7 +86,7 @@ class DrawnBlocks:
         fields += [(name, pa.float64()) for name in Scale._fields if self.scale]
         fields += [(f"n{k}", pa.int16()) if self.scale else (f"f{k}", pa.float64()) for k in range(BLOCK)]
         schema = pa.schema(fields)
-        return pa.RecordBatchReader.from_batches(schema, self._batches(_blocks(replicates), schema.names))
+        return pa.RecordBatchReader.from_batches(schema, self._batches(blocks_of(replicates), schema.names))
 
     def _batches(self, blocks: range, names: Sequence[str]) -> Iterator[pa.RecordBatch]:
         at_once = max(1, _VALUES_AT_ONCE // (self.psus * BLOCK))

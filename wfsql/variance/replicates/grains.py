@@ -7,7 +7,7 @@ summed to PSU × cell before any replicate is joined. After a step that is not, 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Concatenate, ParamSpec, TypeVar
@@ -21,12 +21,31 @@ from wfsql.sql import Query, Relation, Sql
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# Laying a cell's replicates side by side costs as much as adjusting so many cells one replicate at a time.
+COST_OF_A_PART = 2
+_SMALL_PART = 200
+# Side by side, so many replicates take the space of one that has a row to itself.
+VALUES_IN_A_ROW = 4
+
+
+@dataclass(frozen=True)
+class Part:
+    """Steps, or pieces of them, that are applied together to their own few cells."""
+
+    keys: tuple[str, ...] = ()
+    pieces: tuple[tuple[int, Adjustment], ...] = ()  # each with its stage
+    size: int = 1  # the most cells that the keys can have
+
 
 @dataclass(frozen=True)
 class CellGrain:
     pairs: Relation  # psu, cell, and the request's sums of base weights
     cells: Relation  # cell, the keys of the steps so far, and those of the request
     keys: tuple[str, ...]
+    sums_first: bool  # whether enough pairs share a cell that they are best summed before the steps are applied
+    # If replicates should lie side by side: the steps so far, as a product of factors on far fewer cells. The
+    # relation that the steps are applied to numbers those, in part0, part1, …
+    parts: Sequence[Part] = ()
 
 
 @dataclass(eq=False)
@@ -48,10 +67,12 @@ def _one_at_a_time(method: Callable[Concatenate[Grains, P], T]) -> Callable[Conc
 
 
 class Grains:
-    def __init__(self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment]) -> None:
+    def __init__(self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment], in_blocks: int = 0) -> None:
+        """`in_blocks` is the count of replicates, if their factors lie side by side."""
         self.workspace = workspace
         self.rows = rows  # with psu
         self.adjustments = adjustments
+        self._in_blocks = in_blocks
         self.lock = threading.Lock()
         self._cells: dict[tuple[int, Sums], CellGrain] = {}
         self._units: dict[tuple[str, frozenset[str]], UnitGrain] = {}
@@ -83,8 +104,33 @@ class Grains:
             pairs = self._table("pairs", query)
             columns = {key: key for key in ("cell", *keys)}
             cells = self._table("cells", Query("core/relations:select", source=pairs, columns=columns, distinct=True))
-            self._cells[stage, request] = CellGrain(pairs, cells, keys)
+            sums_first = self.workspace.count(pairs) >= 1.5 * self.workspace.count(cells)
+            if parts := self._parts(stage, cells):
+                query = Query("variance/replicates/grains:with_parts", source=cells if sums_first else pairs, parts=parts)
+                numbered = self._table("parts", query)
+                pairs, cells = (pairs, numbered) if sums_first else (numbered, cells)
+            self._cells[stage, request] = CellGrain(pairs, cells, keys, sums_first, parts)
         return self._cells[stage, request]
+
+    def _parts(self, stage: int, cells: Relation) -> list[Part]:
+        count = self.workspace.count(cells)
+        if count * self._in_blocks <= self.workspace.engine.worth_blocks:
+            return []
+        steps = enumerate(self.adjustments[:stage], 1)
+        pieces = [(number, piece) for number, step in steps for piece in step.pieces or (step,)]
+        key_sets, sizes = list(dict.fromkeys(piece.keys for _, piece in pieces if piece.keys)), {}
+        if key_sets:
+            found = self.workspace.records(Query("variance/replicates/grains:sizes", cells=cells, key_sets=key_sets))
+            sizes = {key_sets[row["position"]]: row["n"] for row in found}
+        parts = [Part()]
+        for number, piece in pieces:
+            size = 1 if set(piece.keys) <= set(parts[-1].keys) else sizes[piece.keys]
+            if min(size, parts[-1].size) > 1 and size * parts[-1].size > _SMALL_PART:
+                parts.append(Part())
+            last = parts.pop()
+            keys = tuple(dict.fromkeys([*last.keys, *piece.keys]))
+            parts.append(Part(keys, (*last.pieces, (number, piece)), last.size * size))
+        return parts if COST_OF_A_PART * sum(part.size for part in parts) <= count else []
 
     @_one_at_a_time
     def units(self, stage: int, extra_keys: Iterable[str] = ()) -> UnitGrain:
@@ -118,14 +164,22 @@ class Grains:
             grain.measures[request] = self._table("measures", query)
         return grain.measures[request]
 
-    def width(self, stage: int, sums: Iterable[Sums], units: Iterable[Sequence[str]] = ()) -> int:
+    def width(
+        self, stage: int, sums: Iterable[Sums], units: Iterable[Sequence[str]] = (), blocks: Container[Sums] = ()
+    ) -> int:
         """The most rows that one replicate needs, for these requests on the weights of a stage."""
-        relations = [self.units(stage, keys).units for keys in units]
+        count = self.workspace.count
+        widths = [count(self.units(stage, keys).units) for keys in units]
         for request in sums:
-            if self.is_proportional(stage):
-                relations.append(self.cells(stage, request).cells)
-            elif request.by:
-                measures, keys = self.measures(self.units(stage), request), {key: key for key in request.by}
-                query = Query("core/relations:select", source=measures, columns=keys, distinct=True)
-                relations.append(self.workspace.view("groups", query))
-        return max(map(self.workspace.count, relations), default=1)
+            if not self.is_proportional(stage):
+                widths.append(self._groups(request, self.measures(self.units(stage), request)))
+            elif (grain := self.cells(stage, request)).parts:
+                widths.append(count(grain.cells) // VALUES_IN_A_ROW)
+                widths.append(0 if request in blocks else self._groups(request, grain.cells))
+            else:
+                widths.append(count(grain.cells))
+        return max(widths, default=1)
+
+    def _groups(self, request: Sums, source: Relation) -> int:
+        query = Query("core/relations:select", source=source, columns={key: key for key in request.by}, distinct=True)
+        return self.workspace.count(self.workspace.view("groups", query)) if request.by else 1

@@ -15,7 +15,8 @@ from wfsql.sql import Query, Relation
 from wfsql.sql.arrow import from_rows
 from wfsql.variance.replicates.batch import Batch, batch_ranges
 from wfsql.variance.replicates.design import Design
-from wfsql.variance.replicates.grains import Grains
+from wfsql.variance.replicates.factors import Deletions
+from wfsql.variance.replicates.grains import VALUES_IN_A_ROW, Grains
 
 COLUMNS = {
     "replicate": "int",
@@ -57,13 +58,13 @@ class Replicated:
         return Batch(grains, self.design.factors.batch(grains.workspace, replicates), replicates, tables)
 
     def grains(self) -> Grains:
-        return Grains(self.workspace, self.rows, self.adjustments)
+        in_blocks = 0 if isinstance(self.design.factors, Deletions) else self.count
+        return Grains(self.workspace, self.rows, self.adjustments, in_blocks)
 
     def for_each_batch(self, grains: Grains, width: int, work: Callable[[Batch], None]) -> None:
         """`width` is the most rows that `work` needs for one replicate. Batches may run at once, in any order."""
         workspace = self.workspace
-        # A factor takes a quarter of the space of a row.
-        width = max(width, workspace.count(self.design.psus) // 4)
+        width = max(width, workspace.count(self.design.psus) // VALUES_IN_A_ROW)
         with progress("replicates", self.count, "replicates") as advance:
 
             def do_batch(replicates: range) -> None:
