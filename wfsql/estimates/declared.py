@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 from wfsql import limits
 from wfsql.errors import RecipeError, listing, located
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration, place_in
+from wfsql.recipe.declaration import Argument, Declaration, Rule, given, given_one, ignored, place_in
 
 STATISTICS = ("mean", "total", "proportion", "ratio", "quantile", "regression", "crosstab")
 COMBINATIONS = ("periods", "change", "average")
@@ -66,37 +67,32 @@ class Estimate(Declaration):
     level = Argument(_FRACTION, "The level of the interval.", 0.95)
     min_n = Argument(kinds.whole(1, 10**9), "An estimate from fewer cases is flagged.", FEW_CASES)
 
+    rules = (
+        Rule(~given_one(*STATISTICS), f"an estimate takes exactly one of {listing(STATISTICS)}."),
+        ignored("p", "without quantile", ~given("quantile")),
+        ignored("family", "without regression", ~given("regression")),
+        *(
+            Rule(given(first) & given(second), f"an estimate takes one of {first}, {second}. Declare it once for each.")
+            for first, second in combinations(COMBINATIONS, 2)
+        ),
+        ignored("interval", "for a combination of periods, whose interval is symmetric", given(*COMBINATIONS)),
+        ignored("interval", "without proportion or crosstab", ~given("proportion", "crosstab")),
+        ignored("interval", "for a difference, whose interval is symmetric", given("difference")),
+        ignored("difference", "in a crosstab", given("crosstab")),
+        ignored("standardize", "without mean or proportion", ~given("mean", "proportion")),
+    )
+
     def check(self) -> None:
-        if sum(statistic in self.given for statistic in STATISTICS) != 1:
-            raise RecipeError(f"an estimate takes exactly one of {listing(STATISTICS)}.")
-        if not self.quantile:
-            self.refuse("without quantile", "p")
-        if not self.regression:
-            self.refuse("without regression", "family")
-        elif not self.regression.response:
+        if self.regression and not self.regression.response:
             raise RecipeError(f"the regression {self.regression.text!r} has no response. Write it as y ~ x.")
         if not 0 < len(set(self.p)) == len(self.p) <= limits.QUANTILES:
             raise RecipeError(f"p must hold from 1 to {limits.QUANTILES} numbers, each once.")
-        self._check_combinations()
-
-    def _check_combinations(self) -> None:
-        if len(combinations := [key for key in COMBINATIONS if key in self.given]) > 1:
-            raise RecipeError(f"an estimate takes one of {listing(combinations)}. Declare it once for each.")
-        if combinations:
-            self.refuse("for a combination of periods, whose interval is symmetric", "interval")
-            if not (any(self.periods.values()) if self.periods else self.change or self.average):
-                raise RecipeError(f"{combinations[0]} must name a period that counts.")
-        if not self.proportion and not self.crosstab:
-            self.refuse("without proportion or crosstab", "interval")
-        elif self.difference:
-            self.refuse("for a difference, whose interval is symmetric", "interval")
-        if self.crosstab:
-            self.refuse("in a crosstab", "difference")
-            if len({name.casefold() for name in (*self.crosstab, *self.by)}) < 2 + len(self.by):
-                raise RecipeError("a crosstab takes two different columns, neither of which is in by.")
+        has_period = any(self.periods.values()) if self.periods else self.change or self.average
+        if self.combines_periods and not has_period:
+            raise RecipeError(f"{self.combines_periods} must name a period that counts.")
+        if self.crosstab and len({name.casefold() for name in (*self.crosstab, *self.by)}) < 2 + len(self.by):
+            raise RecipeError("a crosstab takes two different columns, neither of which is in by.")
         if self.standardize:
-            if not self.mean and not self.proportion:
-                self.refuse("without mean or proportion", "standardize")
             column, *others = self.standardize
             if others:
                 raise RecipeError("standardize takes one column. To cross several, derive a column that joins them.")

@@ -13,7 +13,7 @@ from typing import Any
 from wfsql import limits
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration, Kind
+from wfsql.recipe.declaration import Argument, Declaration, Kind, Rule, When, given, given_as, ignored
 from wfsql.recipe.formulas import Formula
 
 LEARNERS = ("tree", "forest", "boost")
@@ -73,13 +73,22 @@ def is_learner(engine: str | GivenEstimator) -> bool:
     return isinstance(engine, GivenEstimator) or engine in LEARNERS
 
 
+WITH_LEARNER = given_as(["engine"], is_learner, {"enum": list(LEARNERS)})
+
+
+def options_rule(regression: str) -> Rule:
+    return ignored("options", f"by engine: {regression}", ~WITH_LEARNER)
+
+
+def seed_rule(has_learner: When) -> Rule:
+    return ignored("seed", "without crossfit or a learner", ~given("crossfit") & ~has_learner)
+
+
 def check_engine(
     model: Declaration, engine: str | GivenEstimator, formula: Formula, options: Mapping[str, Any] | None
 ) -> None:
     if isinstance(engine, GivenEstimator):
         model.refuse("by an estimator object, which carries its own settings", "options")
-    elif engine not in LEARNERS:
-        model.refuse(f"by engine: {engine}", "options")
     for name in ("random_state", "n_jobs", "categorical_features", "warm_start"):
         if name in (options or {}):
             raise RecipeError(f"options cannot set {name}: wfsql sets it, from seed, the threads and the formula.")
@@ -97,16 +106,14 @@ class FoldArguments(Declaration):
     )
     seed = Argument(kinds.SEED, "Decides the folds, and the learners' random choices.", 1)
 
-    def check_seed(self, has_learner: bool) -> None:
-        if not self.crossfit and not has_learner:
-            self.refuse("without crossfit or a learner", "seed")
-
 
 class WorkingModel(Declaration):
     formula = Argument(kinds.FORMULA, "The study variable and its covariates, such as `income ~ age + region`.")
     engine = Argument(engine_kind("glm"), "The model. glm runs in the database; the rest need scikit-learn.", "glm")
     family = Argument(kinds.choice("gaussian", "binomial", "poisson"), "The kind of study variable.", "gaussian")
     options = Argument(OPTIONS, OPTIONS_DOC, None)
+
+    rules = (options_rule("glm"),)
 
     def check(self) -> None:
         if not self.formula.response:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, reduce
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast, overload
 
 from wfsql.errors import Problems, RecipeError, listing, located, suggestion
@@ -94,6 +95,16 @@ class Argument(Generic[T]):
     def __get__(self, declaration: Declaration | None, owner: type) -> Self | T:
         return self if declaration is None else cast(T, declaration.given.get(self.name, self.default))
 
+    @property
+    def schema(self) -> dict[str, Any]:
+        schema = dict(self.kind.schema)
+        if self.default in (None, ()):
+            options = schema["anyOf"] if list(schema) == ["anyOf"] else [schema]
+            schema = {"anyOf": [*(each for each in options if each != {"type": "null"}), {"type": "null"}]}
+        elif self.default is not REQUIRED:
+            schema["default"] = plain(self.default)
+        return {"description": self.doc, **schema}
+
     def parse(self, value: Any) -> T:
         try:
             return self.kind.parse(value)
@@ -108,6 +119,63 @@ class Argument(Generic[T]):
             raise
 
 
+@dataclass(frozen=True)
+class When:
+    """A condition on the arguments, combined with `&`, `|` and `~`. `schema` matches exactly where it `holds`."""
+
+    holds: Callable[[Mapping[str, Any]], bool]
+    schema: Mapping[str, Any]
+
+    def __and__(self, other: When) -> When:
+        return When(lambda given: self.holds(given) and other.holds(given), {"allOf": [self.schema, other.schema]})
+
+    def __or__(self, other: When) -> When:
+        return When(lambda given: self.holds(given) or other.holds(given), {"anyOf": [self.schema, other.schema]})
+
+    def __invert__(self) -> When:
+        return When(lambda given: not self.holds(given), self.schema.get("not") or {"not": self.schema})
+
+
+def given_as(names: Sequence[str], test: Callable[[Any], bool], schema: Mapping[str, Any]) -> When:
+    """One of these is given, and passes a test. `test` sees the parsed value, and `schema` the written one."""
+    each = [{"type": "object", "required": [name], "properties": {name: schema}} for name in names]
+    return When(
+        lambda given: any(name in given and test(given[name]) for name in names),
+        {"anyOf": each} if len(each) > 1 else each[0],
+    )
+
+
+def given(*names: str) -> When:
+    return given_as(names, lambda value: value is not None, {"not": {"type": "null"}})
+
+
+def filled(*names: str) -> When:
+    """One of these is given, and is not an empty list."""
+    return given_as(names, lambda value: value not in (None, ()), {"not": {"enum": [None, []]}})
+
+
+def given_one(*names: str) -> When:
+    return When(lambda found: sum(name in found for name in names) == 1, {"oneOf": [given(x).schema for x in names]})
+
+
+def set_to(name: str, *values: str | bool) -> When:
+    """It is given as one of these. A default does not count."""
+    return given_as([name], values.__contains__, {"enum": list(values)})
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Arguments that do not go together. The loader refuses them with the message, and the JSON schema rejects them."""
+
+    broken: When
+    message: str
+    key: str = ""  # the argument whose line the message names
+
+
+def ignored(name: str, reason: str, when: When) -> Rule:
+    return Rule(when & given(name), f"{name} would be ignored {reason}. Remove it.", name)
+
+
 class Declaration:
     """An immutable, checked set of arguments. Subclasses list theirs as `Argument` attributes."""
 
@@ -115,6 +183,8 @@ class Declaration:
     method_name: ClassVar[str] = ""
     # At least one of these optional arguments must be given.
     needs_any: ClassVar[tuple[str, ...]] = ()
+    # Those of its base classes apply too.
+    rules: ClassVar[tuple[Rule, ...]] = ()
 
     given: Frozen[Any]
     label: str
@@ -137,9 +207,11 @@ class Declaration:
                     raise RecipeError(f"{name} is missing. {argument.doc}")
         problems.raise_any()
         vars(self).update(given=Frozen(given), label=label, _written=written)
+        for rule in _rules_of(type(self)):
+            if rule.broken.holds(given):
+                with located(self.place(rule.key)):
+                    raise RecipeError(rule.message)
         with located(self.place()):
-            if self.needs_any and all(given.get(name) in (None, ()) or given[name] is False for name in self.needs_any):
-                raise RecipeError(f"give {', '.join(self.needs_any[:-1])} or {self.needs_any[-1]}.")
             self.check()
 
     @classmethod
@@ -148,7 +220,7 @@ class Declaration:
         return {name: member for name, member in members if isinstance(member, Argument)}
 
     def check(self) -> None:
-        """Refuse arguments that do not go together."""
+        """Refuse what `rules` cannot, since a schema could not say it: a floor above its cap, for one."""
 
     def refuse(self, reason: str, *names: str) -> None:
         """Refuse any of these arguments that was given."""
@@ -181,6 +253,27 @@ class Declaration:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
+
+
+@cache
+def _rules_of(declaration: type[Declaration]) -> list[Rule]:
+    rules = [rule for base in reversed(declaration.__mro__) for rule in vars(base).get("rules", ())]
+    if names := declaration.needs_any:
+        each = [set_to(x, True) if declaration.arguments()[x].default is False else filled(x) for x in names]
+        rules.insert(0, Rule(~reduce(When.__or__, each), f"give {', '.join(names[:-1])} or {names[-1]}."))
+    return rules
+
+
+def schema_of(declaration: type[Declaration]) -> dict[str, Any]:
+    arguments = declaration.arguments()
+    rules = [{"$comment": rule.message, **(~rule.broken).schema} for rule in _rules_of(declaration)]
+    return {
+        "type": "object",
+        "properties": {name: each.schema for name, each in arguments.items()},
+        "required": [name for name, each in arguments.items() if each.default is REQUIRED],
+        "additionalProperties": False,
+        **({"allOf": rules} if rules else {}),
+    }
 
 
 def plain(value: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from wfsql import limits
 from wfsql.errors import RecipeError, listing
-from wfsql.recipe.declaration import REQUIRED, D, Frozen, Kind, T
+from wfsql.recipe.declaration import D, Frozen, Kind, T, schema_of
 from wfsql.recipe.formulas import Formula, parse_formula
 
 U = TypeVar("U")
@@ -149,14 +149,7 @@ def nested(declaration: type[D]) -> Kind[D]:
         _require(isinstance(value, Mapping))
         return declaration(value)
 
-    arguments = declaration.arguments()
-    schema = {
-        "type": "object",
-        "properties": {name: {**each.kind.schema, "description": each.doc} for name, each in arguments.items()},
-        "required": [name for name, each in arguments.items() if each.default is REQUIRED],
-        "additionalProperties": False,
-    }
-    return Kind(f"a mapping with {listing(arguments)}", parse, schema)
+    return Kind(f"a mapping with {listing(declaration.arguments())}", parse, schema_of(declaration))
 
 
 def _columns(value: Any) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from typing import Any
 from wfsql.errors import RecipeError
 from wfsql.inputs import FILE_OPTIONS, is_file_name
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration, Kind
+from wfsql.recipe.declaration import Argument, Declaration, Kind, Rule, given, given_one, ignored
 
 _URL = re.compile(r"\s*(?:[a-z][\w+:]+:/|spark:local|(?:\w+=\S*\s+)*(?:host|dbname|password)=\S)", re.IGNORECASE)
 
@@ -67,16 +67,17 @@ class StoredSource(Declaration):
         kinds.optional(kinds.COLUMN), "For totals laid out wide: the variable whose categories head the columns.", None
     )
 
+    rules = (
+        Rule(~given_one("file", "table", "query"), "a source needs exactly one of file, table and query."),
+        *(ignored(name, "by a source that is not a file", ~given("file")) for name in FILE_OPTIONS),
+    )
+
     def check(self) -> None:
-        if [self.file, self.table, self.query].count(None) != 2:
-            raise RecipeError("a source needs exactly one of file, table and query.")
         if _URL.match(self.file or self.table or ""):
             raise RecipeError(
                 "a source is a file, a table or a query, but this is a URL or a connection string. Give a database "
                 "as --db, or in Python as con. Download a file first."
             )
-        if self.file is None:
-            self.refuse("by a source that is not a file", *FILE_OPTIONS)
 
     @property
     def title(self) -> str:
@@ -121,4 +122,5 @@ def _source(value: Any) -> Source:
     raise ValueError
 
 
-SOURCE: Kind[Source] = Kind("a source", _source, {"anyOf": [{"type": "string"}, kinds.nested(StoredSource).schema]})
+_NAMED = {"type": "string", "description": "A file, a table or a view."}
+SOURCE: Kind[Source] = Kind("a source", _source, {"anyOf": [_NAMED, kinds.nested(StoredSource).schema]})

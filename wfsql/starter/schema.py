@@ -8,43 +8,37 @@ from typing import Any
 from wfsql import limits
 from wfsql.core.step import Step
 from wfsql.errors import RecipeError
-from wfsql.estimates.declared import STATISTICS, Estimate
-from wfsql.recipe.declaration import REQUIRED, Argument, Declaration, plain
-from wfsql.recipe.sources import SOURCE, StoredSource
+from wfsql.estimates.declared import Estimate
+from wfsql.recipe.declaration import Declaration, schema_of
+from wfsql.recipe.sources import StoredSource
 from wfsql.running.spec import RecipeSpec
 from wfsql.steps import STEPS, declare_step
 from wfsql.variance.reference import Reference
 from wfsql.variance.replicates import METHODS
-from wfsql.variance.sample_design import SampleDesign
 
 Schema = dict[str, Any]
+
+_SOURCE = schema_of(StoredSource)
 
 
 def recipe_schema() -> Schema:
     """In draft 7, which editors support best."""
-    recipe = _arguments(RecipeSpec)
+    recipe = schema_of(RecipeSpec)
     shapes: dict[str, Schema] = {
         "steps": {"type": ["array", "null"], "items": _reference("step"), "maxItems": limits.STEPS},
         "replicates": {"type": ["object", "null"], "if": {"type": "object"}, "then": _reference("replicates")},
-        "reference": _arguments(Reference) | {"type": ["object", "null"]},
-        "design": _arguments(SampleDesign) | {"type": ["object", "null"]},
+        "reference": schema_of(Reference) | {"type": ["object", "null"]},
         "estimates": {"type": ["array", "null"], "items": _reference("estimate"), "maxItems": limits.ESTIMATES},
     }
     for key, shape in shapes.items():
         recipe["properties"][key] = {"description": RecipeSpec.arguments()[key].doc, **shape}
-    for key in ("design", "replicates"):
-        recipe["properties"]["reference"]["properties"][key] |= {"anyOf": [shapes[key]]}
-    source = _arguments(StoredSource) | {"oneOf": _each_given(["file", "table", "query"])}
+    recipe["properties"]["reference"]["properties"]["replicates"]["anyOf"] = [shapes["replicates"]]
+    definitions = {"step": _step(), "replicates": _family(METHODS, None), "estimate": schema_of(Estimate)}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "wfsql recipe",
-        **recipe,
-        "definitions": {
-            "source": {"anyOf": [{"type": "string", "description": "A file, a table or a view."}, source]},
-            "step": _step(),
-            "replicates": _family(METHODS, None),
-            "estimate": _arguments(Estimate) | {"oneOf": _each_given(STATISTICS)},
-        },
+        **_with_references(recipe),
+        "definitions": {"source": _SOURCE, **_with_references(definitions)},
     }
 
 
@@ -53,46 +47,21 @@ def _reference(name: str) -> Schema:
     return {"allOf": [{"$ref": f"#/definitions/{name}"}]}
 
 
-def _each_given(names: Sequence[str]) -> list[Schema]:
-    return [{"required": [name], "properties": {name: {"not": {"type": "null"}}}} for name in names]
-
-
 def _with_references(schema: Any) -> Any:
-    if schema == SOURCE.schema:
+    if schema == _SOURCE:
         return _reference("source")
     if isinstance(schema, Mapping):
         return {key: _with_references(item) for key, item in schema.items()}
     return [_with_references(item) for item in schema] if isinstance(schema, list | tuple) else schema
 
 
-def _argument(argument: Argument[Any]) -> Schema:
-    schema: Schema = _with_references(argument.kind.schema)
-    if argument.default in (None, ()):
-        options = schema["anyOf"] if list(schema) == ["anyOf"] else [schema]
-        schema = {"anyOf": [*(each for each in options if each != {"type": "null"}), {"type": "null"}]}
-    elif argument.default is not REQUIRED:
-        schema["default"] = plain(argument.default)
-    return {"description": argument.doc, **schema}
-
-
-def _arguments(declaration: type[Declaration]) -> Schema:
-    arguments = declaration.arguments()
-    return {
-        "type": "object",
-        "properties": {name: _argument(each) for name, each in arguments.items()},
-        "required": [name for name, each in arguments.items() if each.default is REQUIRED],
-        "additionalProperties": False,
-        **({"anyOf": _each_given(declaration.needs_any)} if declaration.needs_any else {}),
-    }
-
-
 def _family(family: Sequence[type[Declaration]], default: str | None) -> Schema:
     """The arguments of the member that `method` picks."""
     if not family[0].method_name:
-        return _arguments(family[0])
+        return schema_of(family[0])
     cases = []
     for member in family:
-        own = _arguments(member)
+        own = schema_of(member)
         own["properties"]["method"] = {"description": first_line(member)}
         is_picked = {"properties": {"method": {"const": member.method_name}}}
         cases.append({"if": is_picked | {"required": [] if member.method_name == default else ["method"]}, "then": own})

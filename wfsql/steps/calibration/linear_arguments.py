@@ -13,7 +13,7 @@ from wfsql.core.sentences import Sentences, say
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.counts import written_number
-from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind
+from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind, Rule, filled, given, ignored, set_to
 from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import SOURCE, Source
 from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
@@ -33,6 +33,8 @@ _TOTALS = Kind(
     _totals,
     {"anyOf": [TIDY_TOTALS.schema, _BY_COLUMN.schema]},
 )
+_INTEGRATIVE = set_to("equal_within_cluster", True)
+_FROM_REFERENCE = set_to("from_reference", True)
 
 
 def refuse_response(formula: Formula | None) -> None:
@@ -44,11 +46,11 @@ class IntegrativeArguments(Declaration):
     cluster = Argument(kinds.COLUMNS, "The cluster for `equal_within_cluster`.", ())
     equal_within_cluster = Argument(kinds.BOOLEAN, "Give one weight to all the members of a cluster.", False)
 
-    def check_cluster(self) -> None:
-        if self.equal_within_cluster and not self.cluster:
-            raise RecipeError("equal_within_cluster needs cluster.")
-        if not self.equal_within_cluster:
-            self.refuse("without equal_within_cluster: true", "cluster")
+    rules = (
+        Rule(_INTEGRATIVE & ~filled("cluster"), "equal_within_cluster needs cluster."),
+        # Where a step has folds, they use the cluster too.
+        ignored("cluster", "without equal_within_cluster: true", ~_INTEGRATIVE & ~given("crossfit")),
+    )
 
 
 class LinearArguments(CountArguments, IntegrativeArguments):
@@ -73,6 +75,21 @@ class LinearArguments(CountArguments, IntegrativeArguments):
     maxit = Argument(kinds.ITERATIONS, "The most Newton steps.", 50)
     tol = Argument(kinds.POSITIVE, "The relative gap within which a target is met.", 1e-6)
 
+    rules = (
+        Rule(_FROM_REFERENCE & ~given("formula"), "from_reference needs formula, whose totals it takes."),
+        Rule(
+            _FROM_REFERENCE & filled("totals", "margins", "sums"),
+            "from_reference gives every total of formula, so it cannot be mixed with other targets. "
+            "Mix them with method: raking, or calibrate the reference to those targets first.",
+        ),
+        Rule(set_to("calfun", "logit") & ~given("bounds"), "calfun: logit needs bounds, such as [0.3, 3]."),
+        ignored("penalty", "with bounds or a calfun other than linear", given("bounds") | set_to("calfun", "raking")),
+        *(
+            ignored(name, "with penalty, which is one solve that does not meet the targets exactly", given("penalty"))
+            for name in ("maxit", "tol")
+        ),
+    )
+
     @property
     def has_targets(self) -> bool:
         return bool(self.totals or self.margins or self.sums or self.from_reference)
@@ -83,14 +100,6 @@ class LinearArguments(CountArguments, IntegrativeArguments):
 
     def check(self) -> None:
         refuse_response(self.formula)
-        self.check_cluster()
-        if self.from_reference and not self.formula:
-            raise RecipeError("from_reference needs formula, whose totals it takes.")
-        if self.from_reference and (self.totals or self.margins or self.sums):
-            raise RecipeError(
-                "from_reference gives every total of formula, so it cannot be mixed with other targets. "
-                "Mix them with method: raking, or calibrate the reference to those targets first."
-            )
         sums = list((self.sums or {}).values())
         is_by_column = isinstance(self.totals, Mapping)
         tables = () if isinstance(self.totals, Mapping) else self.totals
@@ -99,12 +108,6 @@ class LinearArguments(CountArguments, IntegrativeArguments):
             raise RecipeError("with by, each target must be a tidy source that has the domain column.")
         if self.bounds and not self.bounds[0] < 1 < self.bounds[1]:
             raise RecipeError(f"bounds are on the factor g, and need L < 1 < U, but they are {list(self.bounds)}.")
-        if self.calfun == "logit" and not self.bounds:
-            raise RecipeError("calfun: logit needs bounds, such as [0.3, 3].")
-        if self.bounds or self.calfun != "linear":
-            self.refuse("with bounds or a calfun other than linear", "penalty")
-        if self.penalty:
-            self.refuse("with penalty, which is one solve that does not meet the targets exactly", "maxit", "tol")
 
     def sentences(self) -> Sentences:
         yield from self.target_sentences(self.totals, self.sums)

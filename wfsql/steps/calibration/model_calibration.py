@@ -10,15 +10,21 @@ from wfsql.core.passage import Account, Passage
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
 from wfsql.errors import RecipeError
-from wfsql.models.arguments import FoldArguments, WorkingModel, is_learner
+from wfsql.models.arguments import WITH_LEARNER, FoldArguments, WorkingModel, is_learner, seed_rule
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, given_as
 from wfsql.recipe.sources import SOURCE
 from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
 from wfsql.steps.calibration.linear_account import free_ratio, predictor
 from wfsql.steps.calibration.linear_arguments import IntegrativeArguments, LinearArguments, refuse_response
 from wfsql.steps.calibration.wu_sitter import WuSitter
 from wfsql.steps.learners import learner, randomness
+
+_WITH_ANY_LEARNER = given_as(
+    ["models"],
+    lambda models: any(is_learner(model.engine) for model in models.values()),
+    {"not": {"additionalProperties": (~WITH_LEARNER).schema}},
+)
 
 
 class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
@@ -36,13 +42,12 @@ class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
     )
     cluster = Argument(kinds.COLUMNS, "The cluster for `equal_within_cluster`. Folds hold whole clusters.", ())
 
+    rules = (seed_rule(_WITH_ANY_LEARNER),)
+
     def check(self) -> None:
         refuse_response(self.x_formula)
         if len(self.models) > limits.WORKING_MODELS:
             raise RecipeError(f"there are {len(self.models):,} models, past the limit of {limits.WORKING_MODELS}.")
-        if self.equal_within_cluster or not self.crossfit:
-            self.check_cluster()
-        self.check_seed(any(is_learner(model.engine) for model in self.models.values()))
 
     @property
     def has_targets(self) -> bool:

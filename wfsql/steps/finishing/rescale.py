@@ -10,9 +10,9 @@ from wfsql.core.rows import Rows
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Sums, Weights
-from wfsql.errors import DataError, RecipeError
+from wfsql.errors import DataError
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, Rule, given, ignored, set_to
 from wfsql.sql import Query
 from wfsql.steps.unrolled import rescaled
 from wfsql.steps.watches import watch_missing_values
@@ -27,10 +27,11 @@ class Rescale(Step):
     by = Argument(kinds.COLUMNS, "With `to: n`, the cells that each sum to their own count.", ())
     total = Argument(kinds.optional(kinds.POSITIVE), "With `to: total`, the sum.", None)
 
-    def check(self) -> None:
-        self.refuse(f"with to: {self.to}", "total" if self.to == "n" else "by")
-        if self.to == "total" and self.total is None:
-            raise RecipeError("to: total needs total.")
+    rules = (
+        ignored("total", "with to: n", ~set_to("to", "total")),
+        ignored("by", "with to: total", set_to("to", "total")),
+        Rule(set_to("to", "total") & ~given("total"), "to: total needs total."),
+    )
 
     @property
     def rescaled_cells(self) -> tuple[str, ...]:

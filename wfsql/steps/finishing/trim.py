@@ -13,10 +13,13 @@ from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, ignored, set_to
 from wfsql.sql import Query, Relation
 from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
 from wfsql.steps.unrolled import Bounds
+
+_UNSHARED = set_to("redistribute", False)
+_BY_MEDIAN = set_to("reference", "median")
 
 
 class Trim(Step):
@@ -31,13 +34,14 @@ class Trim(Step):
     by = Argument(kinds.COLUMNS, "The cells.", ())
     maxit = Argument(kinds.ITERATIONS, "The most clamp passes.", 50)
 
+    rules = (
+        ignored("maxit", "with redistribute: false, which takes one pass", _UNSHARED),
+        ignored("by", "with redistribute: false, unless the reference is the median", _UNSHARED & ~_BY_MEDIAN),
+    )
+
     def check(self) -> None:
         if self.min_ratio is not None and self.min_ratio >= self.max_ratio:
             raise RecipeError(f"min_ratio ({self.min_ratio:g}) must be below max_ratio ({self.max_ratio:g}).")
-        if not self.redistribute:
-            self.refuse("with redistribute: false, which takes one pass", "maxit")
-            if self.reference != "median":
-                self.refuse("with redistribute: false, unless the reference is the median", "by")
 
     def sentences(self) -> Sentences:
         yield say(f"trim.{self.reference}" + ("_cells" if self.reference == "median" and self.by else ""))

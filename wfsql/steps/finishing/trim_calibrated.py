@@ -7,11 +7,10 @@ from wfsql.core.findings import Target
 from wfsql.core.passage import Account, Passage
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
-from wfsql.errors import RecipeError
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import Link
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, Rule, given, given_as, ignored
 from wfsql.steps.calibration.auxiliaries import crossings, matrix_row
 from wfsql.steps.calibration.linear_account import free_ratio, predictor
 from wfsql.steps.calibration.linear_arguments import IntegrativeArguments, refuse_response
@@ -19,6 +18,7 @@ from wfsql.steps.calibration.verdicts import account_of_bounds
 from wfsql.steps.finishing.trim_calibrated_plan import BoundedCalibration
 
 _BOUND = kinds.optional(kinds.either(kinds.NUMBER, kinds.mapping(kinds.NUMBER, "a group")))
+_BY_GROUP = given_as(["lower", "upper"], lambda bound: isinstance(bound, Mapping), {"type": "object"})
 
 
 class TrimCalibrated(Step, IntegrativeArguments):
@@ -35,13 +35,13 @@ class TrimCalibrated(Step, IntegrativeArguments):
     maxit = Argument(kinds.ITERATIONS, "The most Newton steps.", 100)
     tol = Argument(kinds.POSITIVE, "The relative gap within which a total is kept.", 1e-7)
 
+    rules = (
+        ignored("by", "unless lower or upper is a mapping by group", ~_BY_GROUP),
+        Rule(_BY_GROUP & ~given("by"), "bounds by group need by, the column that holds the groups."),
+    )
+
     def check(self) -> None:
         refuse_response(self.formula)
-        self.check_cluster()
-        if not isinstance(self.lower, Mapping) and not isinstance(self.upper, Mapping):
-            self.refuse("unless lower or upper is a mapping by group", "by")
-        elif not self.by:
-            raise RecipeError("bounds by group need by, the column that holds the groups.")
 
     def sentences(self) -> Sentences:
         yield say("recalibrate.how")

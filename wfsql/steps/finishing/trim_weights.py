@@ -10,7 +10,7 @@ from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import DataError, RecipeError, counted
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, given, ignored, set_to
 from wfsql.sql import Query, Relation, Sql
 from wfsql.steps.finishing.clamping import Clamping, account_of_clamp
 from wfsql.steps.unrolled import Bounds
@@ -34,15 +34,16 @@ class TrimWeights(Step):
     strict = Argument(kinds.BOOLEAN, "Repeat until no weight is outside. If false, take one pass.", True)
     maxit = Argument(kinds.ITERATIONS, "The most clamp passes.", 50)
 
+    rules = (
+        ignored("method", "beside upper", given("upper")),
+        ignored("maxit", "with strict: false, which takes one pass", set_to("strict", False)),
+    )
+
     def check(self) -> None:
-        if self.upper is not None:
-            self.refuse("beside upper", "method")
-            if "lower" in self.given and self.lower is not None and self.lower >= self.upper:
-                raise RecipeError(
-                    f"lower ({self.lower:g}) must be below upper ({self.upper:g}). Use lower: null for no floor."
-                )
-        if not self.strict:
-            self.refuse("with strict: false, which takes one pass", "maxit")
+        if "lower" in self.given and self.lower and self.upper and self.lower >= self.upper:
+            raise RecipeError(
+                f"lower ({self.lower:g}) must be below upper ({self.upper:g}). Use lower: null for no floor."
+            )
 
     def sentences(self) -> Sentences:
         yield say("trim.upper" if self.upper is not None else f"trim.{self.method}")

@@ -10,7 +10,7 @@ from wfsql.core.rows import Cells
 from wfsql.errors import DataError, RecipeError, listing
 from wfsql.inputs import match_categories
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration
+from wfsql.recipe.declaration import Argument, Declaration, Rule, given
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,9 @@ class Collapse(Declaration):
         None,
     )
 
-    def check(self) -> None:
-        if self.min_respondents is None and self.max_factor is None:
-            raise RecipeError("give min_respondents, max_factor, or both.")
+    rules = (Rule(~given("min_respondents", "max_factor"), "give min_respondents, max_factor, or both."),)
 
     def check_against(self, by: Sequence[str]) -> None:
-        if not by:
-            raise RecipeError("collapse would be ignored without by: there is only one class. Remove it.")
         for key, names, allowed in [("order", self.order, by), ("levels", self.levels or (), self.order or by)]:
             if strays := [name for name in names if name.casefold() not in map(str.casefold, allowed)]:
                 raise RecipeError(f"collapse's {key} names {listing(strays)}. Choose from: {listing(allowed)}.")

@@ -7,7 +7,7 @@ from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.core.weights import FullSample
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, filled, ignored
 from wfsql.sql import Query, Text
 from wfsql.sql.arrow import from_rows
 from wfsql.steps.response.collapse import Collapse, Tally, merge_cells
@@ -30,6 +30,8 @@ class WeightingClasses(Step):
     by = Argument(kinds.COLUMNS, "The classes.", ())
     cluster = Argument(kinds.COLUMNS, "Count each cluster once. It responds only if all its members do.", ())
     collapse = Argument(kinds.optional(kinds.nested(Collapse)), "When and how to merge weak classes.", None)
+
+    rules = (ignored("collapse", "without by: there is only one class", ~filled("by")),)
 
     def check(self) -> None:
         if self.collapse:

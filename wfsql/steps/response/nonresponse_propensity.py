@@ -4,7 +4,7 @@ from wfsql.core.findings import precise
 from wfsql.core.passage import Account, Passage
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Plan, Scope, Step
-from wfsql.models.arguments import check_engine, is_learner
+from wfsql.models.arguments import WITH_LEARNER, check_engine, options_rule, seed_rule
 from wfsql.steps.calibration.linear_arguments import refuse_response
 from wfsql.steps.learners import learner, randomness
 from wfsql.steps.response.dispositions import account_of_kept, account_of_nonrespondent
@@ -19,11 +19,11 @@ class ResponsePropensity(Step, PropensityArguments):
     method_name = "propensity"
     drops_rows = True
     disposition = "nonresponse"
+    rules = (options_rule("logit"), seed_rule(WITH_LEARNER))
 
     def check(self) -> None:
         refuse_response(self.formula)
         check_engine(self, self.engine, self.formula, self.options)
-        self.check_seed(is_learner(self.engine))
 
     @property
     def counted_clusters(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument
+from wfsql.recipe.declaration import Argument, given, ignored
 from wfsql.sql import Query
 
 
@@ -22,9 +22,7 @@ class SelectWithin(Step):
     n_eligible = Argument(kinds.optional(kinds.EXPRESSION), "The number who could have been selected.", None)
     n_selected = Argument(kinds.EXPRESSION, "The number who were selected.", "1")
 
-    def check(self) -> None:
-        if self.prob is not None:
-            self.refuse("beside prob", "n_eligible", "n_selected")
+    rules = tuple(ignored(name, "beside prob", given("prob")) for name in ("n_eligible", "n_selected"))
 
     @property
     def pools_rows(self) -> bool:
