@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 from wfsql.api.auditing import Auditing
 from wfsql.api.estimating import Estimating
 from wfsql.api.exporting import Exporting
 from wfsql.api.methods import VarianceMethods
 from wfsql.api.reporting import Reporting
+from wfsql.api.session import Closing
 from wfsql.api.unit_results import UnitResults
 from wfsql.errors import WfsqlError
 from wfsql.publishing.publication import Publication
@@ -21,7 +22,7 @@ from wfsql.variance.replicates import declare_replication
 from wfsql.variance.strata import Setting
 
 
-class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResults):
+class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResults, Closing):
     """Its rows stay in scratch tables, which are dropped when it is closed or no longer referred to."""
 
     def _replicate(self, arguments: Mapping[str, Any]) -> Fit:
@@ -49,13 +50,3 @@ class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResul
         if run.sources is None:
             raise WfsqlError("a loaded run is already published. Run the recipe to publish under another name.")
         Publication(run, run.recipe.title if name is None else str(RecipeSpec.name.parse(name))).publish()
-
-    def close(self) -> None:
-        """Drop the scratch tables, also of the fits made from this one. A caller's connection stays open."""
-        self._session.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self.close()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any, Self
+from typing import Any
 
 import pyarrow as pa
 
@@ -14,7 +14,7 @@ from wfsql.api.fit import Fit
 from wfsql.api.methods import Estimators
 from wfsql.api.reporting import Page
 from wfsql.api.result_table import shown
-from wfsql.api.session import Session
+from wfsql.api.session import Closing, Session
 from wfsql.errors import WfsqlError
 from wfsql.estimates.results import Measured
 from wfsql.publishing.loading import published_relation
@@ -25,7 +25,7 @@ from wfsql.running.periods import choose_period
 from wfsql.sql import Query
 
 
-class PeriodsFit(Estimators):
+class PeriodsFit(Estimators, Closing):
     """Its tables have the period's column first. `period` gives a `Fit`, for all that concerns only one."""
 
     def __init__(self, session: Session, name: str, periods: Mapping[str, Period]) -> None:
@@ -84,15 +84,6 @@ class PeriodsFit(Estimators):
         combined = {each: published.get(each.key, []) for each in asked}
         alerts = combination_alerts([row for rows in combined.values() for row in rows])
         return Page(render_periods(self._name, runs, combined, alerts, {}, lang)).saved(path)
-
-    def close(self) -> None:
-        self._session.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self.close()
 
     def __getattr__(self, name: str) -> Any:
         if name != "_run" and (name.startswith("__") or not hasattr(Fit, name)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+
 import pyarrow as pa
 
 from wfsql.api.result_table import SHOWN_ROWS, shown
@@ -26,18 +28,14 @@ def show(table: pa.Table, rows: int | None = SHOWN_ROWS) -> None:
     print(table_text(table, rows))
 
 
-class Results:
+class Tables(ABC):
     """Each table is an Arrow table with the columns of the published relation of that name."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    @abstractmethod
+    def summary(self) -> Summary: ...
 
-    def summary(self) -> Summary:
-        """The stages, alerts and estimates, as text."""
-        return Summary(summary(self._run))
-
-    def _table(self, relation: str) -> pa.Table:
-        return shown(small_relations(self._run)[relation])
+    @abstractmethod
+    def _table(self, relation: str) -> pa.Table: ...
 
     def stages(self) -> pa.Table:
         return self._table("stages")
@@ -70,6 +68,20 @@ class Results:
 
     def __repr__(self) -> str:
         return str(self.summary())
+
+
+class Results(Tables):
+    """The tables of one run."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def summary(self) -> Summary:
+        """The stages, alerts and estimates, as text."""
+        return Summary(summary(self._run))
+
+    def _table(self, relation: str) -> pa.Table:
+        return shown(small_relations(self._run)[relation])
 
     def _repr_html_(self) -> str:
         from wfsql.report.notebook import run_html

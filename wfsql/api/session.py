@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import weakref
 from pathlib import Path
-from types import TracebackType
 from typing import Any, Self
 
 from wfsql.core.sources import Sources
@@ -32,7 +31,19 @@ class Session:
         self.workspace.engine.hold()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+
+class Closing:
+    _session: Session
+
+    def close(self) -> None:
+        """Drop the scratch tables, also of the fits made from this one. A caller's connection stays open."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
         self.close()

@@ -12,7 +12,7 @@ import pyarrow as pa
 from wfsql.api.frames import in_order_of
 from wfsql.api.outputs import outcome, run_outcome, write_report
 from wfsql.api.result_table import shown
-from wfsql.api.results import Results, Summary
+from wfsql.api.results import Results, Summary, Tables
 from wfsql.core.findings import Alert
 from wfsql.core.progress import progress
 from wfsql.core.sources import Sources
@@ -171,7 +171,7 @@ def _is_unchanged(periods: Periods, earlier: Period) -> bool:
         return False  # weighting it will name the problem, with its period
 
 
-class WaveResults:
+class WaveResults(Tables):
     """The results of every period. Each table has the period's column first."""
 
     def __init__(self, waves: Waves, weights: Callable[[], pa.Table] | None = None, files: Sequence[Path] = ()) -> None:
@@ -224,32 +224,5 @@ class WaveResults:
         }
         return outcome(self._waves.periods.recipe, self.files, figures)
 
-    def stages(self) -> pa.Table:
-        return self._waves.table("stages")
-
-    def alerts(self) -> pa.Table:
-        return self._waves.table("alerts")
-
-    def cells(self) -> pa.Table:
-        return self._waves.table("cells")
-
-    def targets(self) -> pa.Table:
-        return self._waves.table("targets")
-
-    def details(self) -> pa.Table:
-        return self._waves.table("details")
-
-    def representativity(self) -> pa.Table:
-        return self._waves.table("representativity")
-
-    def estimates(self) -> pa.Table:
-        return self._waves.table("estimates")
-
-    def tests(self) -> pa.Table:
-        return self._waves.table("tests")
-
-    def replicates(self) -> pa.Table:
-        return self._waves.table("replicates")
-
-    def __repr__(self) -> str:
-        return str(self.summary())
+    def _table(self, relation: str) -> pa.Table:
+        return self._waves.table(relation)
