@@ -167,8 +167,17 @@ class Equations:
         own = np.arange(len(targets)) % self.design.domains
         return newton.target_sizes(targets, self.magnitudes[own], self._centred_cancels[own])
 
+    def incoming_sums(self, rows: Rows) -> dict[str, Array]:
+        return self.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)
+
+    def require_filled(self, title: str, targets: Array, sums: Mapping[str, Array]) -> None:
+        """Refuse a target for a column that no active row has. `sums` are the incoming ones."""
+        if len(unfilled := np.argwhere((sums["support"] == 0) & (targets != 0))):
+            columns = self.matrix.full_coding.columns
+            raise unfilled_error(title, [self.label(domain, columns[i]) for domain, i in unfilled])
+
     def _measure(self, rows: Rows) -> None:
-        sums = self.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)
+        sums = self.incoming_sums(rows)
         self.cancels = np.abs(sums["total_in"]) < (1 - 1e-9) * sums["magnitude"]
         self.magnitudes = sums["magnitude"][:, self.solved_columns]
         self._centred_cancels = self.cancels[:, self.solved_columns]
@@ -180,7 +189,4 @@ class Equations:
             self.magnitudes = np.where(is_number, centred, self.magnitudes)
             self._centred_cancels = self._centred_cancels | is_number
         targets = sums["total_in"] if self.targets is None else np.nan_to_num(self.targets)
-        unfilled = np.argwhere((sums["support"] == 0) & (targets != 0))
-        if len(unfilled):
-            columns = self.matrix.full_coding.columns
-            raise unfilled_error("the calibration", [self.label(domain, columns[i]) for domain, i in unfilled])
+        self.require_filled("the calibration", targets, sums)

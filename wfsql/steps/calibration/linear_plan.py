@@ -22,6 +22,10 @@ def _template(macro: str, **context: object) -> Query:
     return Query(f"steps/calibration/linear:{macro}", **context)
 
 
+def shortfall(gap: float, moment: float) -> str:
+    return f"is missed by {gap:.2g} of its size" if moment else "has no units"
+
+
 class Calibration(Equations, Plan):
     full_sample: Solved | None = None
 
@@ -55,11 +59,8 @@ class Calibration(Equations, Plan):
         for problem in np.flatnonzero(~(solution.gaps.max(axis=1) <= self.tol)):
             replicate, domain = divmod(int(problem), design.domains)
             worst = int(solution.gaps[problem].argmax())
-            reason = f"{self.label(domain, self.matrix.coding.columns[worst])} " + (
-                f"is missed by {solution.gaps[problem, worst]:.2g} of its size"
-                if moments[problem, worst, worst]
-                else "has no units"
-            )
+            miss = shortfall(solution.gaps[problem, worst], moments[problem, worst, worst])
+            reason = f"{self.label(domain, self.matrix.coding.columns[worst])} {miss}"
             incidents.append(Incident(replicates[replicate], "not_converged", domain, reason))
         live = self._live(weights, cells, converged=not incidents) if weights.workspace.target else (None, "")
         return Fitted({"coefficients": design.coefficients(replicates, solution.coefficients, *live)}, incidents)

@@ -6,8 +6,6 @@ import copy
 from dataclasses import replace
 from typing import Self
 
-import numpy as np
-
 from wfsql.core.derivative import Derivative
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Scope
@@ -17,7 +15,6 @@ from wfsql.models.moments import Design
 from wfsql.sql import Query
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_plan import Calibration
-from wfsql.steps.calibration.margins import unfilled_error
 from wfsql.steps.pairing import Pairing
 from wfsql.steps.stacking import Joint, Stack, paired_matrix
 
@@ -51,10 +48,7 @@ class ReferenceCalibration(Calibration):
         on_reference = copy.copy(self)
         on_reference.design = self.everyone
         self._totals = on_reference.column_sums(self.pairing.reference.rows.relation, "w0", "w0", "w0")["total_in"]
-        support = self.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)["support"]
-        if len(unfilled := np.argwhere((support == 0) & (self._totals != 0))):
-            columns = self.matrix.full_coding.columns
-            raise unfilled_error(self.pairing.title, [self.label(domain, columns[i]) for domain, i in unfilled])
+        self.require_filled(self.pairing.title, self._totals, self.incoming_sums(rows))
 
     def _files(self, request: Sums) -> tuple[bool, bool]:
         assert self.everyone

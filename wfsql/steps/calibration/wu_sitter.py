@@ -8,7 +8,7 @@ import numpy as np
 
 from wfsql.core.binding import Value
 from wfsql.core.derivative import Derivative
-from wfsql.core.findings import Target, figure
+from wfsql.core.findings import Target, describe_miss, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
@@ -27,11 +27,9 @@ from wfsql.sql import Query, Raw, Relation, Sql
 from wfsql.sql.arrow import Array, from_arrays
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
-from wfsql.steps.calibration.linear_plan import Calibration
+from wfsql.steps.calibration.linear_plan import Calibration, shortfall
 from wfsql.steps.calibration.linear_report import Solved
 from wfsql.steps.calibration.linear_targets import LinearTargets
-from wfsql.steps.calibration.margins import unfilled_error
-from wfsql.steps.calibration.verdicts import describe_miss
 from wfsql.steps.calibration.wu_sitter_backward import derivative
 
 _TOLERANCE = 1e-6
@@ -123,10 +121,7 @@ class WuSitter(Plan):
 
     def _take_population_totals(self, rows: Rows) -> None:
         targets = self.population.totals(self.x.matrix)
-        support = self.x.column_sums(rows.relation, rows.weight, rows.weight, rows.weight)["support"][0]
-        if len(unfilled := np.flatnonzero((support == 0) & (targets != 0))):
-            columns = self.x.matrix.full_coding.columns
-            raise unfilled_error(self.population.title, [self.x.label(0, columns[i]) for i in unfilled])
+        self.x.require_filled(self.population.title, targets[None], self.x.incoming_sums(rows))
         self.x.targets, self.x.centred_targets = targets[None], targets[None, self.x.solved_columns]
         self.x.live_targets = self.population.centred_totals(self.x.matrix, self.x.centring)
         if self.x.centring.ranges:
@@ -175,7 +170,7 @@ class WuSitter(Plan):
         incidents = [incident for fit in fits for incident in fit.incidents]
         for at in np.flatnonzero(~(gaps.max(axis=1) <= _TOLERANCE)):
             worst = int(gaps[at].argmax())
-            miss = f"is missed by {gaps[at, worst]:.2g} of its size" if moments[at, worst, worst] else "has no units"
+            miss = shortfall(gaps[at, worst], moments[at, worst, worst])
             incidents.append(Incident(replicates[at], "not_converged", len(fits), f"{self._label(worst)} {miss}"))
         columns = dict(zip(self.columns, multipliers[:, width:].T, strict=True))
         table = from_arrays({"rep": np.array(replicates, np.int32), **columns})
