@@ -31,6 +31,7 @@ class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
     """Calibrate to the population totals of x, and of what working models predict for the study variables."""
 
     key = "model_calibration"
+    has_targets = True
 
     x_formula = Argument(kinds.FORMULA, "The auxiliaries whose own totals are to be met. With 1, only the size.")
     models = Argument(kinds.mapping(kinds.nested(WorkingModel), "a name"), "The working models.")
@@ -48,10 +49,6 @@ class ModelCalibration(Step, FoldArguments, IntegrativeArguments):
         refuse_response(self.x_formula)
         if len(self.models) > limits.WORKING_MODELS:
             raise RecipeError(f"there are {len(self.models):,} models, past the limit of {limits.WORKING_MODELS}.")
-
-    @property
-    def has_targets(self) -> bool:
-        return True
 
     def sentences(self) -> Sentences:
         yield say("models.how")

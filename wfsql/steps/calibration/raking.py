@@ -19,6 +19,7 @@ _CROSSES = replace(kinds.several(kinds.COLUMNS), description="a list of columns,
 
 
 class _ToCounts(CountArguments):
+    has_targets = True
     needs_any = ("totals", "margins", "from_reference")
 
     totals = Argument(TIDY_TOTALS, "Tidy tables: category columns, crossed, and a count column.", ())
@@ -59,10 +60,6 @@ class _ToCounts(CountArguments):
             yield say("raking.reference", variables=tuple(" × ".join(cross) for cross in self.from_reference))
         if self.missing == "keep":
             yield say("raking.missing")
-
-    @property
-    def has_targets(self) -> bool:
-        return True
 
     def account(self, passage: Passage, account: Account) -> None:
         by_id = {target.target_id: target for target in passage.targets}

@@ -20,15 +20,12 @@ class Assertion(Step):
 
     key = "assert"
     needs_any = tuple(_RULES)
+    rescaled_cells = ()
 
     max_deff = Argument(kinds.optional(kinds.POSITIVE), "The largest Kish design effect.", None)
     max_weight_ratio = Argument(kinds.optional(kinds.POSITIVE), "The largest weight over its base weight.", None)
     min_n_eff = Argument(kinds.optional(kinds.POSITIVE), "The least effective sample size.", None)
     on_fail = Argument(kinds.choice("error", "warning"), "What a broken limit is.", "error")
-
-    @property
-    def rescaled_cells(self) -> tuple[str, ...]:
-        return ()
 
     def sentences(self) -> Sentences:
         yield say("assert.checks", checks=tuple(say(f"assert.{name}") for name in _RULES if name in self.given))

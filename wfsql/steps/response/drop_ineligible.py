@@ -14,14 +14,11 @@ class DropIneligible(Step):
     """Give ineligible units a weight of 0. Nothing is redistributed."""
 
     key = "drop_ineligible"
+    pools_rows = True
     drops_rows = True
     disposition = "ineligible"
 
     ineligible = Argument(kinds.CONDITION, "True for units outside the population.")
-
-    @property
-    def pools_rows(self) -> bool:
-        return True
 
     def sentences(self) -> Sentences:
         yield say("ineligible")

@@ -24,15 +24,12 @@ class PseudoWeight(Step):
     """Weight an opt-in sample by its odds of being in the reference survey instead, from a logit fitted to both."""
 
     key = "pseudo_weight"
+    uses_reference = True
 
     formula = Argument(kinds.FORMULA, "The covariates, which both files must have.")
 
     def check(self) -> None:
         refuse_response(self.formula)
-
-    @property
-    def uses_reference(self) -> bool:
-        return True
 
     def sentences(self) -> Sentences:
         yield say("pseudo_weight")

@@ -16,6 +16,7 @@ class SelectWithin(Step):
     """Undo the selection of persons within households."""
 
     key = "select_within"
+    pools_rows = True
     needs_any = ("prob", "n_eligible")
 
     prob = Argument(kinds.optional(kinds.EXPRESSION), "The probability of selection within the household.", None)
@@ -23,10 +24,6 @@ class SelectWithin(Step):
     n_selected = Argument(kinds.EXPRESSION, "The number who were selected.", "1")
 
     rules = tuple(ignored(name, "beside prob", given("prob")) for name in ("n_eligible", "n_selected"))
-
-    @property
-    def pools_rows(self) -> bool:
-        return True
 
     def sentences(self) -> Sentences:
         yield say("select.prob" if self.prob else "select.one" if self.n_selected == "1" else "select.counts")
