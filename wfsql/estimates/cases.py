@@ -28,7 +28,7 @@ def distinct_labels(labels: Mapping[str, str]) -> dict[str, str]:
     return {code: label if counts[label] == 1 else f"{label} ({code})" for code, label in labels.items()}
 
 
-def _labelled(value: Value) -> Value:
+def labelled(value: Value) -> Value:
     return replace(value, labels=distinct_labels(value.labels))
 
 
@@ -49,15 +49,15 @@ class Study:
         if declared.regression and declared.regression.response:
             self.numbers["y"] = binder.number(declared.regression.response.expression)
             self.matrix = ModelMatrix(declared.regression, binder)
-            self.matrix.values = {variable: _labelled(value) for variable, value in self.matrix.values.items()}
+            self.matrix.values = {variable: labelled(value) for variable, value in self.matrix.values.items()}
         elif names := declared.crosstab or (declared.proportion and [declared.proportion]):
             bound = [(binder.column if sample.table.find(name) else binder.expression)(name) for name in names]
-            self.categories = list(map(_labelled, bound))
+            self.categories = list(map(labelled, bound))
         else:
             texts = declared.ratio or (declared.given[declared.kind],)
             self.numbers = dict(zip("yx", map(binder.number, texts), strict=False))
         columns = [*declared.by, *(declared.difference or ()), *(declared.standardize or ())]
-        self.by = [_labelled(value) for value in binder.columns(columns)]
+        self.by = [labelled(value) for value in binder.columns(columns)]
         if within in ("row", "column"):
             self.by.append(self.categories.pop(within == "column"))
         self.where = binder.expression(declared.where) if declared.where else None

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from wfsql.core.table import ROW_NUMBER
 from wfsql.core.values import Value, cell_label
-from wfsql.estimates.cases import distinct_labels
+from wfsql.estimates.cases import labelled
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.running.estimation import estimate
@@ -92,7 +92,7 @@ def _title(run: Run, declared: Estimate, name: str | None) -> str:
 def _add_bases(run: Run, question: Question, columns: tuple[str, ...]) -> dict[str | None, Group]:
     """Returns the groups, by the label of their domain."""
     declared, binder = question.declared, run.sample.binder("y")
-    by = [replace(value, labels=distinct_labels(value.labels)) for value in binder.columns(columns)]
+    by = list(map(labelled, binder.columns(columns)))
     needed: list[Any] = [value.sql for value in binder.columns(declared.given.get("standardize") or ())]
     if declared.proportion:
         is_column = run.sample.table.find(declared.proportion)

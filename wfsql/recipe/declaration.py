@@ -43,6 +43,11 @@ class Frozen(Mapping[str, T]):
         return repr(self._items)
 
 
+def placed(items: Mapping[str, T], like: object) -> Frozen[T]:
+    """The items, at the place that another mapping has in its file."""
+    return Frozen(items, like.file, like.line, like.lines) if isinstance(like, Frozen) else Frozen(items)
+
+
 def place_in(mapping: object, key: str = "", label: str = "") -> str:
     """Such as `survey.yml:12, step 5 (calibrate)`."""
     from_file = isinstance(mapping, Frozen) and mapping.file
@@ -234,8 +239,7 @@ class Declaration:
 
     def rewritten(self, keys: Mapping[str, Any]) -> Frozen[Any]:
         """Other keys, at the same place in the file."""
-        old = self._written
-        return Frozen(keys, old.file, old.line, old.lines) if isinstance(old, Frozen) else Frozen(keys)
+        return placed(keys, self._written)
 
     def written(self) -> dict[str, Any]:
         """The arguments as a recipe file holds them."""
@@ -309,7 +313,6 @@ def declare(family: Sequence[type[D]], written: Any, label: str, default_method:
             if key != "method":
                 own[key] = value
     with problems.gather():
-        lines = (written.file, written.line, written.lines) if isinstance(written, Frozen) else ()
-        declared = methods[method](Frozen(own, *lines), label)
+        declared = methods[method](placed(own, written), label)
     problems.raise_any()
     return declared

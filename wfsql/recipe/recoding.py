@@ -9,7 +9,7 @@ from typing import Any
 
 from wfsql.errors import Problems, RecipeError, listing
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind, T, place_in
+from wfsql.recipe.declaration import Argument, Declaration, Frozen, Kind, T, place_in, placed
 from wfsql.recipe.sources import Source
 
 
@@ -70,8 +70,7 @@ def _by_column(kind: Kind[T], key: str) -> Kind[Frozen[T]]:
         folded = [name.strip().casefold() for name in entries]
         if repeated := [name for name, each in zip(entries, folded, strict=True) if folded.count(each) > 1]:
             raise RecipeError(f"{listing(repeated)} are one name, since case is ignored. Rename one.")
-        position = (written.file, written.line, written.lines) if isinstance(written, Frozen) else ()
-        return Frozen(entries, *position)
+        return placed(entries, written)
 
     return Kind(plain.description, parse, plain.schema)
 
