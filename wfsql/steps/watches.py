@@ -60,6 +60,17 @@ def watch_sizes(outcome: Outcome, targets: Relation, titles: Sequence[str], popu
     outcome.workspace.watch(outcome.stage, "inconsistent_totals", Query("steps/watches:scaled", **context), message)
 
 
+def rescaled_stages(outcome: Outcome) -> list[int]:
+    later = enumerate(outcome.later_steps, outcome.stage + 1)
+    return [stage for stage, step in later if step.rescaled_cells is not None]
+
+
+def is_moved_later(outcome: Outcome, domains: Sequence[Value]) -> bool:
+    """Whether a later step does more than rescale these domains."""
+    later, own = [step.rescaled_cells for step in outcome.later_steps], {each.label.casefold() for each in domains}
+    return any(cells is None or not own >= set(map(str.casefold, cells)) for cells in later)
+
+
 def watch_margins(
     outcome: Outcome,
     targets: Relation,
@@ -70,16 +81,13 @@ def watch_margins(
 ) -> None:
     """`targets` has each `target` with its `margin`, categories and `total`. `columns` hold the rows' targets."""
     names = [[Text(f"{', ' if i else ''}{value.label}=") for i, value in enumerate(each)] for each in variables]
-    later = [step.rescaled_cells for step in outcome.later_steps]
-    rescaled = [outcome.stage + i for i, cells in enumerate(later, 1) if cells is not None]
-    context = {"targets": targets, "margins": columns, "names": names, "rescaled": rescaled}
+    context = {"targets": targets, "margins": columns, "names": names, "rescaled": rescaled_stages(outcome)}
     query = Query("steps/watches:targets", **context, **outcome.columns)
     found = outcome.workspace.view("achieved", query, "Each target, beside what the weights give.")
     unfilled = "post-strata have no active row, so the weights fall short of the population. Merge cells."
     watch(outcome, "unfilled_target", found, "n = 0 AND total > 0", unfilled, "item")
     watch(outcome, "not_converged", found, f"n > 0 AND gap > {tol!r}", "targets are not met.", "item")
-    own = {value.label.casefold() for value in domains}
-    if any(cells is None or not own >= set(map(str.casefold, cells)) for cells in later):
+    if is_moved_later(outcome, domains):
         moved = f"gap <= {tol!r} AND final_gap <> gap AND final_gap > {MOVED!r}"
         watch(
             outcome, "targets_missed", found, moved, "targets are not met, since later steps moved the weights.", "item"

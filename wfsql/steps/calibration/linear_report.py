@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfsql.core.findings import MOVED, Target, cell_listing
+from wfsql.core.findings import MOVED, Target, cell_listing, describe_miss
 from wfsql.core.step import Outcome
 from wfsql.errors import listing
 from wfsql.models.live import named
@@ -19,7 +19,7 @@ from wfsql.solvers.newton import Solution, target_sizes
 from wfsql.sql import Query
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_equations import Equations
-from wfsql.steps.calibration.verdicts import describe_miss
+from wfsql.steps.watches import is_moved_later, rescaled_stages
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,8 @@ class CalibrationReport:
             outcome.workspace.watch(
                 outcome.stage, "inconsistent_totals" if plan.penalty else "not_converged", found, message
             )
-        later, own = [step.rescaled_cells for step in outcome.later_steps], {each.label.casefold() for each in plan.by}
-        if not plan.penalty and any(cells is None or not own >= set(map(str.casefold, cells)) for cells in later):
-            rescaled = [stage for stage, cells in enumerate(later, outcome.stage + 1) if cells is not None]
+        if not plan.penalty and is_moved_later(outcome, plan.by):
+            rescaled = rescaled_stages(outcome)
             context = {"coding": plan.matrix.full_coding, "domain": plan.domains.column, "pattern": plan.design.pattern}
             moved = Query(
                 "steps/calibration/linear_live:moved", rescaled=rescaled, most=MOVED, **context, **outcome.columns
