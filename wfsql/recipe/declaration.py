@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast, overload
 
 from wfsql.errors import Problems, RecipeError, listing, located, suggestion
@@ -259,11 +259,11 @@ class Declaration:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
 
 
-@cache
 def _rules_of(declaration: type[Declaration]) -> list[Rule]:
     rules = [rule for base in reversed(declaration.__mro__) for rule in vars(base).get("rules", ())]
     if names := declaration.needs_any:
-        each = [set_to(x, True) if declaration.arguments()[x].default is False else filled(x) for x in names]
+        arguments = declaration.arguments()
+        each = [set_to(name, True) if arguments[name].default is False else filled(name) for name in names]
         rules.insert(0, Rule(~reduce(When.__or__, each), f"give {', '.join(names[:-1])} or {names[-1]}."))
     return rules
 

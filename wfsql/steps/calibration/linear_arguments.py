@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, ClassVar
 
 from wfsql.core.binding import Binder, Value
 from wfsql.core.findings import Target, precise
@@ -46,7 +46,7 @@ class IntegrativeArguments(Declaration):
     cluster = Argument(kinds.COLUMNS, "The cluster for `equal_within_cluster`.", ())
     equal_within_cluster = Argument(kinds.BOOLEAN, "Give one weight to all the members of a cluster.", False)
 
-    rules = (
+    rules: ClassVar[tuple[Rule, ...]] = (
         Rule(_INTEGRATIVE & ~filled("cluster"), "equal_within_cluster needs cluster."),
         # Where a step has folds, they use the cluster too.
         ignored("cluster", "without equal_within_cluster: true", ~_INTEGRATIVE & ~given("crossfit")),
