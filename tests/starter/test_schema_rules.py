@@ -57,7 +57,7 @@ VALUES = {
 # What `check` refuses, and the schema does not see: each turns on what a value holds, or on how many it holds.
 BEYOND_THE_SCHEMA = re.compile(
     "post-stratification takes one table|each target must be a tidy source|give population_size as a source"
-    "|must name a period|without a source of totals|without totals or margins|margins cannot be split"
+    "|must name a period|without a source of totals"
 )
 
 PLACES = {

@@ -82,6 +82,7 @@ class LinearArguments(CountArguments, IntegrativeArguments):
             "from_reference gives every total of formula, so it cannot be mixed with other targets. "
             "Mix them with method: raking, or calibrate the reference to those targets first.",
         ),
+        ignored("population_size", "without totals or margins", ~filled("totals", "margins")),
         Rule(set_to("calfun", "logit") & ~given("bounds"), "calfun: logit needs bounds, such as [0.3, 3]."),
         ignored("penalty", "with bounds or a calfun other than linear", given("bounds") | set_to("calfun", "raking")),
         *(
@@ -103,7 +104,9 @@ class LinearArguments(CountArguments, IntegrativeArguments):
         sums = list((self.sums or {}).values())
         is_by_column = isinstance(self.totals, Mapping)
         tables = () if isinstance(self.totals, Mapping) else self.totals
-        self.check_counts(tables, other_sources=not all(isinstance(each, float) for each in sums))
+        self.check_count(bool(tables) or not all(isinstance(each, float) for each in sums))
+        if is_by_column and not self.margins:
+            self.refuse("without totals or margins", "population_size")
         if self.by and (is_by_column or any(isinstance(each, float) for each in sums)):
             raise RecipeError("with by, each target must be a tidy source that has the domain column.")
         if self.bounds and not self.bounds[0] < 1 < self.bounds[1]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
+from typing import Any, ClassVar
 
 from wfsql.core.binding import Value, cell_label, labels_of
 from wfsql.core.findings import cell_listing, figure
@@ -15,10 +15,10 @@ from wfsql.core.rows import Rows
 from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Outcome, Scope
 from wfsql.core.weights import Sums, Weights
-from wfsql.errors import DataError, Problems, RecipeError, counted, listing
+from wfsql.errors import DataError, Problems, counted, listing
 from wfsql.recipe import kinds
 from wfsql.recipe.counts import MARGIN, written_number
-from wfsql.recipe.declaration import Argument, Declaration
+from wfsql.recipe.declaration import Argument, Declaration, Rule, filled
 from wfsql.recipe.sources import SOURCE, Source
 from wfsql.sql import Query, Relation
 from wfsql.steps.calibration.totals import Totals, from_margin, from_source
@@ -48,6 +48,13 @@ class CountArguments(Declaration):
     )
     by = Argument(kinds.COLUMNS, "Calibrate each domain alone. Every table then has these columns too.", ())
 
+    rules: ClassVar[tuple[Rule, ...]] = (
+        Rule(
+            filled("by") & filled("margins"),
+            "margins cannot be split by domain. With by, give totals that have the domain column.",
+        ),
+    )
+
     @property
     def domains(self) -> tuple[str, ...]:
         return self.by
@@ -66,13 +73,9 @@ class CountArguments(Declaration):
         if self.by:
             yield say("targets.domains")
 
-    def check_counts(self, tables: Sequence[Source], other_sources: bool = False, other_counts: bool = False) -> None:
-        if not tables and not other_sources and not isinstance(self.population_size, Source):
+    def check_count(self, has_sources: bool) -> None:
+        if not has_sources and not isinstance(self.population_size, Source):
             self.refuse("without a source of totals", "count")
-        if not tables and not self.margins and not other_counts:
-            self.refuse("without totals or margins", "population_size")
-        if self.by and self.margins:
-            raise RecipeError("margins cannot be split by domain. With by, give totals that have the domain column.")
 
 
 @dataclass(frozen=True)

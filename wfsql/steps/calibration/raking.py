@@ -34,7 +34,7 @@ class _ToCounts(CountArguments):
     )
 
     def check(self) -> None:
-        self.check_counts(self.totals, other_counts=bool(self.from_reference))
+        self.check_count(bool(self.totals))
         names = {name.casefold() for cross in self.from_reference for name in cross}
         if shared := [name for name in self.by if name.casefold() in names]:
             raise RecipeError(f"{shared[0]} is in both by and from_reference. Remove it from from_reference.")
