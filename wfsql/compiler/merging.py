@@ -26,7 +26,7 @@ def _may_merge(outer: exp.Select, inner: exp.Select) -> bool:
     outside, inside = _clauses(outer), _clauses(inner)
     if not (inside <= _INNER_CLAUSES and outside <= _OUTER_CLAUSES) or "windows" in outside & inside:
         return False
-    if any(query is not source_of(outer) for query in own(outer, exp.Query)):
+    if "from_" not in inside or any(query is not source_of(outer) for query in own(outer, exp.Query)):
         return False
     if any(any(star.args.values()) for select in (outer, inner) for star in own(select, exp.Star)):
         return False  # such as * EXCLUDE
