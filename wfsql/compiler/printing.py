@@ -42,11 +42,46 @@ def _adapted(node: exp.Expr, dialect: Dialect) -> exp.Expr:
             node.set("this", exp.Literal.string(node.name.replace("Infinity", "inf")))
         if isinstance(node, exp.Div) and not node.left.is_type("double"):
             node.set("this", exp.cast(node.left, "double"))
+        if isinstance(node, exp.IntDiv):
+            # A quotient is rounded to six decimals, which could carry it up to the next whole number.
+            rest = exp.Mod(this=exp.paren(node.left), expression=exp.paren(node.right))
+            node.set("this", exp.Paren(this=exp.Sub(this=node.left, expression=rest)))
+    if isinstance(node, exp.Is) and isinstance(node.expression, exp.Boolean) and not dialect.has_is_true:
+        # sqlglot would drop the test, and so let NULL through.
+        value = node.this if node.expression.this else exp.Not(this=exp.paren(node.this))
+        holds = exp.Coalesce(this=value, expressions=[exp.false()])
+        return exp.paren(exp.Not(this=holds)) if node.args.get("negate") else holds
+    if isinstance(node, exp.Log) and not node.expression and dialect.syntax != dialect.printed_as:
+        # DuckDB's LOG has the base 10, and would be printed as the natural one.
+        return exp.Log(this=exp.Literal.number(10), expression=node.this)
+    if isinstance(node, exp.Ordered) and dialect.has_null_order_setting:
+        _spell_null_order(node)
+    if isinstance(node, exp.Select) and not dialect.has_lone_having and _has_lone_having(node):
+        return _without_having(node)
     if isinstance(node, exp.ConcatWs) and not dialect.has_concat_ws:
         # Only fingerprints use it, and their parts are never NULL.
         separator, *parts = node.expressions
         return exp.Concat(expressions=[each for part in parts for each in (separator.copy(), part)][1:])
     return node
+
+
+def _spell_null_order(key: exp.Ordered) -> None:
+    """sqlglot leaves out the default, that NULL is largest. `with_fill` is printed where it would stand."""
+    is_first = bool(key.args.get("nulls_first"))
+    if is_first == bool(key.args.get("desc")):
+        key.set("with_fill", exp.var("NULLS FIRST" if is_first else "NULLS LAST"))
+
+
+def _has_lone_having(select: exp.Select) -> bool:
+    is_named = all(isinstance(item, exp.Alias) for item in select.selects)
+    return is_named and bool(select.args.get("having")) and not select.args.get("group")
+
+
+def _without_having(select: exp.Select) -> exp.Select:
+    inner = select.copy()
+    names = [exp.column(item.args["alias"].copy()) for item in inner.selects]
+    inner.select(exp.alias_(inner.args["having"].pop().this, "wfsql_holds"), copy=False)
+    return exp.select(*names).from_(inner.subquery("totalled", copy=False), copy=False).where("wfsql_holds", copy=False)
 
 
 def _is_deep(query: exp.Query) -> bool:

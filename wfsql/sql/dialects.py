@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 from wfsql.errors import EngineError
@@ -38,6 +39,9 @@ class Dialect:
     has_folds: bool = False  # whether AGGREGATE can loop over an array
     is_fixed_point: bool = False  # whether 1e-9 and 1 / 3 are decimals
     folds_upper: bool = False  # whether a name without quotes is in capitals
+    has_is_true: bool = True
+    has_lone_having: bool = True  # whether HAVING is documented without GROUP BY
+    has_null_order_setting: bool = False  # whether an account may change where NULLs sort
     reserved: frozenset[str] = frozenset()  # words that need quotes, and that sqlglot leaves without
 
     def quote(self, name: str) -> str:
@@ -53,7 +57,7 @@ class Dialect:
 
     def folds(self, name: str) -> bool:
         """Whether a column of this name is taken to be stored in capitals."""
-        return self.folds_upper and name.isascii() and name.isidentifier()
+        return self.folds_upper and re.fullmatch(r"[A-Za-z_][A-Za-z0-9_$]*", name) is not None
 
     def string(self, text: str) -> str:
         if self.syntax == "duckdb":
@@ -121,6 +125,14 @@ SNOWFLAKE = replace(
     fail="{}",  # the cast that follows fails, and prints the text
     is_fixed_point=True,
     folds_upper=True,
-    reserved=frozenset({"INCREMENT", "ISSUE", "MINUS", "QUALIFY", "ROW", "ROWS", "SAMPLE", "START", "VALUES"}),
+    has_is_true=False,
+    has_lone_having=False,
+    has_null_order_setting=True,
+    # Those that DuckDB or PostgreSQL takes as names.
+    reserved=frozenset(
+        {"ALTER", "BETWEEN", "BY", "CONNECT", "CURRENT", "DELETE", "DROP", "EXISTS", "FOLLOWING", "GRANT", "INCREMENT"}
+        | {"INSERT", "MINUS", "OF", "QUALIFY", "REGEXP", "REVOKE", "RLIKE", "ROW", "ROWS", "SAMPLE", "SET", "START"}
+        | {"TRIGGER", "UPDATE", "VALUES", "WHENEVER"}
+    ),
 )
 DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK, DATABRICKS, BIGQUERY, SNOWFLAKE)}
