@@ -26,7 +26,7 @@ sums AS {{ dialect.materialized }}({{ sums }}),
 measured AS (
   SELECT r.*, SQRT(SUM(POWER(residual / scale, 2)) OVER (PARTITION BY block)) AS norm,
     SUM(residual * step) OVER (PARTITION BY block) AS descent, MAX(ABS(residual) / size) OVER (PARTITION BY block) AS worst,
-    MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved
+    MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved, MAX(gap) OVER (PARTITION BY block) <= {{ tol }} AS was_met
   FROM (
     SELECT p.*, p.target - COALESCE(s.total, 0) AS residual
     FROM {{ previous }} AS p
@@ -36,7 +36,7 @@ measured AS (
 judged AS {{ dialect.materialized }}(
   SELECT block, i, target, size, scale, residual, accepted,
     CASE WHEN accepted THEN coefficient + step ELSE coefficient END AS coefficient,
-    CASE WHEN norm > best / 5 AND norm < best / 2 THEN step ELSE 0 END AS drift,
+    CASE WHEN norm > best / 5 AND norm < best / 2 THEN step WHEN was_met THEN drift ELSE 0 END AS drift,
     CASE WHEN NOT moved THEN damping WHEN NOT accepted THEN GREATEST(damping * 10, {{ newton.FIRST_DAMPING }})
       ELSE GREATEST(damping / CASE WHEN damping > {{ newton.FIRST_DAMPING }} THEN 10 ELSE 1000 END, {{ newton.LEAST_DAMPING }}) END AS damping,
     CASE WHEN accepted THEN LEAST(best, norm) ELSE best END AS best,
@@ -69,7 +69,8 @@ LEFT JOIN ({{ solution("swept") }}) AS s ON s.block = p.block AND s.i = p.i
 SELECT block, i FROM {{ gaps }} WHERE NOT COALESCE(gap <= {{ tol }}, FALSE)
 {% endmacro %}
 
-{# Where a likelihood has no maximum, each step gains only a factor of e. `drift` is the last step, if it was such a one. #}
+{# Where a likelihood has no maximum, each step gains only a factor of e. `drift` is the last step, if it was such a one.
+   Rounding can hide that once the targets are met, so the step before is then kept. #}
 {% macro diverging(solution) %}
 SELECT block, i, drift
 FROM (SELECT s.*, MAX(ABS(drift) * scale) OVER (PARTITION BY block) AS furthest FROM {{ solution }} AS s WHERE steps >= 12) AS s

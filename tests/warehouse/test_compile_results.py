@@ -64,6 +64,26 @@ def test_alerts_follow_the_data(steps, change, code):
     assert code in [row[2] for row in found]
 
 
+PROPENSITY = {"nonresponse": {"respondent": "responded", "method": "propensity", "formula": "sex + age"}}
+
+
+def test_a_propensity_that_no_longer_converges_stops_the_sql():
+    sql = recipe(LINEAR, PROPENSITY, sample="people").to_sql(con=loaded())
+    assert loaded().execute(sql).fetchall()
+    negative_weights = loaded("UPDATE pop_sex SET total = CASE sex WHEN 'F' THEN 1 ELSE 2434 END")
+    with pytest.raises(duckdb.Error, match=r"wfsql: .*the propensity model \(step 2 .* did not converge"):
+        negative_weights.execute(sql).fetchall()
+
+
+def test_a_propensity_that_separates_gives_the_weights_and_the_alert_of_a_run():
+    declared = recipe(PROPENSITY, sample="people")
+    weights, alerts = (declared.to_sql(con=loaded(), select=each) for each in ("weights", "alerts"))
+    for responded in ("age > 45", "responded OR sex = 'F'"):
+        con = loaded(f"UPDATE people SET responded = {responded}")
+        assert dict(con.execute(weights).fetchall()) == weights_of_run(declared, con, rel=1e-6)
+        assert (1, "warning", "separation") in [row[:3] for row in con.execute(alerts).fetchall()]
+
+
 def test_estimates_are_those_of_a_run():
     estimates = [ESTIMATES[0], {"quantile": "income", "p": 0.5}]
     declared = recipe(CASCADE[3], RAKING, sample="people", design=DESIGN, estimates=estimates)
@@ -153,6 +173,13 @@ def test_estimates_by_rows_are_those_of_a_run(steps, design):
     declared = recipe(*steps, sample="people", design=design, estimates=ESTIMATES + more * (len(steps) == 2))
     con = loaded(*NEW_DATA)
     found = con.execute(as_snowflake(declared, select="estimates")).fetchall()
+    assert in_order(found) == estimates_of_run(declared, con)
+
+
+def test_estimates_by_rows_are_those_of_every_period():
+    declared, con = COMBINING.replace(estimates=ESTIMATES), loaded(*NEW_DATA, ROTATING)
+    sql = declared.to_sql(con=loaded(ROTATING), dialect="snowflake", select="estimates")
+    found = con.execute(sqlglot.transpile(sql, "snowflake", "duckdb")[0]).fetchall()
     assert in_order(found) == estimates_of_run(declared, con)
 
 
