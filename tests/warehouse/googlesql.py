@@ -25,7 +25,8 @@ def evaluated(sql, con):
         content[name] = create_table_content([list(row) for row in con.execute(f"FROM {name}").fetchall()])
     builder = PreparedQuery.builder().set_sql(sql).set_analyzer_options(AnalyzerOptions(language_options=language))
     with builder.set_catalog(catalog.build()).set_table_content(content).prepare() as query:
-        return [tuple(map(_plain, row.cell)) for row in query.execute().content.table_data.row]
+        table = query.execute().content.table_data
+        return [tuple(map(_plain, row.cell)) for row in table.row] if table else []
 
 
 def _plain(cell):

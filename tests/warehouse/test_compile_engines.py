@@ -184,6 +184,23 @@ def test_googlesql_weights_and_estimates_new_data():
         evaluated(sql, loaded(f"UPDATE people SET pw = -1 WHERE id = {KEPT}"))
 
 
+@pytest.mark.bigquery
+def test_googlesql_finds_the_alerts_of_new_data():
+    from googlesql import evaluated
+
+    steps = [
+        CASCADE[3],
+        {"calibrate": {"method": "poststratify", "totals": "pop_sex"}},
+        {"trim_weights": {"upper": 40}},
+    ]
+    declared = recipe(*steps, sample="people")
+    sql = declared.to_sql(con=loaded(), dialect="bigquery", select="alerts")
+    new = loaded("UPDATE people SET responded = id % 4 = 0", "INSERT INTO pop_sex VALUES ('X', 5)")
+    found = evaluated(sql, new)
+    assert {"large_factor", "unfilled_target", "targets_missed"} <= {row[2] for row in found}
+    assert found == new.execute(declared.to_sql(con=loaded(), select="alerts")).fetchall()
+
+
 @pytest.mark.spark
 def test_spark_runs_a_calibration_on_files_that_are_written_in():
     declared = wfsql.Recipe.from_yaml(recipe_path("final_household_survey"))
