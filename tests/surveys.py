@@ -1,10 +1,15 @@
 """Small random household surveys, as dictionaries of numpy columns, and short ways to weight them."""
 
+from contextlib import ExitStack
+from unittest.mock import patch
+
 import numpy as np
 import pyarrow as pa
 import pytest
 
 import wfsql
+from wfsql.steps.calibration import margin_groups
+from wfsql.variance.replicates import grains
 
 
 def survey(seed=0, households=120):
@@ -45,6 +50,16 @@ def recipe(*steps, **keys):
 
 def prep(data, *steps, con=None, threads=1, **keys):
     return recipe(*steps, **keys).prep(pa.table(data), con, threads=None if con else threads)
+
+
+def in_blocks():
+    """Within, a small sample takes the way of a large one: replicates side by side, and margins in groups."""
+    stack = ExitStack()
+    stack.enter_context(
+        patch.multiple(grains, WORTH_BLOCKS=dict.fromkeys(grains.WORTH_BLOCKS, 0), COST_OF_A_PART=0, SMALL_PART=6)
+    )
+    stack.enter_context(patch.object(margin_groups, "_FEW_CELLS", 9))
+    return stack
 
 
 def weights(fit):

@@ -5,6 +5,7 @@ it runs only `ON_SPARK` unless WFSQL_TEST_SPARK=all. It parses the statements of
 """
 
 import os
+from contextlib import nullcontext
 
 import duckdb
 import pyarrow as pa
@@ -12,6 +13,7 @@ import pytest
 import servers
 from cases import DATA, RUNNING, recipe_path
 from pyarrow import csv
+from surveys import in_blocks
 
 import wfsql
 from wfsql.core.workspace import Workspace
@@ -22,7 +24,7 @@ from wfsql.variance.replicates import METHODS
 
 DESIGN = {"strata": "stratum", "psu": "psu"}
 BOOTSTRAP = {"method": "bootstrap", "count": 4, "seed": 7, **DESIGN}
-MEAN = [{"mean": "income", "by": "sex"}]
+MEAN = [{"mean": "income * log(age + 2) / log2(age + 1.5)", "by": "sex"}]
 # Each relation that is compared, with the columns that order its rows.
 RELATIONS = {
     "weights": ["person_id"],
@@ -124,11 +126,18 @@ def five_margins():
     for name in sizes:
         roster = roster.append_column(f"odd_{name}", pa.array([(value or 0) % 2 for value in roster[name].to_pylist()]))
     steps = [{"calibrate": {"margins": {f"odd_{name}": {0: 2400, 1: 2600} for name in sizes}, "tol": 1e-3}}]
-    return wfsql.Recipe(name="survey", sample=roster, id="person_id", base_weight="pw", steps=steps)
+    keys = {"replicates": {"method": "bootstrap", "count": 4, "psu": "psu"}, "estimates": [{"mean": "rooms"}]}
+    roster = roster.append_column("sex", roster["odd_age"])
+    return wfsql.Recipe(name="survey", sample=roster, id="person_id", base_weight="pw", steps=steps, **keys)
 
 
 ESTIMATES = [
-    {"name": "a", "mean": "income / 3.0", "by": ["region", "sex"], "where": "age >= 18"},
+    {
+        "name": "a",
+        "mean": "income / 3.0",
+        "by": ["region", "sex"],
+        "where": "age >= 18",
+    },
     {"name": "b", "total": "employed"},
     {"name": "c", "proportion": "tenure", "by": "sex"},
     {"name": "d", "ratio": ["income", "rooms"]},
@@ -172,6 +181,7 @@ RECIPES = {
     ),
     "columns": with_replicate_columns,
 } | {name: lambda name=name: case(name) for name in CASES}
+IN_BLOCKS = ["cascade", "five_margins", "calib_integrative"]
 ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade", "finishing"]
 
 
@@ -206,7 +216,8 @@ def test_the_recipes_hold_every_kind_of_step_replicate_and_estimate():
 def test_results_agree_with_duckdb(db, name):
     recipe, con = RECIPES[name](), duckdb.connect()
     wfsql.run(recipe, con)
-    db.run(recipe)
+    with in_blocks() if name in IN_BLOCKS else nullcontext():
+        db.run(recipe)
 
     *tables, alerts = db.read(*(f"survey_{suffix}" for suffix in [*RELATIONS, "alerts"]))
     for table, (suffix, keys) in zip(tables, RELATIONS.items(), strict=True):

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import duckdb
 import numpy as np
@@ -12,6 +12,7 @@ from dense_estimates import Estimate, combined
 from dense_models import IllPosed, Missed, keys, listed
 from dense_variance import Design, Linearised, Replicates, Variance
 from random_samples import is_column
+from surveys import in_blocks
 
 import wfsql
 
@@ -75,7 +76,11 @@ class Comparison:
         self.case, self.db = case, db
         self.faults, self.counts, self.ill_posed = [], Counter(), Counter()
 
-    def run(self, compiles=True):
+    def run(self, compiles=True, as_if_large=False):
+        with in_blocks() if as_if_large else nullcontext():
+            return self.compare(compiles)
+
+    def compare(self, compiles):
         self.load(self.case)
         self.recipe = wfsql.Recipe(**self.case.recipe)
         try:
@@ -170,9 +175,11 @@ class Comparison:
                 due["negative_weights"] = (after < 0).any()
             if key == "calibrate" and "penalty" not in given:
                 due["not_converged"] = False
-                if (after == stages[-1]).all():
+                # A panel's targets are judged at the end of their own wave.
+                end = next(cut for cut in [*self.case.cuts, len(steps)] if cut >= stage)
+                if (after == stages[end]).all():
                     due["targets_missed"] = False
-                elif abs(stages[-1].sum() / after.sum() - 1) > 1e-5 and not any("rescale" in each for each in steps):
+                elif abs(stages[end].sum() / after.sum() - 1) > 1e-5 and not any("rescale" in each for each in steps):
                     due |= {} if given.get("formula", "").endswith("- 1") else {"targets_missed": True}
             for code, is_due in due.items():
                 self.counts["alert"] += 1

@@ -13,6 +13,9 @@ from collections import Counter
 from pathlib import Path
 
 import duckdb
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 from comparison import Comparison, DuckDB, as_arrow
 from random_recipes import random_case
 
@@ -55,7 +58,7 @@ def main():
             save(case, options.save)
         comparison = Comparison(case, DuckDB())
         try:
-            comparison.run(compiles=seed % options.compile_every == 0)
+            comparison.run(compiles=seed % options.compile_every == 0, as_if_large=seed % 2 == 1)
         except Exception:
             comparison.faults.append(traceback.format_exc(-3))
         counts, ill_posed, redrawn = (

@@ -6,13 +6,14 @@ from comparison import Comparison, DuckDB, Postgres
 from random_recipes import random_case
 from search import described
 
-# Between them, these have every kind of variance, a reference survey, periods and a panel.
-SEEDS = (0, 2, 5, 7, 8, 9, 11, 12, 13, 14, 19, 31)
+# Between them, these have every kind of variance, a reference survey, periods and a panel. 267 is a panel
+# with clusters, whose replicates are columns.
+SEEDS = (0, 2, 5, 7, 8, 9, 11, 12, 13, 14, 19, 31, 267)
 
 
 def assert_agrees(seed, db):
     case = random_case(seed)
-    comparison = Comparison(case, db).run(compiles=seed % 3 == 0)
+    comparison = Comparison(case, db).run(compiles=seed % 3 == 0, as_if_large=seed % 2 == 1)
     assert comparison.faults == [], described(case.recipe)
     assert comparison.counts
 

@@ -42,8 +42,6 @@ class Engine(ABC):
     has_macros = False
     # How many threads may use the scratch tables at once, each inside `worker`.
     workers = 1
-    # Up to so many cells in all replicates, planning statements on 20 replicates side by side costs more than it saves.
-    worth_blocks = 2_000_000
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

@@ -45,7 +45,6 @@ _LOWER_CASE = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 class Postgres(RemoteEngine):
     dialect = POSTGRES
     has_macros = True
-    worth_blocks = 100_000
 
     def __init__(self, connection: psycopg.Connection[Any], settings: Settings, *, is_own: bool) -> None:
         super().__init__(settings)

@@ -20,7 +20,7 @@ class Parsed(Fragment):
 
     def __str__(self) -> str:
         dialect = RENDERING.get().dialect
-        tree = self.tree if dialect is DUCKDB else self.tree.transform(_decimal_as_double)
+        tree = self.tree if dialect is DUCKDB else self.tree.transform(_plain_logarithm).transform(_decimal_as_double)
         if not dialect.least_skips_null:
             tree = tree.transform(_skipping_null)
         try:
@@ -36,6 +36,16 @@ def _skipping_null(node: exp.Expr) -> exp.Expr:
     given = [each.transform(_skipping_null) for each in (node.this, *node.expressions)]
     first, *rest = (exp.func("COALESCE", *given[i:], *given[:i]) for i in range(len(given)))
     return type(node)(**{**node.args, "this": first, "expressions": rest})
+
+
+def _plain_logarithm(node: exp.Expr) -> exp.Expr:
+    """DuckDB's LOG has the base 10. Spark's is the natural one, and PostgreSQL's takes no base with a double."""
+    if not isinstance(node, exp.Log):
+        return node
+    *base, value = (each.transform(_plain_logarithm) for each in (node.this, node.expression) if each)
+    if base in ([], [exp.Literal.number(10)]):
+        return exp.Anonymous(this="LOG10", expressions=[value])
+    return exp.paren(exp.Div(this=exp.Ln(this=value), expression=exp.Ln(this=base[0]), typed=True))
 
 
 def _decimal_as_double(node: exp.Expr) -> exp.Expr:

@@ -21,9 +21,11 @@ from wfsql.sql import Query, Relation, Sql
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# Up to so many cells in all replicates, planning statements on 20 replicates side by side costs more than it saves.
+WORTH_BLOCKS = {"duckdb": 2_000_000, "postgres": 100_000, "spark": 2_000_000}
 # Laying a cell's replicates side by side costs as much as adjusting so many cells one replicate at a time.
 COST_OF_A_PART = 2
-_SMALL_PART = 200
+SMALL_PART = 200
 # Side by side, so many replicates take the space of one that has a row to itself.
 VALUES_IN_A_ROW = 4
 
@@ -67,7 +69,9 @@ def _one_at_a_time(method: Callable[Concatenate[Grains, P], T]) -> Callable[Conc
 
 
 class Grains:
-    def __init__(self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment], in_blocks: int = 0) -> None:
+    def __init__(
+        self, workspace: Workspace, rows: Relation, adjustments: Sequence[Adjustment], in_blocks: int = 0
+    ) -> None:
         """`in_blocks` is the count of replicates, if their factors lie side by side."""
         self.workspace = workspace
         self.rows = rows  # with psu
@@ -106,7 +110,9 @@ class Grains:
             cells = self._table("cells", Query("core/relations:select", source=pairs, columns=columns, distinct=True))
             sums_first = self.workspace.count(pairs) >= 1.5 * self.workspace.count(cells)
             if parts := self._parts(stage, cells):
-                query = Query("variance/replicates/grains:with_parts", source=cells if sums_first else pairs, parts=parts)
+                query = Query(
+                    "variance/replicates/grains:with_parts", source=cells if sums_first else pairs, parts=parts
+                )
                 numbered = self._table("parts", query)
                 pairs, cells = (pairs, numbered) if sums_first else (numbered, cells)
             self._cells[stage, request] = CellGrain(pairs, cells, keys, sums_first, parts)
@@ -114,7 +120,7 @@ class Grains:
 
     def _parts(self, stage: int, cells: Relation) -> list[Part]:
         count = self.workspace.count(cells)
-        if count * self._in_blocks <= self.workspace.engine.worth_blocks:
+        if count * self._in_blocks <= WORTH_BLOCKS[self.workspace.engine.dialect.name]:
             return []
         steps = enumerate(self.adjustments[:stage], 1)
         pieces = [(number, piece) for number, step in steps for piece in step.pieces or (step,)]
@@ -125,7 +131,7 @@ class Grains:
         parts = [Part()]
         for number, piece in pieces:
             size = 1 if set(piece.keys) <= set(parts[-1].keys) else sizes[piece.keys]
-            if min(size, parts[-1].size) > 1 and size * parts[-1].size > _SMALL_PART:
+            if min(size, parts[-1].size) > 1 and size * parts[-1].size > SMALL_PART:
                 parts.append(Part())
             last = parts.pop()
             keys = tuple(dict.fromkeys([*last.keys, *piece.keys]))
