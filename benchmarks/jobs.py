@@ -102,3 +102,15 @@ class Variations:
             for column in ("stratum", *MARGINS)
         )
         return self.job(f"FROM sample ORDER BY ({first_of_each}) DESC, hash(person_id) LIMIT 500", replicates=0)
+
+    def poll(self) -> Job:
+        """2,000 completes in a CSV file, raked to 8 margins of equal shares, with a cap that some of them reach."""
+        sizes, sample, path = [2, 4, 4, 3, 5, 3, 2, 4], self.folder / "poll.csv", self.folder / "poll.yml"
+        columns = (
+            f"'c' || floor({n} * (hash(range, {k}) % 997 / 997) ** 0.8)::INT AS m{k}" for k, n in enumerate(sizes)
+        )
+        duckdb.sql(f"SELECT range AS id, {', '.join(columns)} FROM range(2000)").write_csv(str(sample))
+        margins = {f"m{k}": {f"c{level}": 100 / n for level in range(n)} for k, n in enumerate(sizes)}
+        recipe = wfsql.Recipe(name="poll", sample=sample, id="id", base_weight=1)
+        recipe.calibrate(margins=margins, population_size=2000, cap=3).to_yaml(path)
+        return Job(path, sample, [], 0)

@@ -1,6 +1,6 @@
 """Times wfsql beside svy, as whole processes with everything published. Prints the tables of docs/performance.md.
 
-usage: speed.py [rake | jobs | growth | design]...    (default: rake)
+usage: speed.py [rake | jobs | small | growth | design]...    (default: rake)
 """
 
 from __future__ import annotations
@@ -55,10 +55,14 @@ def jobs(variations: Variations) -> Rows:
     ]:
         ours, svy = in_turn(job.wfsql(*options), job.svy(), rounds=rounds)
         yield beside(title, ours, "svy", svy)
-    ours, imports = in_turn(
-        variations.small().wfsql(), [sys.executable, "-c", "import duckdb, pyarrow, sqlglot"], rounds=9
-    )
-    yield beside("500 rows", ours, "bare imports", imports)
+
+
+def small(variations: Variations) -> Rows:
+    bare = [sys.executable, "-c", "import duckdb, pyarrow, sqlglot"]
+    imports, *ours = in_turn(bare, variations.small().wfsql(), variations.poll().wfsql(), rounds=15)
+    yield HEADINGS
+    for title, each in zip(["500 rows", "A poll of 2,000 rows, 8 margins and a cap"], ours, strict=True):
+        yield beside(title, each, "bare imports", imports)
 
 
 def design(variations: Variations) -> Rows:
@@ -85,9 +89,12 @@ def growth(variations: Variations) -> Rows:
         "Replicates: 1,000, 3,000, 10,000": [variations.job(replicates=count) for count in (3000, 10_000)],
     }.items():
         yield [title, start, *(shown(measure(job.wfsql())) for job in sizes)]
+    yield ["A jackknife of 3,899 replicates", start, shown(measure(variations.job(jackknife=True).wfsql())), ""]
 
 
-TABLES: dict[str, Callable[[Variations], Rows]] = {table.__name__: table for table in (rake, jobs, growth, design)}
+TABLES: dict[str, Callable[[Variations], Rows]] = {
+    table.__name__: table for table in (rake, jobs, small, growth, design)
+}
 
 
 def main() -> None:

@@ -1,8 +1,7 @@
-{# A list, and then Fisher's series about the normal quantile z. #}
-{% macro of_df(z, listed) %}
+{# A list, and then a series in 1 / df. #}
+{% macro of_df(series, listed) %}
 CASE WHEN df <= {{ listed | length }} THEN {{ m.double("CASE df" ~ whens(listed) ~ " END") }}
-  ELSE {{ z }} + ({{ (z ** 3 + z) / 4 }} + ({{ (5 * z ** 5 + 16 * z ** 3 + 3 * z) / 96 }} + ({{ (3 * z ** 7 + 19 * z ** 5 + 17 * z ** 3 - 15 * z) / 384 }}
-  + {{ (79 * z ** 9 + 776 * z ** 7 + 1482 * z ** 5 - 1920 * z ** 3 - 945 * z) / 92160 }} / df) / df) / df) / df END
+  ELSE {{ series[0] }}{% for each in series[1:] %} + ({{ each }}{% endfor %}{{ ") / df" * (series | length - 1) }} END
 {% endmacro %}
 
 {% macro whens(listed) %}{% for t in listed %} WHEN {{ loop.index }} THEN {{ t | string }}{% endfor %}{% endmacro %}

@@ -13,7 +13,7 @@ from wfsql.api.session import Session
 from wfsql.engines.base import Settings
 from wfsql.estimates.distributions import beta_quantiles, beta_tails, critical_values
 
-FREEDOMS = [1, 2, 3, 7, 30, 48, 49, 2500, 10**5]
+FREEDOMS = [1, 2, 3, 7, 30, 48, 49, 1000, 1001, 2500, 10**5]
 
 
 @pytest.fixture(scope="module")
@@ -23,9 +23,10 @@ def workspace(tmp_path_factory):
 
 
 @pytest.mark.parametrize("level", [0.01, 0.5, 0.9, 0.95, 0.999, 0.999999])
-def test_t_quantiles(workspace, level):
+@pytest.mark.parametrize("is_in_sql", [False, True])
+def test_t_quantiles(workspace, level, is_in_sql):
     freedoms = workspace.upload("freedoms", pa.table({"df": FREEDOMS}))
-    found = workspace.arrays(critical_values(workspace, freedoms, level))
+    found = workspace.arrays(critical_values(workspace, freedoms, f"{level}e0" if is_in_sql else level))
     assert sorted(found["df"]) == FREEDOMS
     assert found["t"] == approx(-special.stdtrit(found["df"], (1 - level) / 2), rel=1e-9)
 

@@ -137,6 +137,7 @@ class Workspace:
 
     def _create(self, relation: Relation, content: str | pa.Table | pa.RecordBatchReader, lasting: bool) -> None:
         relation.table = self.engine.create(f"{next(self._numbers)}_{relation.name}"[:40], content)
+        relation.rows = self.engine.sizes.pop(relation.table, relation.rows)
         self._stored[relation] = None
         if not lasting and self._context.made is not None:
             self._context.made.append(relation)
@@ -170,7 +171,8 @@ class Workspace:
                 self.drop(relation)
 
     def close(self) -> None:
-        self._drop_all(list(self._stored))
+        if not self.engine.forgets_scratch:
+            self._drop_all(list(self._stored))
         self.engine.close()
 
     def fetch(self, query: Sql) -> pa.Table:
@@ -186,7 +188,8 @@ class Workspace:
 
     def count(self, relation: Relation) -> int:
         if relation.rows is None:
-            relation.rows = int(self.records(Query("core/relations:count", source=relation))[0]["n"])
+            with self.timed("counts"):
+                relation.rows = int(self.engine.value(self.sql(Query("core/relations:count", source=relation))))
         return relation.rows
 
     def describe(self, query: Sql) -> list[tuple[str, ColumnKind]]:

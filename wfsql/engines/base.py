@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pyarrow as pa
 
@@ -42,11 +42,15 @@ class Engine(ABC):
     has_macros = False
     # How many threads may use the scratch tables at once, each inside `worker`.
     workers = 1
+    # Whether closing it takes the scratch tables with it.
+    forgets_scratch = False
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._token = secrets.token_hex(4)
         self._folder: ScratchFolder | None = None
+        # The rows of a scratch table that was just made, if the engine learnt them for nothing.
+        self.sizes: dict[str, int] = {}
 
     def scratch_name(self, name: str) -> str:
         return f"wfsql_{self._token}_{name}"
@@ -61,6 +65,10 @@ class Engine(ABC):
 
     @abstractmethod
     def fetch(self, sql: str) -> pa.Table: ...
+
+    def value(self, sql: str) -> Any:
+        """Of a query with one row and one column."""
+        return self.fetch(sql)[0][0].as_py()
 
     @abstractmethod
     def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:

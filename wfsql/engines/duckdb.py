@@ -94,7 +94,7 @@ class DuckDB(Engine):
         self.execute(f"SET {setting} = {DUCKDB.string(str(value))}")
 
     def _setting(self, name: str) -> str:
-        return str(self.fetch(f"SELECT current_setting('{name}')")[0][0])
+        return str(self.value(f"SELECT current_setting('{name}')"))
 
     def share_scratch(self) -> None:
         """Keep scratch tables in a database in memory, which unlike temporary tables other threads can see.
@@ -103,7 +103,7 @@ class DuckDB(Engine):
         """
         name = self.scratch_name("scratch")
         self.execute(f"ATTACH ':memory:' AS {name} (READ_WRITE)")
-        self._scratch_database = name
+        self._scratch_database, self.forgets_scratch = name, True
         self._cores = int(self._setting("threads"))
         self.workers = min(_MOST_WORKERS, self._cores)
 
@@ -142,6 +142,10 @@ class DuckDB(Engine):
         with _translated():
             return self.connection.sql(sql).to_arrow_table()
 
+    def value(self, sql: str) -> Any:
+        with _translated():
+            return self.connection.execute(sql).fetchall()[0][0]
+
     def stream(self, sql: str, batch_rows: int) -> Iterator[pa.RecordBatch]:
         with _translated():
             result = self.connection.sql(sql)
@@ -161,18 +165,18 @@ class DuckDB(Engine):
 
     def create(self, name: str, content: str | Rows) -> str:
         table = f"{self._scratch_database}.t{name}" if self._scratch_database else self.scratch_name(name)
-        self._create(f"TABLE {table}" if self._scratch_database else f"TEMP TABLE {table}", content)
+        self.sizes[table] = self._create(f"TABLE {table}" if self._scratch_database else f"TEMP TABLE {table}", content)
         return table
 
-    def _create(self, target: str, content: str | Rows) -> None:
+    def _create(self, target: str, content: str | Rows) -> int:
+        """Returns its count of rows."""
         if isinstance(content, str):
-            self.execute(f"CREATE {target} AS {content}")
-            return
+            return int(self.value(f"CREATE {target} AS {content}"))
         upload = self.scratch_name("upload")
         with _translated():
             self.connection.register(upload, _Stream(content))
         try:
-            self.execute(f"CREATE {target} AS SELECT * FROM {upload}")
+            return int(self.value(f"CREATE {target} AS SELECT * FROM {upload}"))
         finally:
             with suppress(duckdb.Error):
                 self.connection.unregister(upload)
@@ -209,7 +213,7 @@ class DuckDB(Engine):
         return [Existing(**row) for row in found]
 
     def _in_transaction(self) -> bool:
-        first, second = (self.fetch("SELECT txid_current() AS id").to_pylist() for _ in range(2))
+        first, second = (self.value("SELECT txid_current()") for _ in range(2))
         return bool(first == second)
 
     @contextmanager
@@ -247,6 +251,8 @@ class DuckDB(Engine):
         name, kind = self.published_name(item.name), _OBJECTS[item.kind]
         if item.kind == "macro":
             self.execute(f"CREATE MACRO {name}{item.content}")
+        elif item.kind == "view":
+            self.execute(f"CREATE VIEW {name} AS {item.content}")
         else:
             self._create(f"{kind} {name}", item.content)
         self.execute(f"COMMENT ON {kind} {name} IS {self.dialect.string(comment)}")
@@ -279,7 +285,7 @@ def connect(target: Any, settings: Settings) -> DuckDB:
         if not is_file:
             engine.execute(f"SET temp_directory = {DUCKDB.string(str(engine.scratch_folder()))}")
         # DuckDB opens a CSV or Parquet file as a database in memory, where results would be lost.
-        elif not engine.fetch(_PATH)[0][0].is_valid:
+        elif engine.value(_PATH) is None:
             raise EngineError(f"{target} is a data file, not a DuckDB database. Name a file such as survey.duckdb.")
         if settings.threads:
             engine.configure("threads", int(settings.threads))

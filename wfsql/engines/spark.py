@@ -163,6 +163,7 @@ class Spark(RemoteEngine):
         else:
             rows = stored.count()
             self.drop(table)
+            self.sizes[table] = rows
             # Coalescing hides the checkpoint's sort order, which Spark's cache fails on.
             stored = stored.coalesce(1).limit(rows) if rows <= SMALL_ROWS else stored.coalesce(2**30)
             if rows > SMALL_ROWS and self._if_allowed("cache", stored.cache) is not None:
@@ -239,6 +240,7 @@ class Spark(RemoteEngine):
         self._extend(table, sql)
 
     def drop(self, table: str) -> None:
+        self.sizes.pop(table, None)
         if (frame := self._scratch.pop(table, None)) is not None:
             with self._working():
                 self.session.catalog.dropTempView(table)

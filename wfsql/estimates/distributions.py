@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wfsql.core.workspace import Workspace
-from wfsql.estimates.listed_t import listed_t
+from wfsql.estimates.listed_t import listed_t, student_t
 from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_rows
 
 # The guess is good to about a digit, and each step triples them.
 _STEPS = 3
-# By degrees of freedom and level. Planning the statement takes longer than most estimates.
-_KNOWN: dict[tuple[int, float], float] = {}
 
 
 def _view(workspace: Workspace, macro: str, **context: object) -> Relation:
@@ -38,21 +36,12 @@ def beta_quantiles(workspace: Workspace, source: Relation, keys: Sequence[str]) 
 
 def critical_values(workspace: Workspace, freedoms: Relation, level: Sql | float) -> Relation:
     """For each `df`, the `t` that |T| stays below with probability `level`."""
-    if workspace.target and isinstance(level, float):
-        return workspace.view("critical", Query("estimates/listed_t:critical", freedoms=freedoms, t=listed_t(level)))
     if not isinstance(level, float):
-        return workspace.store(_critical_values(workspace, freedoms, level))
+        wanted = _view(workspace, "t_wanted", freedoms=freedoms, level=level)
+        return workspace.store(_view(workspace, "t_found", quantiles=beta_quantiles(workspace, wanted, ["df", "side"])))
+    if workspace.target:
+        return workspace.view("critical", Query("estimates/listed_t:critical", freedoms=freedoms, t=listed_t(level)))
+    # Planning the statement above takes longer than most estimates.
     query = Query("core/relations:select", source=freedoms, columns={"df": "df"}, where="df > 0", distinct=True)
-    wanted = [row["df"] for row in workspace.records(query)]
-    if any((df, level) not in _KNOWN for df in wanted):
-        _KNOWN.update(
-            {(row["df"], level): row["t"] for row in workspace.records(_critical_values(workspace, freedoms, level))}
-        )
-    return workspace.upload(
-        "critical", from_rows({"df": "int", "t": "float"}, ((df, _KNOWN[df, level]) for df in wanted))
-    )
-
-
-def _critical_values(workspace: Workspace, freedoms: Relation, level: Sql | float) -> Relation:
-    wanted = _view(workspace, "t_wanted", freedoms=freedoms, level=level)
-    return _view(workspace, "t_found", quantiles=beta_quantiles(workspace, wanted, ["df", "side"]))
+    found = ((row["df"], student_t(row["df"], level)) for row in workspace.records(query))
+    return workspace.upload("critical", from_rows({"df": "int", "t": "float"}, found))

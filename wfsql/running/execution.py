@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
-from dataclasses import replace
 
 from wfsql.core.names import every_name_checked
 from wfsql.core.sample import open_sample
@@ -76,5 +75,5 @@ def _finish(weighting: Weighting, with_replicates: bool) -> Run:
     run.findings.alerts[:0] = [alert for alert in sources.alerts() if alert not in run.findings.alerts]
     run.findings.alerts += copied_weights(recipe, sources)
     run = variance.added_to(run, estimation, with_replicates=with_replicates)
-    workspace.guards, run_guards = guards, workspace.guards[len(guards) :]
-    return replace(run, estimate_guards=run_guards)
+    workspace.guards = guards
+    return run

@@ -15,7 +15,7 @@ from wfsql.core.weights import FullSample
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Guard, Relation
+from wfsql.sql import Relation
 from wfsql.variance.linearised import Linearised
 from wfsql.variance.replicates.replicated import Replicated
 
@@ -52,7 +52,6 @@ class Run:
     estimates: Sequence[EstimateRow] = field(default_factory=list)
     estimate_alerts: Sequence[Alert] = ()
     tests: Sequence[TestRow] = ()
-    estimate_guards: Sequence[Guard] = ()  # the checks of the design and the estimates
     # Beside replicates, these serve only the reference survey's error and the correlation between periods.
     derivatives: Linearised | None = None
     reference_replicated: Replicated | None = None  # the recipe on the reference survey's replicates
