@@ -2,10 +2,10 @@
 
 {% macro id_list(ids) %}{% for column, name in ids %}{{ column }} AS {{ name }}, {% endfor %}{% endmacro %}
 
-{% macro weights(rows, ids, stage, ordered) %}
+{% macro weights(rows, ids, stage) %}
 SELECT {{ id_list(ids) }}w{{ stage }} AS weight
 FROM {{ rows }} AS s
-{% if ordered %}ORDER BY s.row_no{% endif %}
+ORDER BY s.row_no
 {% endmacro %}
 
 {% macro history(rows, ids, stages) %}

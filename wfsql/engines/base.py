@@ -44,6 +44,8 @@ class Engine(ABC):
     workers = 1
     # Whether closing it takes the scratch tables with it.
     forgets_scratch = False
+    # Whether even a statement on a few rows takes long.
+    starts_slowly = False
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

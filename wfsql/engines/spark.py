@@ -54,6 +54,7 @@ FETCHED_ROWS = 1_000
 
 class Spark(RemoteEngine):
     dialect = SPARK
+    starts_slowly = True
 
     def __init__(self, session: SparkSession, settings: Settings, *, stops: bool = False) -> None:
         super().__init__(settings)

@@ -19,8 +19,14 @@ _LOCAL = {
     "spark.driver.bindAddress": "127.0.0.1",
     "spark.ui.enabled": "false",
     "spark.buffer.pageSize": "1m",  # by default each small broadcast table takes 64 MB
-    "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
+    # A run is many short statements, on tables whose sizes are known. These spare work on each.
+    "spark.sql.adaptive.enabled": "false",
+    "spark.sql.codegen.cache.maxEntries": "2000",
+    "spark.sql.maxPlanStringLength": "256",
+    "spark.sql.ui.explainMode": "simple",
 }
+# With so few cores, Java's optimising compiler takes more from those statements than it gives back.
+_FEW_CORES, _QUICK_COMPILER = 2, " -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
 _REMEDIES = {
     "Another instance of Derby": "the catalog metastore_db is open in another program or run. Close that or wait, "
     "and run again.",
@@ -67,6 +73,8 @@ def start(target: str, settings: Settings) -> SparkSession:
         cores = re.search(r"\d+", master)
         partitions = cores[0] if cores else 1 if master == "local" else os.cpu_count()
         options |= _LOCAL | {"spark.driver.memory": f"{memory}m", "spark.sql.shuffle.partitions": str(partitions)}
+        quick = _QUICK_COMPILER if (os.cpu_count() or 1) <= _FEW_CORES else ""
+        options["spark.driver.extraJavaOptions"] = f"-XX:+UseParallelGC{quick}"
     if running:
         memory_differs = running.conf.get("spark.driver.memory", None) != options.get("spark.driver.memory")
         if running.conf.get("spark.master", None) != master or (settings.memory_limit and memory_differs):

@@ -31,8 +31,8 @@ def _ids(run: Run) -> list[tuple[str, Name]]:
     return list(zip(run.id_columns, map(Name, run.sample.ids), strict=True))
 
 
-def weights(run: Run, *, ordered: bool = True) -> Query:
-    return Query("publishing/relations:weights", rows=run.rows, ids=_ids(run), stage=run.last_stage, ordered=ordered)
+def weights(run: Run) -> Query:
+    return Query("publishing/relations:weights", rows=run.rows, ids=_ids(run), stage=run.last_stage)
 
 
 def history(run: Run) -> Query:

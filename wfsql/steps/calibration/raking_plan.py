@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from wfsql.core.derivative import Derivative
-from wfsql.core.findings import Cell, Target, cell_listing, figure
+from wfsql.core.findings import Cell, Target, cell_listing, describe_miss, figure
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
@@ -17,7 +17,7 @@ from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import Margins
 from wfsql.steps.calibration.raking_derivative import raking_derivative
-from wfsql.steps.calibration.verdicts import ROUNDING, describe_miss
+from wfsql.steps.calibration.verdicts import ROUNDING
 from wfsql.steps.response.redistribution import warn_of_large_factors, warn_of_small_cells
 from wfsql.steps.unrolled import raked
 from wfsql.steps.watches import watch_margins

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from wfsql.core.findings import Target, describe_miss, precise
+from wfsql.core.findings import Target, precise
 from wfsql.core.passage import Account, Passage
-
-__all__ = ["ROUNDING", "account_of_bounds", "describe_miss", "say_missed"]
 
 # No tolerance can be finer than the rounding error of a long sum.
 ROUNDING = 1e-13

@@ -20,10 +20,12 @@ _WORTH_A_THREAD = 100_000
 _ENOUGH_REPLICATES, _ENOUGH_ROWS = 500, 500_000
 
 
-def batch_ranges(count: int, width: int, workers: int = 1) -> list[range]:
+def batch_ranges(count: int, width: int, workers: int = 1, *, fewest: bool = False) -> list[range]:
     """Replicates 1 to `count`, in even batches of whole blocks, when one replicate takes `width` rows."""
     width = max(width, 1)
-    size = min(max(1, BATCH_ROWS // max(workers, 2) // width), max(_ENOUGH_REPLICATES, _ENOUGH_ROWS // width))
+    size = max(1, BATCH_ROWS // max(workers, 2) // width)
+    if not fewest:
+        size = min(size, max(_ENOUGH_REPLICATES, _ENOUGH_ROWS // width))
     if size < BLOCK:
         return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
     blocks = math.ceil(count / BLOCK)

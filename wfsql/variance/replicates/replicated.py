@@ -77,7 +77,10 @@ class Replicated:
                     work(self.batch(grains, replicates, tables))
                 advance(len(replicates))
 
-            workspace.side_by_side(do_batch, batch_ranges(self.count, width, workspace.engine.workers))
+            engine = workspace.engine
+            workspace.side_by_side(
+                do_batch, batch_ranges(self.count, width, engine.workers, fewest=engine.starts_slowly)
+            )
 
     def row_weights(self, columns: Sequence[str]) -> Relation:
         """Every row in every replicate, with `rep`, these columns of the rows, and each stage's weight."""
