@@ -327,7 +327,8 @@ step3_solution AS MATERIALIZED (
           SELECT r.*, SQRT(SUM(POWER(residual / scale, 2)) OVER (PARTITION BY block)) AS norm,
             SUM(residual * step) OVER (PARTITION BY block) AS descent,
             MAX(ABS(residual) / size) OVER (PARTITION BY block) AS worst,
-            MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved
+            MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved,
+            MAX(gap) OVER (PARTITION BY block) <= 1e-10 AS was_met
           FROM (
             SELECT p.*, p.target - COALESCE(s.total, 0) AS residual
             FROM previous AS p
@@ -337,7 +338,7 @@ step3_solution AS MATERIALIZED (
         judged AS MATERIALIZED (
           SELECT block, i, target, size, scale, residual, accepted,
             CASE WHEN accepted THEN coefficient + step ELSE coefficient END AS coefficient,
-            CASE WHEN norm > best / 5 AND norm < best / 2 THEN step ELSE 0 END AS drift,
+            CASE WHEN norm > best / 5 AND norm < best / 2 THEN step WHEN was_met THEN drift ELSE 0 END AS drift,
             CASE
               WHEN NOT moved THEN damping WHEN NOT accepted THEN GREATEST(damping * 10, 0.001e0)
               ELSE GREATEST(damping / CASE WHEN damping > 0.001e0 THEN 10 ELSE 1000 END, 1e-14)
@@ -1358,9 +1359,7 @@ estimate_critical AS (
           END AS DOUBLE
         )
       ELSE 1.95996398454e0
-        + (
-          2.3722712302983933e0 + (2.8224986157392977e0 + (2.5558496795073324e0 + 1.589534053393501e0 / df) / df) / df
-        ) / df
+        + (2.3722712303e0 + (2.82249861574e0 + (2.55584967951e0 + (1.58953405339e0) / df) / df) / df) / df
     END AS t
   FROM (SELECT DISTINCT df FROM estimate_supports AS f WHERE df > 0) AS listed
 ),
@@ -1620,9 +1619,7 @@ estimate_critical_2 AS (
           END AS DOUBLE
         )
       ELSE 1.95996398454e0
-        + (
-          2.3722712302983933e0 + (2.8224986157392977e0 + (2.5558496795073324e0 + 1.589534053393501e0 / df) / df) / df
-        ) / df
+        + (2.3722712303e0 + (2.82249861574e0 + (2.55584967951e0 + (1.58953405339e0) / df) / df) / df) / df
     END AS t
   FROM (SELECT DISTINCT df FROM estimate_supports_2 AS f WHERE df > 0) AS listed
 ),

@@ -317,7 +317,8 @@ step3_solution AS MATERIALIZED (
           SELECT r.*, SQRT(SUM(POWER(residual / scale, 2)) OVER (PARTITION BY block)) AS norm,
             SUM(residual * step) OVER (PARTITION BY block) AS descent,
             MAX(ABS(residual) / size) OVER (PARTITION BY block) AS worst,
-            MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved
+            MAX(ABS(step)) OVER (PARTITION BY block) > 0 AS moved,
+            MAX(gap) OVER (PARTITION BY block) <= 1e-10 AS was_met
           FROM (
             SELECT p.*, p.target - COALESCE(s.total, 0) AS residual
             FROM previous AS p
@@ -327,7 +328,7 @@ step3_solution AS MATERIALIZED (
         judged AS MATERIALIZED (
           SELECT block, i, target, size, scale, residual, accepted,
             CASE WHEN accepted THEN coefficient + step ELSE coefficient END AS coefficient,
-            CASE WHEN norm > best / 5 AND norm < best / 2 THEN step ELSE 0 END AS drift,
+            CASE WHEN norm > best / 5 AND norm < best / 2 THEN step WHEN was_met THEN drift ELSE 0 END AS drift,
             CASE
               WHEN NOT moved THEN damping WHEN NOT accepted THEN GREATEST(damping * 10, 0.001e0)
               ELSE GREATEST(damping / CASE WHEN damping > 0.001e0 THEN 10 ELSE 1000 END, 1e-14)

@@ -31,7 +31,7 @@ models:
                   - note
               config:
                 where: code IN ('inconsistent_totals', 'targets_missed')
-                severity: warn
+                severity: error
           - accepted_values:
               name: survey_has_no_other_warning
               arguments:
@@ -39,6 +39,6 @@ models:
                   - note
               config:
                 where: code NOT IN ('not_converged', 'unfilled_target', 'inconsistent_totals', 'targets_missed')
-                severity: warn
+                severity: error
   - name: survey_estimates
     description: The recipe's estimates, with linearised standard errors if it has a design.
