@@ -13,7 +13,7 @@ demo: $(VENV)/has-wfsql
 	@mkdir -p $(DEMO)
 	$(BIN)/wfsql run warehouse_examples/household/survey.yml --db $(DEMO)/survey.duckdb --report $(DEMO)/report.html
 
-# The tests that need no server. .ci/run runs the others too.
+# The quick tests that need no server. .ci/run runs the others too.
 test: $(VENV)/has-test
 	@$(BIN)/python -m compileall -q wfsql  # else, under PYTHONDONTWRITEBYTECODE, every subprocess compiles it again
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --quiet

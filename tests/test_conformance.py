@@ -101,6 +101,7 @@ def test_case_is_refused_with_its_cause(name, con):
 
 
 @pytest.mark.parametrize("folder", REPORTED, ids=lambda folder: folder.name)
+@pytest.mark.long
 def test_reported_case_is_right_or_doubted(folder, con):
     stated, clean = folder / "expected.json", folder / "clean.yml"
     want = json.loads(stated.read_text(encoding="utf-8")) if stated.exists() else {}

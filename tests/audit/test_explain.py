@@ -50,6 +50,7 @@ def test_the_cases_have_every_kind_of_step():
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.long
 def test_printed_factors_multiply_to_the_published_weight(name):
     con = published(wfsql.Recipe.from_yaml(recipe_path(name)))
     key = con.sql("FROM survey_weights").columns[0]

@@ -80,6 +80,7 @@ def test_300_categorical_constraints():
     assert_right(data, linear(margins={name: counts(data, name) for name in ("a", "b", "sex")}, calfun="raking"))
 
 
+@pytest.mark.long
 def test_300_continuous_constraints():
     data, rng = survey(2, households=200), np.random.default_rng(0)
     columns = {f"x{i}": rng.normal(5, 1, len(data["id"])) for i in range(300)}
@@ -106,6 +107,7 @@ def test_tables_that_disagree_about_a_shared_margin_are_named():
 
 
 @pytest.mark.parametrize("calfun", ["linear", "raking", "logit"])
+@pytest.mark.long
 def test_the_reported_bounds_work_and_slightly_tighter_ones_do_not(calfun):
     def said(bounds):
         step = linear(margins=MARGINS, sums={"age": SIZE * 60}, calfun=calfun, bounds=bounds)
@@ -116,6 +118,7 @@ def test_the_reported_bounds_work_and_slightly_tighter_ones_do_not(calfun):
     assert "would work" in said([low + 0.003, high - 0.003])
 
 
+@pytest.mark.long
 def test_the_reported_bounds_of_trim_calibrated_work():
     def said(lower, upper):
         step = {"trim_calibrated": {"formula": "sex + age", "lower": lower, "upper": upper}}

@@ -24,6 +24,7 @@ def succeeded(fit):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.long
 def test_results_depend_only_on_the_data_and_the_seed(seed, monkeypatch):
     data = survey(seed)
     margins = {name: counts(data, name) for name in ("region", "sex")}

@@ -87,6 +87,7 @@ def points_of_a_later_run(site):
     return begin, files - 1, files, len(points)
 
 
+@pytest.mark.long
 def test_a_killed_run_tears_nothing(site):
     begin, last, files, end = points_of_a_later_run(site)
     within = [begin + (last - begin) * k // 5 for k in range(6)]

@@ -60,6 +60,7 @@ def called(db, call):
         ({}, slice(1)),
     ],
 )
+@pytest.mark.long
 def test_combinations_equal_python(db, variance, calls):
     db.run(rotating(**variance))
     columns = ["term", *(field.name for field in fields(EstimateRow))]

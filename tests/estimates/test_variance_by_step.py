@@ -31,6 +31,7 @@ def figures(rows):
 
 
 @pytest.mark.parametrize("stage", [0, 2, 4])
+@pytest.mark.long
 def test_a_stage_equals_the_recipe_cut_off_there(steps, stage):
     recipe = dense.recipe(estimates=ESTIMATES)
     cut = recipe.replace(steps=recipe.steps[:stage]).prep().estimates().to_pylist()

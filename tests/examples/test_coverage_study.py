@@ -33,6 +33,7 @@ def study(script):
         ("second wave", "linearised"),
     ],
 )
+@pytest.mark.long
 def test_a_stacked_sample_has_the_results_of_a_run_of_its_own(study, case, method):
     alone, stacked = (study.results(case, method, seeds) for seeds in ([1], [1, 2]))
     assert len(stacked) > len(alone) > 0

@@ -38,6 +38,7 @@ def test_the_household_intervals_cover_the_truth():
     assert "region=West, sex=M, age_grp=18-34" in alert["message"]
 
 
+@pytest.mark.long
 def test_the_poverty_rate_moves_toward_the_truth(capsys):
     script = runpy.run_path(str(FOLDER / "poverty/stages.py"))
     printed = capsys.readouterr().out

@@ -58,6 +58,7 @@ def test_a_stump_gives_weighted_classes_in_every_replicate():
     assert "crossfit: 5" in alerts(fit)["no_crossfit"]
 
 
+@pytest.mark.long
 def test_the_seed_decides_a_forest_and_nothing_else_does(monkeypatch):
     step, design = quick("forest", crossfit=2), BOOTSTRAP | {"count": 4}
     first = every_weight(prep(DATA, step, replicates=design), DATA)[1]

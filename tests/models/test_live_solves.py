@@ -120,6 +120,7 @@ def changed(con, change):
 
 
 @pytest.mark.parametrize("name", STEPS)
+@pytest.mark.long
 def test_duckdb_solves_for_new_data(name, samples):
     sql, notices = compiled(STEPS[name], samples[0])
     assert not notices
@@ -186,6 +187,7 @@ def test_a_solve_that_is_too_wide_or_does_not_converge_is_written_in_with_a_noti
 
 
 @pytest.mark.parametrize("name", ["linear", "trim", "classes", "models"])
+@pytest.mark.long
 def test_one_statement_solves_for_each_period(name):
     con = duck(FIRST)
     con.execute("CREATE TABLE waves AS SELECT *, 1 AS wave FROM people")

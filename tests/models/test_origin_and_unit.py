@@ -63,6 +63,7 @@ def findings(step, origin=0, unit=1):
 
 
 @pytest.mark.parametrize("step", STEPS)
+@pytest.mark.long
 def test_shifting_or_scaling_a_number_changes_no_weight_and_no_alert(step):
     expected, codes = findings(step)
     others = ["date", "tiny", "huge", *(["negative"] if step != "tree" else [])]

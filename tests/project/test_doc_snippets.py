@@ -111,6 +111,7 @@ def in_a_copy(published, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.long
 def test_a_page_runs(page, tmp_path, monkeypatch):
     if example := EXAMPLES.get(page.name):
         folder = ROOT / "warehouse_examples" / example

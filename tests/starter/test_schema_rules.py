@@ -113,6 +113,7 @@ def refusal(recipe):
 
 
 @pytest.mark.parametrize("declaration", DECLARATIONS, ids=lambda each: each.__name__)
+@pytest.mark.long
 def test_the_schema_and_the_loader_agree(declaration):
     refusals = set()
     for recipe in recipes(declaration):

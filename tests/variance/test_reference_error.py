@@ -34,6 +34,7 @@ def second_terms():
 
 @pytest.mark.parametrize("of_reference", [{"design": {"psu": "psu"}}, {"replicates": JACKKNIFE}], ids=str)
 @pytest.mark.parametrize("of_sample", [{"design": DESIGN}, {"replicates": JACKKNIFE}], ids=str)
+@pytest.mark.long
 def test_the_two_variances_add_up(second_terms, of_sample, of_reference):
     exact, con = fitted({}, **of_sample), duckdb.connect()
     assert "exact_reference" in alerts(exact)

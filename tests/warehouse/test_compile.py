@@ -44,6 +44,7 @@ def distinct_weightings():
 
 
 @pytest.mark.parametrize("name", distinct_weightings())
+@pytest.mark.long
 def test_conformance_case_gives_its_weights_from_another_directory(name, tmp_path, monkeypatch):
     declared, want = wfsql.Recipe.from_yaml(recipe_path(name)), expected(name)
     sql, _ = quietly(declared, con=duckdb.connect(config={"threads": 1}))

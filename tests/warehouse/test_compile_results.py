@@ -106,6 +106,7 @@ def test_estimates_of_every_period_take_the_design_of_the_replicates():
     assert in_order(con.execute(sql).fetchall()) == estimates_of_run(declared.replace(design=DESIGN), con)
 
 
+@pytest.mark.long
 def test_periods_are_combined_as_in_a_run():
     sql, con = COMBINING.to_sql(con=loaded(ROTATING), select="estimates"), loaded(*NEW_DATA, ROTATING)
     con.execute(

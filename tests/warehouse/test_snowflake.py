@@ -67,6 +67,7 @@ def statements():
     return {name: quietly(each, con=con, dialect="snowflake", **options)[0] for name, (each, options) in CASES.items()}
 
 
+@pytest.mark.long
 def test_the_words_are_those_that_were_checked(statements):
     assert set().union(*map(words, statements.values())) == CHECKED
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from wfsql.core import doubts
 from wfsql.core.doubts import Doubts
-from wfsql.core.findings import Alert
 from wfsql.core.table import Column, Table
 from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value, cell_label, labels_of
 from wfsql.core.workspace import Workspace
@@ -20,14 +19,10 @@ from wfsql.inputs.flags import as_flags, truth_of
 from wfsql.recipe.kinds import Numeral
 from wfsql.sql import Name, Query, Relation, Sql, Text
 
-__all__ = ["MOST_SPELLINGS", "NUMBER", "NUMERIC_KINDS", "Binder", "Value", "cell_label", "doubt_alerts", "labels_of"]
+__all__ = ["MOST_SPELLINGS", "NUMBER", "NUMERIC_KINDS", "Binder", "Value", "cell_label", "labels_of"]
 
 _FLAG_WORDS = ("true", "false", "yes", "no")
 MOST_SPELLINGS = 10_000
-
-
-def doubt_alerts(doubts: Iterable[str], stage: int | None = 0) -> list[Alert]:
-    return [Alert(stage, "warning", "input_doubt", doubt) for doubt in dict.fromkeys(doubts)]
 
 
 def _sides(truths: Mapping[Any, bool | None]) -> tuple[tuple[Any, ...], tuple[Any, ...]] | None:

@@ -12,7 +12,6 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from wfsql.core.binding import doubt_alerts
 from wfsql.core.findings import Alert
 from wfsql.core.frames import read_frame
 from wfsql.core.recoding import recode
@@ -48,8 +47,9 @@ class Sources:
         """What was repaired in the sources, and what is in doubt about the columns that have been bound so far."""
         tables = self.opened.values()
         notes = dict.fromkeys(note for table in tables if table.file for note in table.file.notes)
-        doubts = doubt_alerts(doubt for table in tables for doubt in table.doubts.messages())
-        return [*doubts, *(Alert(0, "note", "input_repaired", note) for note in notes)]
+        doubts = dict.fromkeys(doubt for table in tables for doubt in table.doubts.messages())
+        alerts = [Alert(0, "warning", "input_doubt", doubt) for doubt in doubts]
+        return alerts + [Alert(0, "note", "input_repaired", note) for note in notes]
 
     def likely_causes(self) -> list[str]:
         """For a run that fails: the doubts about its files' rows, which may be why."""

@@ -14,12 +14,10 @@ from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import check_size
 from wfsql.models.regression import Regression
 from wfsql.solvers.linear import generalised_inverse, least_norm, undecided_directions
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 from wfsql.sql.arrow import Array, from_arrays
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"models/coefficients:{macro}", **context)
+_template = macros_of("models/coefficients")
 
 
 class Coefficients:

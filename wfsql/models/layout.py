@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from wfsql.core.rows import Cells, Rows
 from wfsql.core.workspace import Workspace
 from wfsql.models.centring import Centring
 from wfsql.models.live import pin
 from wfsql.models.model_matrix import Coding, ModelMatrix
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, macros_of
 
-
-def template(macro: str, **context: Any) -> Query:
-    return Query(f"models/regression:{macro}", **context)
+template = macros_of("models/regression")
 
 
 class Layout:

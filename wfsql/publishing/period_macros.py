@@ -16,16 +16,14 @@ from wfsql.publishing.calls import Home, Parameter, hole
 from wfsql.publishing.macros import Call
 from wfsql.publishing.statements import Statements
 from wfsql.running.combining import part_of
-from wfsql.sql import Query, Relation, Sql, Text
+from wfsql.sql import Relation, Sql, Text, macros_of
 
 PARAMETERS = [
     *(Parameter(name, "TEXT[]", "NULL") for name in ("change", "average", "periods")),
     Parameter("coefficients", "DOUBLE PRECISION[]", "NULL"),
 ]
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"publishing/period_macros:{macro}", **context)
+_template = macros_of("publishing/period_macros")
 
 
 def combining(asked: Call) -> tuple[Sql, Sql]:

@@ -66,6 +66,11 @@ class Query(Fragment):
         return str(macro(dialect, self.macro_path)(**self.context)).strip()
 
 
+def macros_of(template: str, **shared: Any) -> Callable[..., Query]:
+    """Makes the queries of one template, from a macro's name and its arguments."""
+    return lambda name, /, **context: Query(f"{template}:{name}", **shared, **context)
+
+
 class Raw(Fragment):
     """Trusted SQL, with `${placeholders}` for relations if any are given."""
 

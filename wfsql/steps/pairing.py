@@ -11,14 +11,11 @@ from wfsql.core.step import Outcome, Scope
 from wfsql.core.values import NUMERIC_KINDS, Value, cell_label
 from wfsql.errors import DataError, Problems, RecipeError, listing
 from wfsql.inputs import match_categories
-from wfsql.sql import Query, Relation, Text
+from wfsql.sql import Query, Relation, Text, macros_of
 
 _MOST_COMPARED = 200
 _MERGE = "Merge it with another category in both files, with derive."
-
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/pairing:{macro}", **context)
+_template = macros_of("steps/pairing")
 
 
 class Pairing:

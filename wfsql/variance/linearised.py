@@ -13,7 +13,7 @@ from typing import Any, ClassVar, cast
 
 from wfsql.core.derivative import Derivative
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 from wfsql.variance.sample_design import LEVEL, Sampled
 from wfsql.variance.strata import Freedom
 
@@ -23,10 +23,7 @@ STAGE = 10**12
 REFERENCE = STAGE // 2
 # The layers of stage k are numbered from k times this. Its last one spills into the nodes of earlier stages.
 _LAYERS = 1000
-
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"variance/linearised:{macro}", span=STAGE, **context)
+_template = macros_of("variance/linearised", span=STAGE)
 
 
 def _named(workspace: Workspace, name: str, rows: Sql) -> Relation:

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from wfsql.core.workspace import Workspace
 from wfsql.models.live import Solver
 from wfsql.models.moments import Design, Link
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/linear_live:{macro}", **context)
+_template = macros_of("steps/calibration/linear_live")
 
 
 def calibration_solver(workspace: Workspace, width: int, place: str, tol: float) -> Solver:

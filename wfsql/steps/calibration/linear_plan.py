@@ -11,15 +11,13 @@ from wfsql.core.weights import Weights
 from wfsql.models.moments import Link
 from wfsql.solvers import newton
 from wfsql.solvers.linear import least_norm
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_equations import Equations
 from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
 from wfsql.steps.calibration.linear_report import CalibrationReport, Solved
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/linear:{macro}", **context)
+_template = macros_of("steps/calibration/linear")
 
 
 def shortfall(gap: float, moment: float) -> str:

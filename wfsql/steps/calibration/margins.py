@@ -20,7 +20,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.counts import MARGIN, written_number
 from wfsql.recipe.declaration import Argument, Declaration, Rule, filled
 from wfsql.recipe.sources import SOURCE, Source
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation, macros_of
 from wfsql.steps.calibration.totals import Totals, from_margin, from_source
 from wfsql.steps.pairing import Pairing
 from wfsql.steps.watches import watch_sizes
@@ -88,8 +88,7 @@ class Count:
     total: float
 
 
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/margins:{macro}", **context)
+_template = macros_of("steps/calibration/margins")
 
 
 class Margins:

@@ -15,17 +15,14 @@ from wfsql.core.findings import Target
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Outcome
 from wfsql.core.weights import FullSample, Sums, Weights
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, macros_of
 from wfsql.steps.calibration.margins import Margins
 from wfsql.steps.calibration.raking_derivative import raking_derivative
 from wfsql.steps.calibration.raking_plan import RakingPlan
 
 # Past this, the search for bounds that would do takes longer than its advice is worth.
 _MOST_CELLS = 20_000
-
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/raking_bounds:{macro}", **context)
+_template = macros_of("steps/calibration/raking_bounds")
 
 
 class BoundedRaking(RakingPlan):

@@ -9,12 +9,10 @@ from collections import Counter
 
 from wfsql.core.derivative import Derivative, inverse
 from wfsql.core.step import Outcome
-from wfsql.sql import Query
+from wfsql.sql import macros_of
 from wfsql.steps.calibration.margins import Margins
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/raking_derivative:{macro}", **context)
+_template = macros_of("steps/calibration/raking_derivative")
 
 
 def raking_derivative(outcome: Outcome, margins: Margins, side: str | None = None) -> Derivative:

@@ -23,7 +23,7 @@ from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import Source
 from wfsql.solvers.linear import dependencies, least_norm
 from wfsql.solvers.newton import Solution, target_sizes
-from wfsql.sql import Query, Raw, Relation, Sql
+from wfsql.sql import Query, Raw, Relation, Sql, macros_of
 from wfsql.sql.arrow import Array, from_arrays
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
@@ -34,10 +34,7 @@ from wfsql.steps.calibration.wu_sitter_backward import derivative
 
 _TOLERANCE = 1e-6
 _OUTSIDE = {"binomial": ("{0} < 0 OR {0} > 1", "outside 0 to 1"), "poisson": ("{0} < 0", "below 0")}
-
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/model_calibration:{macro}", **context)
+_template = macros_of("steps/calibration/model_calibration")
 
 
 def _nested(query: Sql) -> Raw:

@@ -8,11 +8,9 @@ from wfsql.core.derivative import Derivative, inverse, stacked
 from wfsql.core.step import Outcome
 from wfsql.models.base import Model
 from wfsql.models.moments import Design
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 
-
-def _template(macro: str, **context: object) -> Query:
-    return Query(f"steps/calibration/model_calibration:{macro}", **context)
+_template = macros_of("steps/calibration/model_calibration")
 
 
 def derivative(

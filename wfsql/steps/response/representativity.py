@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from wfsql.models.layout import Layout
 from wfsql.models.layout import template as regression_template
 from wfsql.models.model_matrix import CodedFactor, CodedTerm, Coding, MatrixColumn
 from wfsql.models.regression import Regression, solve_scores
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, macros_of
 from wfsql.sql.arrow import Array
 
 OVERALL = "(overall)"
@@ -31,8 +30,7 @@ class _LeftOutError(Exception):
     """Why there is no R-indicator. It is a diagnostic, so the run goes on."""
 
 
-def _template(macro: str, **context: Any) -> Query:
-    return Query(f"steps/response/representativity:{macro}", **context)
+_template = macros_of("steps/response/representativity")
 
 
 @dataclass(frozen=True)

@@ -86,8 +86,8 @@ class Batch:
         context = {"keys": part.keys, "multipliers": multipliers_of(pieces), "replicates": self.replicates}
         start = self._view("part_start", cells=cells, number=number, **context)
         adjusted = apply_steps(self.workspace, start, pieces, tables, range(1, len(pieces) + 1))
-        context = {"keys": ["part_cell"], "value": f"w{len(pieces)}", "name": "a", "width": BLOCK}
-        return self.workspace.view("part", Query("core/blocks:side_by_side", source=adjusted, **context))
+        columns = {"keys": ["part_cell"], "value": f"w{len(pieces)}", "name": "a"}
+        return self.workspace.view("part", Query("core/blocks:side_by_side", source=adjusted, width=BLOCK, **columns))
 
     def units(self, stage: int, keys: tuple[str, ...], scans: int) -> Units:
         grain, weights = self._unit_weights(stage, keys)
