@@ -331,7 +331,7 @@ class Generator:
         given = self.pick({"lower": low}, {"upper": high}, {"lower": low, "upper": high}, None) or {
             "by": "region",
             "lower": low,
-            "upper": {"East": high, "North": high * 1.2, "South": high * 0.95},
+            "upper": {"East": high, "North": high * 1.2, "South": max(high * 0.95, low * 1.01)},
         }
         given |= {"formula": self.formula()} | self.maybe(0.4, calfun="raking") | self.integrative()
         return {"trim_calibrated": given | TIGHT}
