@@ -11,9 +11,10 @@ import duckdb
 import pyarrow as pa
 import pytest
 import servers
-from cases import DATA, RUNNING, recipe_path
+from cases import DATA, RUNNING, expected, recipe_path
 from pyarrow import csv
 from surveys import in_blocks
+from test_conformance import assert_gives
 
 import wfsql
 from wfsql.core.workspace import Workspace
@@ -182,7 +183,9 @@ RECIPES = {
     "columns": with_replicate_columns,
 } | {name: lambda name=name: case(name) for name in CASES}
 IN_BLOCKS = ["cascade", "five_margins", "calib_integrative"]
-ON_SPARK = RECIPES if os.environ.get("WFSQL_TEST_SPARK") == "all" else ["cascade", "finishing"]
+IS_EXHAUSTIVE = os.environ.get("WFSQL_TEST_SPARK") == "all"
+ON_SPARK = RECIPES if IS_EXHAUSTIVE else ["cascade", "finishing"]
+SERVERS = ["postgres", "spark"] if IS_EXHAUSTIVE else ["postgres"]
 
 
 def ordered(table, keys):
@@ -230,6 +233,17 @@ def test_results_agree_with_duckdb(db, name):
             found, wanted = (ordered(pa.table(fit.total("age", by="sex")), ["domain"]) for fit in (here, there))
         assert_same(found, wanted)
         assert all(se > 0 for se in found["se"])
+
+
+@pytest.mark.parametrize("name", ["periods_average", "periods_change"])
+@pytest.mark.parametrize(
+    "db", [pytest.param(name, marks=getattr(pytest.mark, name)) for name in SERVERS], indirect=True
+)
+def test_periods_give_the_expected_values(db, name):
+    db.run(recipe_path(name))
+    (estimates,), con = db.read("survey_estimates"), duckdb.connect()
+    con.register("survey_estimates", estimates)
+    assert_gives(con, expected(name))
 
 
 @pytest.mark.spark

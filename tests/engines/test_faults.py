@@ -16,6 +16,8 @@ from wfsql.cli import main
 from wfsql.engines import connect
 from wfsql.engines.base import Settings
 
+pytestmark = pytest.mark.long
+
 TOTALS = """
     SELECT SUM(weight) FROM survey_weights
     UNION ALL SELECT SUM(weight) FROM survey_history WHERE stage = 1
@@ -87,7 +89,6 @@ def points_of_a_later_run(site):
     return begin, files - 1, files, len(points)
 
 
-@pytest.mark.long
 def test_a_killed_run_tears_nothing(site):
     begin, last, files, end = points_of_a_later_run(site)
     within = [begin + (last - begin) * k // 5 for k in range(6)]

@@ -8,6 +8,8 @@ import pytest
 from wfsql.errors import DataError, WfsqlError
 from wfsql.inputs import OpenedFile
 
+pytestmark = pytest.mark.long
+
 Read = Callable[..., tuple[dict[str, list[Any]], OpenedFile]]
 
 NUMBER_PIECES = [*"0011259..,,-+eE%' −", "000", "234", "NA", "inf", "9" * 19, "\u00a0", "\x01", "٣"]

@@ -14,6 +14,8 @@ from wfsql.api.session import Session
 from wfsql.compiler import compile_recipe
 from wfsql.engines.base import Settings
 
+pytestmark = pytest.mark.long
+
 TYPES = {"i": "BIGINT", "f": "FLOAT8", "b": "BOOLEAN", "U": "VARCHAR(20)"}
 
 
@@ -120,7 +122,6 @@ def changed(con, change):
 
 
 @pytest.mark.parametrize("name", STEPS)
-@pytest.mark.long
 def test_duckdb_solves_for_new_data(name, samples):
     sql, notices = compiled(STEPS[name], samples[0])
     assert not notices
@@ -187,7 +188,6 @@ def test_a_solve_that_is_too_wide_or_does_not_converge_is_written_in_with_a_noti
 
 
 @pytest.mark.parametrize("name", ["linear", "trim", "classes", "models"])
-@pytest.mark.long
 def test_one_statement_solves_for_each_period(name):
     con = duck(FIRST)
     con.execute("CREATE TABLE waves AS SELECT *, 1 AS wave FROM people")

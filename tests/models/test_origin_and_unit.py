@@ -8,6 +8,8 @@ from surveys import alerts, prep, weights
 
 from wfsql.steps.response import representativity
 
+pytestmark = pytest.mark.long
+
 DATA = sample()
 FRAME = sample(5, 900)
 DATA["pw"] *= len(FRAME["id"]) / DATA["pw"].sum()
@@ -63,7 +65,6 @@ def findings(step, origin=0, unit=1):
 
 
 @pytest.mark.parametrize("step", STEPS)
-@pytest.mark.long
 def test_shifting_or_scaling_a_number_changes_no_weight_and_no_alert(step):
     expected, codes = findings(step)
     others = ["date", "tiny", "huge", *(["negative"] if step != "tree" else [])]

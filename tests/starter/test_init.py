@@ -15,6 +15,8 @@ from wfsql.inputs.files import FILE_OPTIONS
 from wfsql.recipe import yaml_file
 from wfsql.starter.draft import flow
 
+pytestmark = pytest.mark.long
+
 EXAMPLE = Path(__file__).parents[2] / "warehouse_examples" / "household"
 ROWS = 240
 
@@ -133,7 +135,6 @@ def factors(method, count):
         ("odd", "rep", "svywt", 1 / (40 * 0.1**2)),
     ],
 )
-@pytest.mark.long
 def test_a_public_use_file_gets_its_final_weight_and_replicates_and_no_steps(method, stem, weight, scale):
     final = np.arange(80) % 7 + 10.0
     columns = {"base_weight": final / 1.2, weight: final, "responded": [1, 1, 0], "psu": range(20), "income": range(80)}
@@ -189,7 +190,6 @@ def test_totals_in_several_layouts_are_met():
 
 
 @pytest.mark.parametrize("file", ["roster.sav", "roster_cp1252_semicolon.csv"])
-@pytest.mark.long
 def test_files_as_people_save_them(file):
     Path("recipes").mkdir()
     assert main(["init", shutil.copy(DATA / file, "."), "--out", "recipes/first.yml"]) == 0
@@ -198,7 +198,6 @@ def test_files_as_people_save_them(file):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.long
 def test_any_table_gets_a_recipe_that_runs(seed):
     rng = random.Random(seed)
     names = ["id", "weight", "stage", "hh", "psu", "Stratum: #", "responded", "unknown", "ineligible", "status", "null"]

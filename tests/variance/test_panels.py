@@ -9,6 +9,8 @@ from surveys import alerts, counts, prep, recipe, survey, weights
 
 import wfsql
 
+pytestmark = pytest.mark.long
+
 DATA = survey(households=100)
 RANDOM = np.random.default_rng(1)
 IN_2 = DATA["responded"] & (RANDOM.random(len(DATA["id"])) < 0.8)

@@ -28,6 +28,8 @@ from surveys import recipe
 import wfsql
 from wfsql.cli import main
 
+pytestmark = pytest.mark.long
+
 
 def test_stages_are_those_of_a_run():
     sql, con = LIVE.to_sql(con=loaded(), select="stages"), loaded(*NEW_DATA)
@@ -106,7 +108,6 @@ def test_estimates_of_every_period_take_the_design_of_the_replicates():
     assert in_order(con.execute(sql).fetchall()) == estimates_of_run(declared.replace(design=DESIGN), con)
 
 
-@pytest.mark.long
 def test_periods_are_combined_as_in_a_run():
     sql, con = COMBINING.to_sql(con=loaded(ROTATING), select="estimates"), loaded(*NEW_DATA, ROTATING)
     con.execute(

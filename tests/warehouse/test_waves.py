@@ -10,6 +10,8 @@ from cases import DATA
 import wfsql
 from wfsql.cli import main
 
+pytestmark = pytest.mark.long
+
 JANUARY, FEBRUARY, MARCH = (datetime.date(2024, month, 1) for month in (1, 2, 3))
 KEYS = {
     "id": "person_id",
