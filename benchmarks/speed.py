@@ -1,6 +1,6 @@
 """Times wfsql beside svy, as whole processes with everything published. Prints the tables of docs/performance.md.
 
-usage: speed.py [rake | jobs | small | growth | design]...    (default: rake)
+usage: speed.py [rake | jobs | large | small | growth | design]...    (default: rake)
 """
 
 from __future__ import annotations
@@ -44,17 +44,23 @@ def rake(_: Variations) -> Rows:
 
 def jobs(variations: Variations) -> Rows:
     job = as_shipped("rake")
-    base, svy, household = in_turn(job.wfsql(), job.svy(), as_shipped("household").wfsql(), rounds=3)
+    base, svy, household = in_turn(job.wfsql(), job.svy(), as_shipped("household").wfsql())
     yield HEADINGS
     yield beside("`rake.yml`", base, "svy", svy)
     yield beside("`household.yml`", household, "svy's `rake.yml`", svy)
-    for title, job, options, rounds in [
-        ("10 margins, 200 replicates", variations.more_margins(7, replicates=200), [], 3),
-        ("`rake.yml` with `design`", variations.linearised("rake"), [], 5),
-        ("20 million rows, `--memory-limit 4GB`", variations.copies(262, replicates=0), ["--memory-limit", "4GB"], 1),
+    for title, job, rounds in [
+        ("10 margins, 200 replicates", variations.more_margins(7, replicates=200), 7),
+        ("`rake.yml` with `design`", variations.linearised("rake"), 11),
     ]:
-        ours, svy = in_turn(job.wfsql(*options), job.svy(), rounds=rounds)
+        ours, svy = in_turn(job.wfsql(), job.svy(), rounds=rounds)
         yield beside(title, ours, "svy", svy)
+
+
+def large(variations: Variations) -> Rows:
+    job = variations.copies(262, replicates=0)
+    ours, svy = in_turn(job.wfsql("--memory-limit", "4GB"), job.svy(), rounds=1)
+    yield HEADINGS
+    yield beside("20 million rows, `--memory-limit 4GB`", ours, "svy", svy)
 
 
 def small(variations: Variations) -> Rows:
@@ -68,7 +74,9 @@ def small(variations: Variations) -> Rows:
 def design(variations: Variations) -> Rows:
     yield HEADINGS
     for name in ("rake", "household"):
-        ours, neither = in_turn(variations.linearised(name).wfsql(), variations.linearised(name, design=None).wfsql())
+        ours, neither = in_turn(
+            variations.linearised(name).wfsql(), variations.linearised(name, design=None).wfsql(), rounds=9
+        )
         yield beside(f"`{name}.yml` with `design`", ours, "no standard errors", neither)
     domains = variations.linearised(
         "rake", estimates=[{"mean": "poor", "by": "part"}], derive={"part": "household_id % 500"}
@@ -93,7 +101,7 @@ def growth(variations: Variations) -> Rows:
 
 
 TABLES: dict[str, Callable[[Variations], Rows]] = {
-    table.__name__: table for table in (rake, jobs, small, growth, design)
+    table.__name__: table for table in (rake, jobs, large, small, growth, design)
 }
 
 

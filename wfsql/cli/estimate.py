@@ -154,3 +154,5 @@ def main(options: argparse.Namespace) -> None:
     else:
         tables = [rows, from_records(TestRow, tests)] if tests else [rows]
         print(*(table_text(each, None) for each in tables), note, sep="\n\n")
+        if out:
+            print(f"Wrote {out}.")
