@@ -24,7 +24,7 @@ T = TypeVar("T")
 # Up to so many cells in all replicates, planning statements on 20 replicates side by side costs more than it saves.
 WORTH_BLOCKS = {"duckdb": 2_000_000, "postgres": 100_000, "spark": 2_000_000}
 # Laying a cell's replicates side by side costs as much as adjusting so many cells one replicate at a time.
-COST_OF_A_PART = 2
+COST_OF_A_PART = 4
 SMALL_PART = 200
 # Side by side, so many replicates take the space of one that has a row to itself.
 VALUES_IN_A_ROW = 4
