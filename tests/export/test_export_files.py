@@ -22,6 +22,8 @@ from wfsql.cli import main
 from wfsql.export import dta, rows
 from wfsql.export.names import portable_names
 
+pytestmark = pytest.mark.long
+
 READERS = {"parquet": parquet.read_table, "csv": csv.read_csv, "dta": lambda path: pa.table(pd.read_stata(path))}
 
 

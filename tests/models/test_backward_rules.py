@@ -6,6 +6,8 @@ import pytest
 from model_reference import propensity, sample
 from surveys import alerts, as_matrix, counts, prep
 
+pytestmark = pytest.mark.long
+
 DATA, FRAME = sample(0, 150), sample(5, 450)
 DATA |= {"pw": DATA["pw"] * len(FRAME["id"]) / DATA["pw"].sum(), "psu": DATA["household"] % 3}
 MARGINS = {name: counts(DATA, name) for name in ("sex", "region")}

@@ -20,6 +20,8 @@ from surveys import alerts, prep, refusal, weights
 import wfsql
 from wfsql.models import learner
 
+pytestmark = pytest.mark.long
+
 DATA = sample(households=150)
 DATA["pw"] = DATA["pw"] / 3
 PEOPLE = {name: sample(5, 800)[name] for name in ("region", "sex", "age", "rooms")}

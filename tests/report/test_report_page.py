@@ -14,6 +14,8 @@ import wfsql
 from wfsql.cli import main
 from wfsql.report.distributions import measure_distributions
 
+pytestmark = pytest.mark.long
+
 JACKKNIFE = {"method": "jackknife", "strata": "stratum", "psu": "psu", "groups": 8}
 
 

@@ -12,6 +12,8 @@ from surveys import recipe, survey
 import wfsql
 from wfsql.cli import main
 
+pytestmark = pytest.mark.long
+
 BASE = survey(households=160)
 BASE["psu"] = BASE["household"] // 4 % 6
 DESIGN = {"strata": "stratum", "psu": "psu"}
