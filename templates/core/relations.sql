@@ -1,6 +1,6 @@
 {# Small operations on any relation. #}
 
-{% macro select(source, columns, where=none, distinct=false, limit=none) %}
+{% macro select(source, columns, where, distinct, limit) %}
 SELECT {{ "DISTINCT " if distinct }}{% for name, value in columns.items() %}{{ value }} AS {{ name }}{{ ", " if not loop.last }}{% endfor %}
 
 FROM {{ source }}

@@ -40,8 +40,6 @@ FROM (
 SELECT DISTINCT line AS domain, domain_label, item_label FROM {{ lines }}
 {% endmacro %}
 
-{% macro one_item() %}SELECT 0 AS item{% endmacro %}
-
 {# A period that lacks a domain has a total of 0 in it, and no other statistic. #}
 {% macro whole(value, count, is_total) %}
 {% if is_total %}SUM({{ value }}){% else %}CASE WHEN COUNT({{ value }}) = {{ count }} THEN SUM({{ value }}) END{% endif %}

@@ -3,31 +3,37 @@
     points: domain, item, estimate, srs      supports: domain, n, fewest, df, lone      deviations: domain, item, unit, d
 #}
 
+{# Cases that all lie in one sampled PSU show no error, unless the estimate is a total. #}
+{% macro is_lone(is_total) %}{{ "FALSE" if is_total else "(held = 1 AND fraction < 1)" }}{% endmacro %}
+
 {#
-  The degrees of freedom of the strata that hold a domain's cases, or its PSUs less 1 if those are fewer. Where the PSUs
-  leave none, the later stages within them count. `lone` marks cases that all lie in one sampled PSU.
+  The degrees of freedom of the strata that hold a domain's cases, `spare`, or the PSUs that do less 1 if those are fewer.
+  Where the PSUs leave none, the `later` stages within them count.
 #}
+{% macro freedom_of(is_lone, fixed, most=none) %}
+{% set df = fixed or "GREATEST(LEAST(CASE WHEN spare > 0 AND held > 1 THEN LEAST(spare, held - 1) ELSE ROUND(later) END, " ~ (most or 10 ** 12) ~ "), 1)" %}
+CASE WHEN NOT {{ is_lone }} AND n > 0 THEN {{ m.bigint(df) }} END AS df, CASE WHEN {{ is_lone }} THEN 1 ELSE 0 END AS lone
+{% endmacro %}
+
+{% set of_stratum = "MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, MIN(u.fraction) AS fraction" %}
+
 {% macro supports(domains, weighted, psu_of_row, freedom, is_total) %}
 {% if not freedom %}
 SELECT d.domain, COALESCE(c.n, 0) AS n, COALESCE(c.n, 0) AS fewest, c.size, {{ m.bigint("NULL") }} AS df, 0 AS lone
 FROM {{ domains }} AS d
 LEFT JOIN (SELECT domain, COUNT(*) AS n, SUM(w) AS size FROM {{ weighted }} GROUP BY domain) AS c ON c.domain = d.domain
 {% else %}
-{% set df %}
-{% if freedom.fixed %}{{ freedom.fixed }}{% else %}GREATEST(LEAST(CASE WHEN spare > 0 AND held > 1 THEN LEAST(spare, held - 1) ELSE ROUND(later) END, {{ freedom.most or 10 ** 12 }}), 1){% endif %}
-{% endset %}
-{% set is_lone = "FALSE" if is_total else "(held = 1 AND fraction < 1)" %}
 SELECT d.domain, {{ m.bigint("COALESCE(n, 0)") }} AS n, {{ m.bigint("COALESCE(n, 0)") }} AS fewest, size,
-  CASE WHEN NOT {{ is_lone }} AND n > 0 THEN {{ m.bigint(df) }} END AS df, CASE WHEN {{ is_lone }} THEN 1 ELSE 0 END AS lone
+  {{ freedom_of(is_lone(is_total), freedom.fixed, freedom.most) }}
 FROM {{ domains }} AS d
 LEFT JOIN (
   SELECT domain, SUM(n) AS n, SUM(w) AS size, SUM(held) AS held, SUM(spare) AS spare, SUM(later) AS later, MIN(fraction) AS fraction
   FROM (
     SELECT c.domain, SUM(n) AS n, SUM(w) AS w, COUNT(*) AS held,
     {% if freedom.psus %}
-      MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, SUM(u.later) AS later, MIN(u.fraction) AS fraction
+      SUM(u.later) AS later, {{ of_stratum }}
     {% else %}
-      0 AS spare, 0 AS later, 0 AS fraction
+      0 AS later, 0 AS spare, 0 AS fraction
     {% endif %}
     FROM (
       SELECT c.domain, p.psu, COUNT(*) AS n, SUM(c.w) AS w
@@ -84,55 +90,51 @@ LEFT JOIN {{ variance }} AS v{{ loop.index0 }} ON v{{ loop.index0 }}.domain = p.
 SELECT df FROM {{ supports }} UNION ALL SELECT n - 1 FROM {{ supports }}
 {% endmacro %}
 
+{% set margin = "CASE WHEN error = 0 THEN 0 ELSE t * error END" %}
+
 {% macro with_t(errors, critical) %}
-SELECT e.*, c.t, CASE WHEN e.error = 0 THEN 0 ELSE c.t * e.error END AS margin
+SELECT e.*, c.t, {{ margin }} AS margin
 FROM {{ errors }} AS e
 LEFT JOIN {{ critical }} AS c ON c.df = e.df
 {% endmacro %}
 
-{# Each kind of interval gives domain, item, estimate, srs, the supports' columns, gaps, se, ci_lower and ci_upper. #}
 {% set carried = "e.domain, e.item, e.n, e.fewest, e.df, e.lone, e.gaps" %}
 
-{% macro unbounded(errors) %}
-SELECT {{ carried }}, estimate, srs, error AS se, {{ m.double("NULL") }} AS ci_lower, {{ m.double("NULL") }} AS ci_upper FROM {{ errors }} AS e
-{% endmacro %}
-
-{% macro symmetric(margins) %}
-SELECT {{ carried }}, estimate, srs, error AS se, estimate - margin AS ci_lower, estimate + margin AS ci_upper FROM {{ margins }} AS e
-{% endmacro %}
-
 {#
-  Negative weights can put a share outside 0 to 1, where it has no interval. One of 0 or 1 has no logit, and every
-  replicate agrees with it: it gets Clopper and Pearson's bound for its cases.
+  One end of an interval. Negative weights can put a share outside 0 to 1, where it has none. A share of 0 or 1 has no
+  logit, and every replicate agrees with it: it gets Clopper and Pearson's bound for its cases.
+  Wilson's needs the columns of `effective`, and Korn and Graubard's those of `with_odds`.
 #}
-{% macro logit(margins, level) %}
+{% macro bound(interval, sign, level) %}
+{% set is_lower, k = sign == "-", "(t * t / cases)" %}
+{% if interval == "symmetric" %}estimate {{ sign }} margin
+{%- elif interval == "logit" %}
 {% set certain %}POWER((1 - {{ level }}) / 2, {{ 1.0 }} / n){% endset %}
-SELECT {{ carried }}, estimate, srs, error AS se
-{% for sign, name in [("-", "ci_lower"), ("+", "ci_upper")] %}
-  , CASE WHEN margin IS NULL THEN NULL
-    WHEN estimate = 0 THEN {{ 0 if loop.first else "1 - " ~ certain }}
-    WHEN estimate = 1 THEN {{ certain if loop.first else 1 }}
-    WHEN estimate BETWEEN 0 AND 1 THEN estimate / (estimate + (1 - estimate) / EXP({{ sign }}LEAST(margin / (estimate * (1 - estimate)), 500)))
-  END AS {{ name }}
-{% endfor %}
-FROM {{ margins }} AS e
+CASE WHEN margin IS NULL THEN NULL
+  WHEN estimate = 0 THEN {{ 0 if is_lower else "1 - " ~ certain }}
+  WHEN estimate = 1 THEN {{ certain if is_lower else 1 }}
+  WHEN estimate BETWEEN 0 AND 1 THEN estimate / (estimate + (1 - estimate) / EXP({{ sign }}LEAST(margin / (estimate * (1 - estimate)), 500)))
+END
+{%- elif interval %}
+COALESCE(
+  {% if interval == "wilson" %}(estimate + {{ k }} / 2 {{ sign }} SQRT({{ k }} * estimate * (1 - estimate) + {{ k }} * {{ k }} / 4)) / (1 + {{ k }})
+  {%- else %}1 / (1 + EXP({{ "low" if is_lower else "-high" }})){% endif %},
+  CASE WHEN estimate BETWEEN 0 AND 1 THEN estimate {{ sign }} margin END
+)
+{%- else %}{{ m.double("NULL") }}{% endif %}
 {% endmacro %}
+
+{% macro between(source, lower, upper) %}
+SELECT {{ carried }}, estimate, srs, error AS se, {{ lower }} AS ci_lower, {{ upper }} AS ci_upper FROM {{ source }} AS e
+{% endmacro %}
+
+{% macro bounded(source, interval, level) %}{{ between(source, bound(interval, "-", level), bound(interval, "+", level)) }}{% endmacro %}
 
 {# The effective count of cases. It is NULL where the share has no sampling error, and n for a share of 0 or 1. #}
 {% macro effective(margins) %}
 SELECT e.*, CASE WHEN error IS NULL THEN NULL WHEN estimate IN (0, 1) THEN n
   WHEN estimate BETWEEN 0 AND 1 AND error > 1e-6 * estimate * (1 - estimate) THEN estimate * (1 - estimate) / (error * error) END AS cases
 FROM {{ margins }} AS e
-{% endmacro %}
-
-{% macro or_exact(bound, sign) %}COALESCE({{ bound }}, CASE WHEN estimate BETWEEN 0 AND 1 THEN estimate {{ sign }} margin END){% endmacro %}
-
-{% macro wilson(effective) %}
-SELECT {{ carried }}, estimate, srs, error AS se
-{% for sign, name in [("-", "ci_lower"), ("+", "ci_upper")] %}
-  , {{ or_exact("(estimate + k / 2 " ~ sign ~ " SQRT(k * estimate * (1 - estimate) + k * k / 4)) / (1 + k)", sign) }} AS {{ name }}
-{% endfor %}
-FROM (SELECT e.*, t * t / cases AS k FROM {{ effective }} AS e) AS e
 {% endmacro %}
 
 {# A lower bound is 1 less the upper bound of the other share. #}
@@ -148,9 +150,8 @@ FROM (
 WHERE cases > 0 AND share < 1
 {% endmacro %}
 
-{% macro korn_graubard(effective, quantiles) %}
-SELECT {{ carried }}, estimate, srs, error AS se,
-  {{ or_exact("1 / (1 + EXP(low))", "-") }} AS ci_lower, {{ or_exact("1 / (1 + EXP(-high))", "+") }} AS ci_upper
+{% macro with_odds(effective, quantiles) %}
+SELECT e.*, q.low, q.high
 FROM {{ effective }} AS e
 LEFT JOIN (
   SELECT domain, item{% for name in ["low", "high"] %}, MIN(CASE WHEN side = {{ loop.index0 }} THEN {{ m.clamp("y", -500, 500) }} END) AS {{ name }}{% endfor %}
@@ -263,15 +264,16 @@ FROM {{ bounded }} AS b
 {% if tails %}LEFT JOIN {{ tails }} AS t ON t.domain = b.domain AND t.item = b.item{% endif %}
 {% endmacro %}
 
-{# With the published columns. `level` and `label` are SQL over the items i and the domains d. #}
-{% macro published(result, domains, items, name, statistic, level, label, filter, ci_level, condition, periods="NULL", overlap="NULL") %}
+{# With the published columns. `level` and `label` are SQL over the domains d and any items i. #}
+{% macro published(result, domains, items, name, statistic, level, label, filter, ci_level, condition="TRUE", periods="NULL", overlap="NULL") %}
 SELECT {{ m.text(name) }} AS name, {{ m.text(statistic) }} AS statistic, {{ m.text(level) }} AS level, {{ m.text(label) }} AS domain,
   r.estimate, r.se, r.ci_lower, r.ci_upper, r.df, r.n, r.cv, r.deff, r.flag, r.empty_replicates,
   {{ m.text(filter) }} AS filter, {{ m.double(ci_level) }} AS ci_level, r.p_value,
   {{ m.text(periods) }} AS periods, {{ m.double(overlap) }} AS overlap
 FROM {{ result }} AS r
 JOIN {{ domains }} AS d ON d.domain = r.domain
-JOIN {{ items }} AS i ON i.item = r.item
+{% if items %}JOIN {{ items }} AS i ON i.item = r.item{% endif %}
+
 WHERE {{ condition }}
 ORDER BY r.domain, r.item
 {% endmacro %}

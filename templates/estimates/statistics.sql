@@ -2,6 +2,7 @@
   Every statistic but a regression is Σ w y, or Σ w y / Σ w x, in a domain. `terms` has link, domain, item, y and x.
   A case of a share is in one item: its category, or for a quantile the first cut that it does not pass.
 #}
+{% set totals = ("total", "count") %}
 
 {% macro distribution(weighted) %}
 SELECT domain, y, n,
@@ -47,19 +48,26 @@ CROSS JOIN {{ items }} AS i
 LEFT JOIN {{ sums }} AS s ON s.rep = d.rep AND s.domain = d.domain AND s.item = i.item
 {% endmacro %}
 
-{% macro theta(kind) %}{{ "COALESCE(s.sum_y, 0)" if kind in ("total", "count") else "s.sum_y / NULLIF(s.sum_x, 0)" }}{% endmacro %}
+{# A plan may find the sums in its own way, but takes each statistic's arithmetic from these three. #}
+{% macro theta(kind, y="s.sum_y", x="s.sum_x") %}{{ "COALESCE(" ~ y ~ ", 0)" if kind in totals else y ~ " / NULLIF(" ~ x ~ ", 0)" }}{% endmacro %}
+
+{# What a part y, x of the sums adds to the estimate. #}
+{% macro deviation(kind, y, x, whole_x) %}{{ y if kind in totals else "(" ~ y ~ " - estimate * " ~ x ~ ") / " ~ whole_x }}{% endmacro %}
+
+{# The variance under simple random sampling of as many cases, with replacement. #}
+{% macro srs(kind, n="n") %}
+{% if kind == "total" %}{{ net("yy", "estimate * estimate / NULLIF(size, 0)") }} * size
+{%- elif kind == "count" %}estimate * (size - estimate)
+{%- elif kind in ("mean", "ratio") %}{{ net("yy + estimate * estimate * xx", "2 * estimate * xy") }} * size / NULLIF(sum_x * sum_x, 0)
+{%- else %}estimate * (1 - estimate)
+{%- endif %} / NULLIF({{ n }} - 1, 0)
+{%- endmacro %}
 
 {# A sum of squares less a part of it, and 0 where only rounding is left. #}
 {% macro net(squares, explained) %}CASE WHEN {{ squares }} - {{ explained }} > 1e-12 * ({{ squares }}) THEN {{ squares }} - {{ explained }} ELSE 0 END{% endmacro %}
 
-{# `srs` is the variance under simple random sampling of as many cases, with replacement. #}
 {% macro points(supports, items, sums, kind) %}
-SELECT domain, item, estimate, sum_x,
-  {% if kind == "total" %}{{ net("yy", "estimate * estimate / NULLIF(size, 0)") }} * size
-  {% elif kind == "count" %}estimate * (size - estimate)
-  {% elif kind in ("mean", "ratio") %}{{ net("yy + estimate * estimate * xx", "2 * estimate * xy") }} * size / NULLIF(sum_x * sum_x, 0)
-  {% else %}estimate * (1 - estimate)
-  {% endif %} / NULLIF(n - 1, 0) AS srs
+SELECT domain, item, estimate, sum_x, {{ srs(kind) }} AS srs
 FROM (
   SELECT d.domain, i.item, d.n, d.size, {{ theta(kind) }} AS estimate, s.sum_x{{ ", s.yy, s.xy, s.xx" if kind in ("mean", "total", "ratio") }}
   FROM {{ supports }} AS d
@@ -77,7 +85,7 @@ LEFT JOIN {{ sums }} AS s ON s.rep = r.replicate AND s.domain = p.domain AND s.i
 {% endmacro %}
 
 {% macro linearised(points, sums, kind) %}
-SELECT p.domain, p.item, s.rep AS unit, {{ "s.sum_y" if kind in ("total", "count") else "(s.sum_y - p.estimate * s.sum_x) / p.sum_x" }} AS d
+SELECT p.domain, p.item, s.rep AS unit, {{ deviation(kind, "s.sum_y", "s.sum_x", "p.sum_x") }} AS d
 FROM {{ points }} AS p
 JOIN {{ sums }} AS s ON s.domain = p.domain AND s.item = p.item
 WHERE p.estimate IS NOT NULL

@@ -114,12 +114,16 @@ WHERE l.source IS NOT NULL OR s.unit < {{ (stage or 1) * span }}{% if stage %} O
 GROUP BY s.domain, s.item, COALESCE(l.target, s.unit)
 {% endmacro %}
 
-{# `pairs` has the keys, `unit`, and two derivatives a and b. The second term is that of the absent units, which have 0. #}
+{# A stratum's term, from its units u and their derivatives. The second part is that of the absent units, which have 0. #}
+{% macro products(a, b) %}
+MIN(u.scale) * COUNT(*) * (COVAR_POP({{ a }}, {{ b }}) + (1 - {{ m.double("COUNT(*)") }} / MIN(u.size)) * AVG({{ a }}) * AVG({{ b }}))
+{%- endmacro %}
+
+{# `pairs` has the keys, `unit`, and two derivatives a and b. #}
 {% macro covariances(pairs, keys, units) %}
 SELECT {{ keys | join(", ") }}, {{ m.bigint(0) }} AS gaps, SUM(products) AS covariance
 FROM (
-  SELECT {{ keys | join(", ") }},
-    MIN(u.scale) * COUNT(*) * (COVAR_POP(a, b) + (1 - {{ m.double("COUNT(*)") }} / MIN(u.size)) * AVG(a) * AVG(b)) AS products
+  SELECT {{ keys | join(", ") }}, {{ products("a", "b") }} AS products
   FROM {{ pairs }} AS p
   JOIN {{ units }} AS u ON u.unit = p.unit
   GROUP BY {{ keys | join(", ") }}, u.stratum

@@ -16,7 +16,7 @@ from wfsql.errors import DataError
 from wfsql.publishing import relations
 from wfsql.recipe import kinds
 from wfsql.running.run import Run
-from wfsql.sql import Name, Query, Sql
+from wfsql.sql import Name, Sql, select
 from wfsql.sql.arrow import to_arrays
 
 F = TypeVar("F")
@@ -32,9 +32,7 @@ class UnitResults(Connected):
         """In the order of the ids."""
         columns = {name: f"c{i}" for i, name in enumerate(names)}
         wanted = {"row_no": ROW_NUMBER, **{alias: Name(name) for name, alias in columns.items()}}
-        found = self._fetch(
-            lambda run: Query("core/relations:select", source=run.sample.table.relation, columns=wanted)
-        )
+        found = self._fetch(lambda run: select(run.sample.table.relation, wanted))
         return found.sort_by("row_no").select(list(columns.values())).rename_columns(list(columns))
 
     def weights(self) -> pa.Table:

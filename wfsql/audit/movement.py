@@ -13,7 +13,7 @@ from wfsql.core.sample import ROW_NUMBER
 from wfsql.core.sources import Column
 from wfsql.core.workspace import Workspace
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, select
 
 _FURTHEST_UNITS = 5
 _COLUMNS_AT_ONCE = 20
@@ -84,7 +84,7 @@ class _Side:
 
     def values(self, columns: Sequence[Sql]) -> Relation:
         named = {"row_no": "row_no"} | {f"v{i}": column for i, column in enumerate(columns)}
-        return self._copy(Query("core/relations:select", source=self.binder.inputs(row_no=ROW_NUMBER), columns=named))
+        return self._copy(select(self.binder.inputs(row_no=ROW_NUMBER), named))
 
     def cells(self, grouping: Grouping | None) -> tuple[Relation | None, list[str]]:
         """A relation of the rows, and its columns that hold their cells."""

@@ -12,7 +12,7 @@ from wfsql.estimates.periods import Combination, Stacked, described
 from wfsql.running.combining import combinations, parts_of, texts_of
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
-from wfsql.sql import Dialect, Guard, Query, Relation, Text
+from wfsql.sql import Dialect, Guard, Relation, Text
 
 _GATHERED = {
     "errors": "domain item estimate srs n fewest df lone error domain_label item_label",
@@ -29,6 +29,7 @@ class Combinations:
         self._run, self._periods, self._listed = run, periods, listed
         self._workspace = Deferred(run.workspace.engine)
         self._workspace.target = dialect
+        self._view = self._workspace.views("compiler/combinations")
         self.rows: list[Relation] = []
         self.splits: list[Split] = []
         self.guards: list[Guard] = []
@@ -36,9 +37,6 @@ class Combinations:
             if declared.combines_periods:
                 with self._workspace.section("periods", "combining periods"):
                     self._add(declared)
-
-    def _view(self, macro: str, **context: object) -> Relation:
-        return self._workspace.view(macro, Query(f"compiler/combinations:{macro}", **context))
 
     def _terms(self, declared: Estimate) -> tuple[Relation, int]:
         """The periods of each combination, and how many it has."""

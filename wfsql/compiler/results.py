@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from wfsql.compiler.periods import Split
 from wfsql.running.run import Run
-from wfsql.sql import Guard, Name, Query, Sql, Text
+from wfsql.sql import Guard, Name, Query, Sql, Text, select
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def weights(run: Run, is_fixed: bool) -> Result:
     ids = list(map(Name, run.sample.ids))
     columns = dict(zip(ids, run.id_columns, strict=True)) | {"weight": f"w{run.last_stage}"}
     about = f"{', '.join(run.sample.ids)} and weight for every row of the sample, with 0 where dropped"
-    return Result(Query("core/relations:select", source=run.rows, columns=columns), list(columns), ids, about)
+    return Result(select(run.rows, columns), list(columns), ids, about)
 
 
 def stages(run: Run, is_fixed: bool) -> Result:

@@ -17,7 +17,7 @@ from wfsql.errors import DataError, Problems, listing, nearest
 from wfsql.inputs.cells import CODE, MISSING
 from wfsql.inputs.flags import as_flags, truth_of
 from wfsql.recipe.kinds import Numeral
-from wfsql.sql import Name, Query, Relation, Sql, Text
+from wfsql.sql import Name, Query, Relation, Sql, Text, select
 
 __all__ = ["MOST_SPELLINGS", "NUMBER", "NUMERIC_KINDS", "Binder", "Value", "cell_label", "labels_of"]
 
@@ -167,13 +167,7 @@ class Binder:
         key = (self.table.relation, value.columns[0]) if value.sql in self.bound and most == MOST_SPELLINGS else None
         if key in self.table.spellings:
             return self.table.spellings[key]
-        query = Query(
-            "core/relations:select",
-            source=self.inputs(),
-            columns={"spelling": value.sql},
-            distinct=True,
-            limit=most,
-        )
+        query = select(self.inputs(), {"spelling": value.sql}, distinct=True, limit=most)
         rows = self.workspace.fetch(query)
         found: list[str] = [text for text in rows.column(0).to_pylist() if text is not None]
         if key:
@@ -220,7 +214,7 @@ class Binder:
     def inputs(self, **more: Sql) -> Relation:
         """The columns bound so far, under their internal names."""
         columns = more | self.columns_read()
-        query = Query("core/relations:select", source=self.table.relation, columns=columns or {"one": "1"})
+        query = select(self.table.relation, columns or {"one": "1"})
         return self.workspace.view("inputs", query, "The columns that the recipe reads, under names of our own.")
 
     def _internal_name(self, column: Column) -> str:

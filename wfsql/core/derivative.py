@@ -48,8 +48,7 @@ def stacked(workspace: Workspace, parts: Sequence[Sql]) -> Sql:
     """The rows of several relations or queries that have the same columns."""
     if len(parts) == 1:
         return parts[0]
-    sources = [part if isinstance(part, Relation) else workspace.view("part", part) for part in parts]
-    return Query("core/relations:union", sources=sources)
+    return Query("core/relations:union", sources=[workspace.named("part", part) for part in parts])
 
 
 def inverse(workspace: Workspace, matrix: Sql, size: int = 0) -> Relation:
@@ -70,7 +69,7 @@ def inverse(workspace: Workspace, matrix: Sql, size: int = 0) -> Relation:
     columns = dict(zip(("source", "target", "value"), map(np.concatenate, zip(*parts, strict=True)), strict=True))
     query, obstacle = None, too_wide(workspace, size)
     if workspace.target and not obstacle:
-        system = matrix if isinstance(matrix, Relation) else workspace.view("slopes", matrix)
+        system = workspace.named("slopes", matrix)
         swept = workspace.view("elimination", elimination(system, max(size, 1), solves=False))
         if not workspace.is_live:
             grown = workspace.view("grown", Query("core/elimination:wider", system=system, columns=size))

@@ -14,7 +14,7 @@ from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value
 from wfsql.core.workspace import Workspace
 from wfsql.errors import DataError, EngineError, Problems, RecipeError, listing
 from wfsql.recipe.expressions import parse_expression
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation, select
 from wfsql.sql.parsed import Parsed
 
 
@@ -55,7 +55,7 @@ def bind_expression(binder: Names, text: str) -> Value:
         node.replace(_in_context(binder, node, value, widens))
     sql = Parsed(tree)
     try:
-        probe = Query("core/relations:select", source=binder.inputs(), columns={"probe": sql})
+        probe = select(binder.inputs(), {"probe": sql})
         kind = binder.workspace.describe(probe)[0][1]
     except EngineError as error:
         raise DataError(f"cannot evaluate {text!r} on {binder.table.title}. {error}") from error

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from wfsql.core.rows import Rows
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, select
 
 MANY_SCANS = 10
 
@@ -94,7 +94,7 @@ class FullSample:
     def units(self, *keys: str, scans: int = MANY_SCANS) -> Units:
         self.asked_units.append(keys)
         weights = Query("core/rows:units", rows=self._rows, weight=self._weight, keys=keys)
-        members = Query("core/relations:select", source=self._rows, columns={"unit": "row_no", "row_no": "row_no"})
+        members = select(self._rows, {"unit": "row_no", "row_no": "row_no"})
         return Units(self.workspace.view("units", weights, "The active rows."), self.workspace.view("members", members))
 
     def holds(self, values: int) -> None:

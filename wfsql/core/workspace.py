@@ -109,6 +109,15 @@ class Workspace:
         """A relation that is a CTE of each statement that reads it."""
         return Relation(f"{self._context.prefix}_{name}", query, comment=comment)
 
+    def views(self, template: str) -> Callable[..., Relation]:
+        """Makes the views of one template, each from a macro's name, any comment, and its arguments."""
+        return lambda macro, comment="", /, **context: self.view(
+            macro, Query(f"{template}:{macro}", **context), comment
+        )
+
+    def named(self, name: str, rows: Sql) -> Relation:
+        return rows if isinstance(rows, Relation) else self.view(name, rows)
+
     def table(self, name: str, query: Sql, comment: str = "", *, lasting: bool = False) -> Relation:
         """A relation that is computed once."""
         return self.store(self.view(name, query, comment), lasting=lasting)

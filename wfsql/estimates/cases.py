@@ -16,10 +16,11 @@ from wfsql.estimates.declared import Estimate
 from wfsql.estimates.statistics import Subject
 from wfsql.models.coefficients import Coefficients
 from wfsql.models.model_matrix import ModelMatrix
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, macros_of
 
 # A crosstab's item is its row's number times this, plus its column's.
 ITEM_SPAN = limits.CELLS
+_template = macros_of("estimates/cases")
 
 
 def distinct_labels(labels: Mapping[str, str]) -> dict[str, str]:
@@ -111,27 +112,23 @@ class Cases:
         if size > limits.CELLS:
             raise DataError(f"domains and categories make {size:,} rows, past the limit of {limits.CELLS:,}.")
         context = {"domain": self.domains.column, "categories": [cells.column for cells in self.categories]}
-        query = self._query(
+        query = _template(
             "table", rows=rows.relation, complete=self._complete, numbers=self._columns, span=ITEM_SPAN, **context
         )
         self.subject = Subject(
             workspace.table("cases", query),
-            workspace.view("domains", self._query("listed", cells=self.domains)),
+            workspace.view("domains", _template("listed", cells=self.domains)),
             workspace.view("items", self._items()),
         )
 
-    @staticmethod
-    def _query(macro: str, **context: object) -> Query:
-        return Query(f"estimates/cases:{macro}", **context)
-
     def _items(self) -> Query:
         if self.study.matrix:
-            return self._query("coefficients", count=len(self.levels))
-        return self._query("items", categories=self.categories, span=ITEM_SPAN)
+            return _template("coefficients", count=len(self.levels))
+        return _template("items", categories=self.categories, span=ITEM_SPAN)
 
     def at(self, probabilities: Sequence[float]) -> Subject:
         """With quantiles for its items."""
-        return replace(self.subject, items=self.workspace.view("items", self._query("probabilities", p=probabilities)))
+        return replace(self.subject, items=self.workspace.view("items", _template("probabilities", p=probabilities)))
 
     @property
     def levels(self) -> Sequence[str | None]:

@@ -65,15 +65,12 @@ class Combination:
     def __init__(
         self, workspace: Workspace, parts: Sequence[Part] | Stacked, coefficients: Sequence[float] = ()
     ) -> None:
-        def view(macro: str, **context: object) -> Relation:
-            return workspace.view(macro, Query(f"estimates/periods:{macro}", **context))
-
+        view = workspace.views("estimates/periods")
         stacked = parts if isinstance(parts, Stacked) else Stacked.of(workspace, parts, coefficients)
         whole = {"count": stacked.count, "is_total": stacked.is_total}
         # A line is a row of the result. It is the only item of its own domain.
         lines = workspace.store(view("lines", errors=stacked.errors))
         self.domains = view("named", lines=lines)
-        self.items = view("one_item")
         self.overlap = view("overlap", psus=stacked.psus, count=stacked.count) if stacked.psus else None
         deviations = []
         if stacked.units:
@@ -87,21 +84,18 @@ class Combination:
         points, supports = (workspace.store(view(name, lines=lines, **whole)) for name in ("points", "supports"))
         self.series = Series(workspace, points, supports, deviations, stacked.is_total)
 
-    def published(
-        self, periods: str | Query, level: Sql | float, min_n: Sql, condition: Sql = "TRUE", **texts: Sql
-    ) -> Query:
+    def published(self, periods: str | Query, level: Sql | float, min_n: Sql, **texts: Sql) -> Query:
         """`texts` are the name, the statistic and the filter, as SQL."""
         overlap = Query("estimates/periods:scalar", source=self.overlap) if self.overlap else "NULL"
         return Query(
             "estimates/series:published",
             result=self.series.result("symmetric", level, min_n, tested=True),
             domains=self.domains,
-            items=self.items,
+            items=None,
             level="d.item_label",
             label="d.domain_label",
             periods=Text(periods) if isinstance(periods, str) else periods,
             overlap=overlap,
-            condition=condition,
             ci_level=level if self.series.deviations else "NULL",
             **texts,
         )

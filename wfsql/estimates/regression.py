@@ -11,7 +11,7 @@ from wfsql.estimates.estimator import Estimator
 from wfsql.estimates.series import Series, supports_of
 from wfsql.estimates.statistics import Stage, Statistic
 from wfsql.models.coefficients import Coefficients
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, select
 from wfsql.sql.arrow import Array, from_arrays
 
 
@@ -60,7 +60,5 @@ class Regression(Statistic):
         if influence and basis.linearised:
             sums = workspace.view("node_sums", basis.linearised.sums(influence, ["d"], basis.stage))
             columns = {"domain": "domain", "item": "item", "unit": "rep", "d": "d"}
-            deviations.append(
-                basis.of_nodes(workspace.view("scores", Query("core/relations:select", source=sums, columns=columns)))
-            )
+            deviations.append(basis.of_nodes(workspace.view("scores", select(sums, columns))))
         return Series(workspace, points, supports, deviations)

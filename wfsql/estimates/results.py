@@ -18,11 +18,11 @@ from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.estimates.labels import Labels
 from wfsql.estimates.regression import Regression
-from wfsql.estimates.series import Series, supports_of, view
+from wfsql.estimates.series import Series, supports_of
 from wfsql.estimates.significance import rao_scott, wald
 from wfsql.estimates.statistics import Ratio, Stage, Statistic
 from wfsql.inputs import match_categories
-from wfsql.sql import Query, Relation, Sql, Text
+from wfsql.sql import Query, Relation, Sql, Text, select
 from wfsql.sql.arrow import Array
 
 
@@ -63,8 +63,12 @@ class Result:
 
     def __init__(self, declared: Estimate, cases: Cases, stage: Stage, kind: str, title: str) -> None:
         self.declared, self.cases, self.kind, self.title = declared, cases, kind, title
-        self.workspace = stage.workspace
+        self.workspace, self._view = stage.workspace, stage.workspace.views("estimates/series")
         self.level = declared.level
+        self._is_tested = bool(declared.difference or declared.regression)
+        self.interval = declared.interval if kind == "proportion" and not self._is_tested else "symmetric"
+        # A row or column that has no case is left out of a table.
+        self.lacks_empty = cases.study.within in ("row", "column")
         self.statistic: Statistic
         if kind == "regression":
             self.statistic = Regression(cases, stage)
@@ -85,17 +89,17 @@ class Result:
         matches = match_categories(found, list(coefficients), value.labels)
         pairs = [(Text(text), coefficients[given]) for given, text in matches.items()]
         context = {"domains": self.cases.subject.domains, "value": value, "position": position, "coefficients": pairs}
-        return self.workspace.store(view(self.workspace, "contrast", **context)), matches
+        return self.workspace.store(self._view("contrast", **context)), matches
 
     def _standardised(self, sizes: Mapping[str, float]) -> Relation:
         cells, workspace = self.cases.domains, self.workspace
         shares = {category: size / sum(sizes.values()) for category, size in sizes.items()}
         contrast, value = self._contrast(len(cells.values) - 1, shares)[0], cells.values[-1]
-        unlisted = view(workspace, "unlisted", weighted=self.statistic.weighted, contrast=contrast)
+        unlisted = self._view("unlisted", weighted=self.statistic.weighted, contrast=contrast)
         remedy = f"It has: {listing(sizes)}. Add their sizes, or leave them out with where."
         workspace.guard(unlisted, f"cases have a {value.label} that standardize has no size for. {remedy}")
         if count := workspace.count(unlisted):
-            query = Query("core/relations:select", source=unlisted, columns={"domain": "domain"}, distinct=True)
+            query = select(unlisted, ["domain"], distinct=True)
             found = sorted({repr(value.shown(cells.texts[row["domain"]][-1])) for row in workspace.records(query)})
             raise DataError(
                 f"standardize has no size for {value.label} = {listing(found)} ({counted(count, 'case')}). {remedy}"
@@ -117,30 +121,35 @@ class Result:
     def series(self, basis: Basis) -> Series:
         workspace, series = self.workspace, self.statistic.series(basis, self.level)
         if self._standard and self.declared.standardize:
-            query = Query("core/relations:select", source=self._standard, columns={"domain": "domain"}, distinct=True)
-            weighted = view(workspace, "regrouped", weighted=self.statistic.weighted, contrast=self._standard)
+            query = select(self._standard, ["domain"], distinct=True)
+            weighted = self._view("regrouped", weighted=self.statistic.weighted, contrast=self._standard)
             supports = supports_of(basis, workspace.view("domains", query), weighted)
             series = series.combined(self._standard, len(*self.declared.standardize.values()), supports)
         return series.combined(self._difference, 2) if self._difference else series
 
     def table(self, series: Series, *, intervals: bool = True) -> Relation:
-        declared = self.declared
-        is_tested = bool(declared.difference or declared.regression)
-        interval = declared.interval if self.kind == "proportion" and not is_tested else "symmetric"
+        tested = self._is_tested and intervals
         result = series.result(
-            interval if intervals else None, self.level, str(declared.min_n), tested=is_tested and intervals
+            self.interval if intervals else None, self.level, str(self.declared.min_n), tested=tested
         )
-        # Such a row or column has no case that meets the condition, so the table lacks it.
-        return self.workspace.where(result, "n > 0") if self.cases.study.within in ("row", "column") else result
+        return self.workspace.where(result, "n > 0") if self.lacks_empty else result
+
+    def texts(self, has_errors: bool) -> dict[str, Sql | float]:
+        """The published columns that describe a row, as SQL."""
+        declared = self.declared
+        return {
+            "name": Text(declared.title),
+            "statistic": Text(self.title),
+            "filter": Text(declared.where) if declared.where else "NULL",
+            "ci_level": self.level if has_errors else "NULL",
+            **self.labels.as_sql(),
+        }
 
     def published(self, basis: Basis) -> Query:
         """The rows of `measured`, as SQL."""
-        declared, subject = self.declared, self.statistic.subject
-        texts: dict[str, Sql | float | None] = {"name": Text(declared.title), "statistic": Text(self.title)}
-        texts |= {"filter": declared.where and Text(declared.where), "ci_level": self.level if basis.freedom else None}
+        subject = self.statistic.subject
         relations = {"result": self.table(self.series(basis)), "domains": subject.domains, "items": subject.items}
-        context = {name: "NULL" if text is None else text for name, text in texts.items()}
-        return Query("estimates/series:published", condition="TRUE", **relations, **context, **self.labels.as_sql())
+        return Query("estimates/series:published", **relations, **self.texts(bool(basis.freedom)))
 
     def records(self, table: Relation) -> list[dict[str, Any]]:
         return sorted(self.workspace.records(table), key=lambda row: (row["domain"], row["item"]))

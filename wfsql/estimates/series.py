@@ -15,13 +15,10 @@ SLACK = 1e-12
 KEYS = ("domain", "item")
 
 
-def view(workspace: Workspace, macro: str, /, **context: object) -> Relation:
-    return workspace.view(macro, Query(f"estimates/series:{macro}", **context))
-
-
 def supports_of(basis: Basis, domains: Relation, weighted: Relation, *, is_total: bool = False) -> Relation:
     context = {"psu_of_row": basis.psu_of_row, "freedom": basis.freedom, "is_total": is_total}
-    return basis.workspace.store(view(basis.workspace, "supports", domains=domains, weighted=weighted, **context))
+    query = Query("estimates/series:supports", domains=domains, weighted=weighted, **context)
+    return basis.workspace.table("supports", query)
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Series:
     bounded: Relation | None = None
 
     def _view(self, macro: str, /, **context: object) -> Relation:
-        return view(self.workspace, macro, **context)
+        return self.workspace.views("estimates/series")(macro, **context)
 
     def errors(self) -> Relation:
         variances = [
@@ -97,25 +94,25 @@ class Series:
             self, points=self.workspace.store(points), supports=supports, deviations=deviations, bounded=None
         )
 
-    def _bounded(self, interval: str | None, level: Sql | float) -> Relation:
-        if self.bounded:
-            return self.bounded
-        if not interval or not self.deviations:
-            return self._view("unbounded", errors=self.errors())
-        if interval == "korn_graubard":
-            margins, critical = self._margins(level, self._view("freedoms", supports=self.supports))
-            effective = self.workspace.store(self._view("effective", margins=margins))
-            wanted = self._view("beta_wanted", effective=effective, critical=critical, level=level)
-            quantiles = beta_quantiles(self.workspace, wanted, [*KEYS, "side"])
-            return self._view(interval, effective=effective, quantiles=quantiles)
-        margins = self._margins(level)[0]
+    def _for_interval(self, interval: str, level: Sql | float) -> Relation:
+        """The errors, with all that the interval reads."""
+        freedoms = self._view("freedoms", supports=self.supports) if interval == "korn_graubard" else None
+        margins, critical = self._margins(level, freedoms)
+        if interval in ("symmetric", "logit"):
+            return margins
+        effective = self._view("effective", margins=margins)
         if interval == "wilson":
-            return self._view(interval, effective=self._view("effective", margins=margins))
-        return self._view(interval, margins=margins, **({"level": level} if interval == "logit" else {}))
+            return effective
+        wanted = self._view("beta_wanted", effective=self.workspace.store(effective), critical=critical, level=level)
+        quantiles = beta_quantiles(self.workspace, wanted, [*KEYS, "side"])
+        return self._view("with_odds", effective=effective, quantiles=quantiles)
 
     def result(self, interval: str | None, level: Sql | float, min_n: Sql, *, tested: bool = False) -> Relation:
         """`interval` is symmetric, logit, wilson or korn_graubard. With `tested`, there is a p-value against 0."""
-        bounded, tails = self._bounded(interval, level), None
+        bounded, tails, interval = self.bounded, None, interval if self.deviations else None
+        if not bounded:
+            source = self._for_interval(interval, level) if interval else self.errors()
+            bounded = self._view("bounded", source=source, interval=interval, level=level)
         if tested and self.deviations:
             tails = beta_tails(self.workspace, self._view("t_statistics", bounded=self.workspace.store(bounded)), KEYS)
         return self._view("result", bounded=bounded, tails=tails, min_n=min_n)

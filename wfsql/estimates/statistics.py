@@ -61,9 +61,7 @@ class Statistic(ABC):
         self.subject = subject
         self.workspace = stage.workspace
         self.weighted = stage.weighted(subject.cases)
-
-    def _view(self, macro: str, /, **context: object) -> Relation:
-        return self.workspace.view(macro, Query(f"estimates/statistics:{macro}", **context))
+        self._view = self.workspace.views("estimates/statistics")
 
     @abstractmethod
     def series(self, basis: Basis, level: Sql | float) -> Series:

@@ -13,7 +13,7 @@ from wfsql.core.sample import Sample
 from wfsql.core.table import Column
 from wfsql.errors import counted
 from wfsql.export.names import portable_names
-from wfsql.sql import Name, Query, Sql
+from wfsql.sql import Name, Query, Sql, select
 
 Kind = Literal["integer", "number", "text", "date", "time", "other"]
 
@@ -55,7 +55,7 @@ def sample_fields(sample: Sample, columns: Sequence[Column], file_format: str) -
 
     def query(values: Sequence[Sql], limit: int | None = None) -> Query:
         named = {f"c{i}": value for i, value in enumerate(values)}
-        return Query("core/relations:select", source=sample.table.relation, columns=named, limit=limit)
+        return select(sample.table.relation, named, limit=limit)
 
     types = workspace.fetch(query([Name(column.name) for column in columns], 0)).schema.types
     fields = []

@@ -14,7 +14,7 @@ from wfsql.errors import DataError, WfsqlError, require_extra
 from wfsql.inputs.cells import as_text
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.run import Run
-from wfsql.sql import Name, Query, Relation, Sql
+from wfsql.sql import Name, Relation, Sql, select
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -72,7 +72,7 @@ def _read_spss(path: Path, encoding: str | None, names: Sequence[str]) -> tuple[
 
 def _fetch(run: Run, source: Relation, names: Sequence[str], order: str | None = None) -> Columns:
     columns: dict[str, Sql] = {f"c{i}": Name(name) for i, name in enumerate(names)}
-    query = Query("core/relations:select", source=source, columns=columns | ({"row_no": order} if order else {}))
+    query = select(source, columns | ({"row_no": order} if order else {}))
     found = run.workspace.fetch(query)
     found = found.sort_by("row_no") if order else found
     return {name: found[f"c{i}"].to_pylist() for i, name in enumerate(names)}

@@ -16,7 +16,7 @@ from wfsql.export.design import Clusters, Replicates
 from wfsql.export.fields import Field
 from wfsql.publishing.files import FORMULA
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, select
 from wfsql.sql.arrow import Array, from_arrays, to_arrays
 from wfsql.variance.replicates.factors import DrawnBlocks, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
@@ -70,7 +70,7 @@ class WideRows:
         return pa.Table.from_arrays([*columns, *from_arrays(numbers).columns], [each.name for each in self.fields])
 
     def _fetch(self, source: Relation, columns: Mapping[str, Sql], where: str | None = None) -> pa.Table:
-        return self.run.workspace.fetch(Query("core/relations:select", source=source, columns=columns, where=where))
+        return self.run.workspace.fetch(select(source, columns, where))
 
     def _read(self, source: Relation, key: str, rows: Array, fields: Sequence[Field]) -> list[pa.ChunkedArray]:
         columns = {f"c{i}": each.sql for i, each in enumerate(fields)}

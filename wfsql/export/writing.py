@@ -15,7 +15,7 @@ from wfsql.export.rows import WideRows
 from wfsql.export.scripts import SUFFIXES, scripts
 from wfsql.publishing.files import file_stem, pending_files, write_rows
 from wfsql.running.run import Run
-from wfsql.sql import Name, Query
+from wfsql.sql import Name, Query, select
 
 FORMATS = ("parquet", "csv", "dta", "sav", "xlsx")
 _ALIASES = {"stata": "dta", "spss": "sav", "excel": "xlsx"}
@@ -103,7 +103,7 @@ def _title(run: Run) -> str:
         return run.recipe.title
     column = run.sample.table.column(run.recipe.partition_by)
     period = {"period": Query("macros:text", value=Name(column.name), kind=column.kind)}
-    query = Query("core/relations:select", source=run.sample.table.relation, columns=period, limit=1)
+    query = select(run.sample.table.relation, period, limit=1)
     return f"{run.recipe.title}_{run.workspace.records(query)[0]['period']}"
 
 

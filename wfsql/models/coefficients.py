@@ -14,7 +14,7 @@ from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import check_size
 from wfsql.models.regression import Regression
 from wfsql.solvers.linear import generalised_inverse, least_norm, undecided_directions
-from wfsql.sql import Query, Relation, Sql, macros_of
+from wfsql.sql import Query, Relation, Sql, macros_of, select
 from wfsql.sql.arrow import Array, from_arrays
 
 _template = macros_of("models/coefficients")
@@ -34,7 +34,7 @@ class Coefficients:
         self.layout, self.centring = centred_layout(rows, matrix, pattern, domains=domains)
         self.regression = Regression(workspace, self.layout, family, 0, matrix.formula.intercept)
         columns = {"link": "row_no", "pattern": pattern, "y": y}
-        query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} IS NOT NULL")
+        query = select(rows.relation, columns, f"{pattern} IS NOT NULL")
         self._members = workspace.table("members", query)
         self.request = self._by_pattern = Sums(("pattern",), (("w", "1"), ("wy", "y")), self._members, "row_no")
         if family == "gaussian":

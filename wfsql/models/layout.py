@@ -7,7 +7,7 @@ from wfsql.core.workspace import Workspace
 from wfsql.models.centring import Centring
 from wfsql.models.live import pin
 from wfsql.models.model_matrix import Coding, ModelMatrix
-from wfsql.sql import Query, Relation, macros_of
+from wfsql.sql import Relation, macros_of, select
 
 template = macros_of("models/regression")
 
@@ -51,7 +51,7 @@ def centred_layout(
     workspace, domain = rows.workspace, [domains.column] if domains else []
     columns = {"link": pattern, "fold": fold} | {name: name for name in (*matrix.covariates, *domain)}
     # As good as =, for which PostgreSQL would plan on 1 row in 200.
-    query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{pattern} >= row_no")
+    query = select(rows.relation, columns, f"{pattern} >= row_no")
     for cells in (*matrix.levels.values(), *filter(None, [domains])):
         pin(rows, cells)
     covariates = workspace.view("covariates", query)

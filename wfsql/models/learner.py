@@ -19,7 +19,7 @@ from wfsql.errors import DataError
 from wfsql.models.base import Model, ModelFit, stop_if_none_left
 from wfsql.models.estimators import Estimator, Trained
 from wfsql.models.features import Features
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, select
 from wfsql.sql.arrow import Array, from_arrays, to_arrays
 
 # The numbers in one batch of the population's features.
@@ -90,7 +90,7 @@ class Learner(Model):
         self.unit = training.cluster or rows.add("unit", "row_no")
         columns = {"unit": self.unit, "link": self.pattern, "fold": training.folds.column, "y": training.y}
         columns |= {name: name for name in self.matrix.covariates}
-        query = Query("core/relations:select", source=rows.relation, columns=columns, where=f"{self.unit} = row_no")
+        query = select(rows.relation, columns, f"{self.unit} = row_no")
         found = self.workspace.arrays(query)
         order = found["unit"].argsort()
         self._units = found["unit"][order]

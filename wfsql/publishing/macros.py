@@ -57,11 +57,7 @@ class Call:
         self.workspace = workspace = Deferred(run.workspace.engine)
         self.call = call = _call(workspace.engine.dialect)
         self.name = f"{call.name} || ' / ' || {call.denominator_name}" if kind == "ratio" else call.name
-
-        def view(macro: str, **context: object) -> Relation:
-            return workspace.view(macro, Query(f"estimates/macros:{macro}", **context))
-
-        asked = {"call": call, "kind": kind}
+        view, asked = workspace.views("estimates/macros"), {"call": call, "kind": kind}
         surviving = surviving_weight(run.adjustments)
         given = view("given", sample=run.sample.table.relation, rows=run.rows, surviving=surviving, **asked)
         domains = view("domains", given=given, labels=labels, call=call)
@@ -88,5 +84,4 @@ class Call:
             statistic=Text(self.kind),
             filter=call.filter_text,
             ci_level=call.level if self.basis.freedom else "NULL",
-            condition="TRUE",
         )

@@ -20,7 +20,7 @@ from wfsql.recipe.earlier import EarlierRun
 from wfsql.running.periods import choose_period
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation, select
 
 COMBINATION = "wfsql_combination"
 
@@ -54,7 +54,7 @@ def published_periods(workspace: Workspace, name: str) -> dict[str, Period]:
     for index, kind in ((internal_name(name, "waves"), "table"), (internal_name(name, "periods"), "view")):
         if (engine.catalog_name(index), kind) in found:
             source = published_relation(workspace, index)
-            rows = workspace.records(Query("core/relations:select", source=source, columns={"state": "state"}))
+            rows = workspace.records(select(source, ["state"]))
             states = (json.loads(row["state"]) for row in rows)
             known = Period.__dataclass_fields__.keys() - {"column"}
             return {

@@ -22,7 +22,7 @@ from wfsql.publishing.manifest import OF_REFERENCE, describe, internal_name, ste
 from wfsql.publishing.provenance import run_record
 from wfsql.running.published_columns import published_table
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Relation, Sql, select
 from wfsql.sql.arrow import from_rows
 from wfsql.variance.reference import in_one_psu
 from wfsql.variance.replicates.factors import Deletions, DrawnBlocks, Factors, StoredBlocks
@@ -100,7 +100,7 @@ class Publication:
         table = replace(table, relation=self._internal("sample", table.relation))
         columns = {column: column for column in [*_kept_columns(run), *(["psu"] if run.replicated else [])]}
         source = run.replicated.rows if run.replicated else run.rows
-        rows = self._internal("rows", Query("core/relations:select", source=source, columns=columns))
+        rows = self._internal("rows", select(source, columns))
         stored = replace(run, sample=replace(run.sample, table=table), rows=rows)
         if derivatives := run.derivatives:
             tables: dict[str, Any] = {

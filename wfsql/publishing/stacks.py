@@ -11,7 +11,7 @@ import pyarrow as pa
 from wfsql.core.workspace import Workspace
 from wfsql.engines.base import ColumnKind
 from wfsql.errors import DataError
-from wfsql.sql import Name, Query, Relation, Sql
+from wfsql.sql import Name, Query, Relation, Sql, select
 from wfsql.sql.arrow import from_arrays
 
 # A period's number in every such table. A period that is computed again gets a new one.
@@ -25,7 +25,7 @@ _MOST_PARTS = 16
 def one_period(table: Relation, key: int, columns: Mapping[str, str]) -> Relation:
     """The period's rows as it gave them. `columns` has the name under which each of its columns is stored."""
     selected: dict[Sql, Sql] = {Name(name): Name(stored) for name, stored in columns.items()}
-    query = Query("core/relations:select", source=table, columns=selected, where=f"{KEY} = {key}")
+    query = select(table, selected, f"{KEY} = {key}")
     return Relation("wfsql_of_period", query)
 
 
@@ -54,7 +54,7 @@ class Stack:
             return {name: name for name in content.schema.names}
         if isinstance(content, pa.Table | pa.RecordBatchReader):
             content = workspace.upload("part", content, lasting=True)
-        source = content if isinstance(content, Relation) else workspace.view("part", content)
+        source = workspace.named("part", content)
         if kept and not self._kinds:
             self._kinds = dict(workspace.describe(kept))
         columns = {}
@@ -64,7 +64,7 @@ class Stack:
             # No period's values are converted to suit another's.
             columns[name] = name if self._kinds.setdefault(name, kind) == kind else f"{name}_as_{kind}"
         selected: dict[Sql, Sql] = {Name(stored): Name(name) for name, stored in columns.items()} | {KEY: str(key)}
-        self.add_rows(Query("core/relations:select", source=source, columns=selected), [*columns.values(), KEY])
+        self.add_rows(select(source, selected), [*columns.values(), KEY])
         return columns
 
     def add_rows(self, query: Sql, names: Sequence[str]) -> None:

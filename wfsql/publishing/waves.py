@@ -32,7 +32,7 @@ from wfsql.publishing.statements import Statements, unplaced_table
 from wfsql.running.combining import Asked
 from wfsql.running.periods import Periods, period_column
 from wfsql.running.run import Run
-from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text
+from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text, select
 from wfsql.sql.arrow import from_records, from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
@@ -133,7 +133,7 @@ class WavesPublication:
 
     def _no_rows(self, table: str, column: str) -> Sql:
         source = published_relation(self.workspace, table)
-        return Query("core/relations:select", source=source, columns={column: column}, where="FALSE")
+        return select(source, [column], "FALSE")
 
     def _table(self, name: str, stack: Stack, suffix: str) -> Item:
         content = self.workspace.sql(stack.rows() or self._no_rows(name, KEY))

@@ -10,7 +10,7 @@ from wfsql.core.table import ROW_NUMBER
 from wfsql.recipe.earlier import EarlierRun
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Name, Query, Sql
+from wfsql.sql import Name, Sql, select
 
 
 def _runs_back_to(recipe: RecipeSpec, stage: int) -> Iterator[EarlierRun]:
@@ -36,7 +36,7 @@ def binder_at(run: Run, stage: int, prefix: str) -> Binder:
         start = f"{earlier.declared.run}_".casefold()
         known = {name: stored.get(start + name, column) for name, column in stored.items()}
         columns: dict[Sql, Sql] = {Name(stored[name].name): Name(column.name) for name, column in known.items()}
-        query = Query("core/relations:select", source=table.relation, columns=columns | {ROW_NUMBER: ROW_NUMBER})
+        query = select(table.relation, columns | {ROW_NUMBER: ROW_NUMBER})
         renamed = [replace(column, name=stored[name].name) for name, column in known.items()]
         table = replace(table, relation=run.workspace.view("earlier_wave", query), columns=renamed)
     return Binder(run.workspace, table, prefix)

@@ -19,7 +19,7 @@ from wfsql.estimates.estimator import TestRow
 from wfsql.estimates.results import Measured, Result, results_of
 from wfsql.estimates.statistics import Stage
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation, select
 from wfsql.variance.replicates.batch import Batch
 from wfsql.variance.replicates.design import ByPsu
 from wfsql.variance.replicates.grains import Grains
@@ -153,7 +153,7 @@ def bind_estimates(run: Run, declared: Sequence[Estimate], *, across_periods: bo
 def _read_cases(run: Run, studies: Sequence[Study], *, early: bool = False) -> list[tuple[Estimate, Cases]]:
     workspace, problems = run.workspace, Problems()
     columns = {"row_no": "row_no", "w0": "w0", "surviving": surviving_weight(run.adjustments)}
-    weighted = workspace.view("surviving", Query("core/relations:select", source=run.rows, columns=columns))
+    weighted = workspace.view("surviving", select(run.rows, columns))
     cases: dict[Hashable, Cases] = {}
     for study in studies:
         with problems.gather(study.declared.place()), workspace.section("estimate", "estimates"):
@@ -254,6 +254,6 @@ def _with_fixed_weights(replicated: Replicated) -> Replicated:
     """The same factors on the final weights. No step is run again, so no replicate fails."""
     workspace, rule = replicated.workspace, replicated.design.rule
     columns = {"row_no": "row_no", "psu": "psu", "w0": f"w{len(replicated.adjustments)}"}
-    rows = workspace.view("fixed", Query("core/relations:select", source=replicated.rows, columns=columns))
+    rows = workspace.view("fixed", select(replicated.rows, columns))
     design = replace(replicated.design, rule=rule.without(rule.failed & False))
     return replace(replicated, design=design, rows=rows, adjustments=(), tables=[], failures={}, published=None)

@@ -20,7 +20,7 @@ from wfsql.recipe.earlier import EarlierRun
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Name, Query, Relation, Sql
+from wfsql.sql import Name, Query, Relation, Sql, select
 from wfsql.variance.replicates.factors import Deletions, StoredBlocks
 from wfsql.variance.replicates.replicated import Replicated
 
@@ -55,9 +55,7 @@ class Panel:
         table = recode(self.workspace, table, replace(recipe.recoding, missing_values={}), is_sample=True)
         columns = [column for column in table.columns if column.name != _EARLIER_ROW]
         selected: dict[Sql, Sql] = {Name(each.name): Name(each.name) for each in columns} | {ROW_NUMBER: _EARLIER_ROW}
-        relation = self.workspace.table(
-            "sample", Query("core/relations:select", source=table.relation, columns=selected)
-        )
+        relation = self.workspace.table("sample", select(table.relation, selected))
         self.sample = Sample(
             self.workspace, replace(table, relation=relation, columns=columns, recoded=None), later.ids
         )

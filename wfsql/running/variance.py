@@ -131,16 +131,9 @@ class Variance:
         equivalent = recipe.replication.as_design() if recipe.partition_by and recipe.replication else None
         if not is_needed and equivalent is None:
             return run
-        derivatives = _derivatives(run)
-        if missing := [stage for stage, each in derivatives.items() if each is None]:
-            if not is_needed:
-                return run
-            with located(recipe.steps[missing[0] - 1].place()):
-                raise RecipeError(
-                    "this step has no backward rule, so design would leave it out of the standard errors. "
-                    "Use replicates, which run it again."
-                )
-        known = {stage: each for stage, each in derivatives.items() if each}
+        known = backward_rules(run, required=is_needed)
+        if len(known) < len(run.steps):
+            return run
         if is_needed:
             learners = [stage for stage, each in known.items() if "predictions" in each.held]
             alerts += [Alert(stage, "warning", "held_predictions", _HELD_PREDICTIONS) for stage in learners]
@@ -150,10 +143,17 @@ class Variance:
             return replace(run, derivatives=linearise(run.workspace, known, sampled, self._reference.sampled, earlier))
 
 
-def _derivatives(run: Run) -> dict[int, Derivative | None]:
+def backward_rules(run: Run, *, required: bool = True) -> dict[int, Derivative]:
+    """By stage. Unless they are `required`, a step may lack one."""
     workspace, declared, derivatives = run.workspace, run.recipe.steps, {}
     for stage, step in enumerate(run.steps, run.inherited + 1):
         outcome = Outcome(workspace, run.rows, stage, declared[stage:], step.fitted, run.findings)
         with located(declared[stage - 1].place()), workspace.section(f"back{stage}", "linearisation"):
-            derivatives[stage] = step.plan.backward(outcome)
+            if derivative := step.plan.backward(outcome):
+                derivatives[stage] = derivative
+            elif required:
+                raise RecipeError(
+                    "this step has no backward rule, so design would leave it out of the standard errors. "
+                    "Use replicates, which run it again."
+                )
     return derivatives

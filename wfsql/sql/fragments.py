@@ -5,7 +5,7 @@ A plain `str` in a template is trusted SQL. Whatever a user wrote must be a `Nam
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from string import Template
@@ -69,6 +69,19 @@ class Query(Fragment):
 def macros_of(template: str, **shared: Any) -> Callable[..., Query]:
     """Makes the queries of one template, from a macro's name and its arguments."""
     return lambda name, /, **context: Query(f"{template}:{name}", **shared, **context)
+
+
+def select(
+    source: Sql,
+    columns: Mapping[Any, Sql] | Iterable[Sql],
+    where: Sql | None = None,
+    *,
+    distinct: bool = False,
+    limit: int | None = None,
+) -> Query:
+    """`columns` has the value of each name, or else only names."""
+    named = columns if isinstance(columns, Mapping) else {name: name for name in columns}
+    return Query("core/relations:select", source=source, columns=named, where=where, distinct=distinct, limit=limit)
 
 
 class Raw(Fragment):

@@ -14,7 +14,7 @@ from wfsql.core.sources import Column, Table
 from wfsql.core.workspace import Workspace
 from wfsql.errors import RecipeError
 from wfsql.recipe.expressions import parse_expression
-from wfsql.sql import DUCKDB, Query
+from wfsql.sql import DUCKDB, Query, select
 
 MOST_CATEGORIES = 60
 _COLUMNS_AT_ONCE = 100
@@ -111,7 +111,7 @@ class Profile:
         """From each value, as text, to its label."""
         binder = Binder(self.workspace, self.table)
         value = binder.column(seen.name)
-        query = Query("core/relations:select", source=binder.inputs(), columns={"found": value.text}, distinct=True)
+        query = select(binder.inputs(), {"found": value.text}, distinct=True)
         texts = sorted(row["found"] for row in self.workspace.records(query) if row["found"] is not None)
         return {text: value.shown(text) for text in texts}
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wfsql.core.binding import Binder
-from wfsql.sql import Query
+from wfsql.sql import select
 from wfsql.sql.arrow import Array
 from wfsql.starter.profile import Seen
 from wfsql.starter.roles import Roles
@@ -62,7 +62,7 @@ def _read(roles: Roles, names: list[str]) -> Array:
     workspace = roles.profile.workspace
     binder = Binder(workspace, roles.profile.table)
     columns = {f"c{i}": binder.bind(name).number for i, name in enumerate(names)}
-    query = Query("core/relations:select", source=binder.inputs(), columns=columns, limit=_ROWS_READ)
+    query = select(binder.inputs(), columns, limit=_ROWS_READ)
     return np.array(list(workspace.arrays(query).values()), float)
 
 

@@ -11,7 +11,7 @@ from wfsql.core.binding import Binder
 from wfsql.errors import DataError, WfsqlError
 from wfsql.inputs import is_grand_total, match_categories
 from wfsql.recipe.sources import SOURCE
-from wfsql.sql import Query
+from wfsql.sql import select
 from wfsql.starter import vocabulary
 from wfsql.starter.draft import Draft, first_problem
 from wfsql.starter.profile import Profile, says
@@ -51,7 +51,7 @@ def _read(draft: Draft, profile: Profile, file: str) -> _Totals:
     }
     cells = [
         (row.get("c0"), sum(total or 0 for key, total in row.items() if key[0] == "n"))
-        for row in workspace.records(Query("core/relations:select", source=binder.inputs(), columns=columns))
+        for row in workspace.records(select(binder.inputs(), columns))
         if not any(is_grand_total(text or "") for key, text in row.items() if key[0] == "c")
     ]
     return _Totals(file, None if across else counts[0], across, variables, cells)

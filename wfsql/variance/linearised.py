@@ -13,7 +13,7 @@ from typing import Any, ClassVar, cast
 
 from wfsql.core.derivative import Derivative
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation, Sql, macros_of
+from wfsql.sql import Query, Relation, Sql, macros_of, select
 from wfsql.variance.sample_design import LEVEL, Sampled
 from wfsql.variance.strata import Freedom
 
@@ -24,10 +24,6 @@ REFERENCE = STAGE // 2
 # The layers of stage k are numbered from k times this. Its last one spills into the nodes of earlier stages.
 _LAYERS = 1000
 _template = macros_of("variance/linearised", span=STAGE)
-
-
-def _named(workspace: Workspace, name: str, rows: Sql) -> Relation:
-    return rows if isinstance(rows, Relation) else workspace.view(name, rows)
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,7 @@ class Linearised:
 
     def psu_of_row(self, workspace: Workspace) -> Relation:
         columns = {"row_no": "row_no", "psu": "node"}
-        query = Query("core/relations:select", source=self.gathers, columns=columns, where=f"node < {LEVEL}")
+        query = select(self.gathers, columns, f"node < {LEVEL}")
         return workspace.view("psu_of_row", query)
 
     def of_reference(self, workspace: Workspace) -> Linearised | None:
@@ -99,7 +95,7 @@ def linearise(
 
     def parts(role: str) -> list[tuple[int, Relation]]:
         found = ((stage, getattr(each, role)) for stage, each in derivatives.items())
-        return [(stage, _named(workspace, role, rows)) for stage, rows in found if rows is not None]
+        return [(stage, workspace.named(role, rows)) for stage, rows in found if rows is not None]
 
     def gathered(name: str, own: Sql) -> Relation:
         sources = [workspace.view(name, own), *([getattr(earlier, name)] if earlier else [])]
@@ -115,7 +111,7 @@ def linearise(
     layers, own = [], []
     for stage, _ in reversed(moving):
         for turn, links in enumerate(derivatives[stage].links):
-            own.append((stage * _LAYERS + turn, stage, _named(workspace, "links", links)))
+            own.append((stage * _LAYERS + turn, stage, workspace.named("links", links)))
         layers += [*(layer for layer, of, _ in own if of == stage), (stage + 1) * _LAYERS - 1]
     context = {"own": own, "last": max((stage for stage, _ in moving), default=0), "layers": _LAYERS}
     context |= {"reference": reference, "referring": parts("reference") if reference else [], "offset": REFERENCE}

@@ -10,7 +10,7 @@ import numpy as np
 from wfsql.core.reference import ReferenceArguments, ReferenceSurvey
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, select
 from wfsql.variance.replicates import REPLICATES, with_design
 from wfsql.variance.replicates.design import Design, Replication
 from wfsql.variance.replicates.factors import DrawnBlocks
@@ -37,7 +37,7 @@ def replicated_reference(survey: ReferenceSurvey, design: Design) -> Replicated:
 
 def in_one_psu(rows: Relation, columns: Iterable[str]) -> Relation:
     selected = {name: name for name in columns} | {"psu": "0"}
-    return Relation("wfsql_held", Query("core/relations:select", source=rows, columns=selected))
+    return Relation("wfsql_held", select(rows, selected))
 
 
 def held(design: Design, rows: Relation) -> Design:

@@ -20,7 +20,7 @@ from wfsql.core.step import Plan
 from wfsql.errors import DataError, Problems, counted
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, select
 from wfsql.sql.arrow import Array
 
 DF = Argument(kinds.optional(kinds.whole(1, 10**9)), "The degrees of freedom. Default: each domain's own.", None)
@@ -121,9 +121,7 @@ class Psus:
         _require_within(rows, nested, Value(f"the PSU ({labels_of(self.values)})", self.cells.column, "int"))
         problems.raise_any()
         numbers = {"row_no": "row_no", "psu": self.cells.column}
-        self.of_row = workspace.view(
-            "psu_of_row", Query("core/relations:select", source=rows.relation, columns=numbers)
-        )
+        self.of_row = workspace.view("psu_of_row", select(rows.relation, numbers))
         rule = declared.lonely_psu if isinstance(declared, Sampling) else None
         context = {"stratum": self._by_stratum.column, "psu": self.cells.column, "fpc": column}
         query = Query("variance/strata:psus", rows=rows.relation, collapse=rule == "collapse", **context)
@@ -197,7 +195,7 @@ class Psus:
     def described(self) -> Relation:
         """As `Freedom` takes them, for a design of one stage."""
         columns = {name: name for name in ("unit", "stratum", "size", "fraction")} | {"later": "0"}
-        return self.workspace.view("strata", Query("core/relations:select", source=self.table, columns=columns))
+        return self.workspace.view("strata", select(self.table, columns))
 
 
 def _require_within(rows: Rows, clusters: Sequence[Sequence[Value]], psu: Value) -> None:

@@ -12,7 +12,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
 from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
-from wfsql.sql import Loop, Query, Relation, Sql
+from wfsql.sql import Loop, Query, Relation, Sql, select
 from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import Margins
@@ -109,7 +109,7 @@ class RakingPlan(Plan):
             part = row["target"] if self.allows_unfilled else count.domain
             incidents.append(Incident(row["rep"], "not_converged", part, f"{self.margins.label(count)} {problem}"))
         if workspace.count(sweeps) < len(weights.replicates) * len(self.margins.counts):
-            found = Query("core/relations:select", source=sweeps, columns={"rep": "rep"}, distinct=True)
+            found = select(sweeps, ["rep"], distinct=True)
             emptied = set(weights.replicates) - set(workspace.arrays(found)["rep"])
             incidents += [Incident(rep, "not_converged", -1, "no units are left") for rep in emptied]
         return Fitted({"factors": sweeps}, incidents)

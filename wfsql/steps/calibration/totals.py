@@ -18,7 +18,7 @@ from wfsql.inputs import is_grand_total, match_categories
 from wfsql.inputs.aggregates import Aggregates, find_aggregates
 from wfsql.inputs.categories import bare
 from wfsql.recipe.sources import FrameSource, Source
-from wfsql.sql import Name, Query, Relation, Sql, Text
+from wfsql.sql import Name, Query, Relation, Sql, Text, select
 
 
 @dataclass
@@ -232,9 +232,7 @@ def _needed_column(table: Table, categories: Sequence[str], strays: Sequence[str
     def distinct(source: Table, names: Sequence[str]) -> set[tuple[Any, ...]]:
         texts = [Query("macros:text", value=Name(name), kind=source.column(name).kind) for name in names]
         columns: dict[str, Sql] = {f"c{i}": text for i, text in enumerate(texts)} or {"one": "1"}
-        query = Query(
-            "core/relations:select", source=source.relation, columns=columns, distinct=True, limit=limits.CELLS
-        )
+        query = select(source.relation, columns, distinct=True, limit=limits.CELLS)
         return {tuple(row.values()) for row in workspace.records(query)}
 
     for name in strays:

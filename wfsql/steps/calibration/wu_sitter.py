@@ -23,7 +23,7 @@ from wfsql.recipe.formulas import Formula
 from wfsql.recipe.sources import Source
 from wfsql.solvers.linear import dependencies, least_norm
 from wfsql.solvers.newton import Solution, target_sizes
-from wfsql.sql import Query, Raw, Relation, Sql, macros_of
+from wfsql.sql import Query, Raw, Relation, Sql, macros_of, select
 from wfsql.sql.arrow import Array, from_arrays
 from wfsql.steps.calibration.linear_arguments import LinearArguments
 from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
@@ -196,7 +196,7 @@ class WuSitter(Plan):
         if obstacle := solver.obstacle(converged=converged):
             return None, obstacle
         columns = {name: name for name in ("rep", "row_no", *self.keys)} | {"w": weight}
-        query = Query("core/relations:select", source=rows, columns=columns, where=f"{weight} <> 0")
+        query = select(rows, columns, f"{weight} <> 0")
         cells = workspace.view("units", query)
         entries = self._entries(self._predict(cells, "JOIN", tables))
         products = workspace.view("products", Query("models/moments:products", entries=entries))

@@ -16,7 +16,7 @@ from wfsql.inputs import match_categories
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Kind
 from wfsql.recipe.sources import SOURCE
-from wfsql.sql import Query, Relation, Text
+from wfsql.sql import Query, Relation, Text, select
 from wfsql.sql.arrow import Array
 from wfsql.variance.replicates.design import ByPsu, Design, Replication, check_count
 from wfsql.variance.replicates.factors import BLOCK, StoredBlocks
@@ -173,9 +173,9 @@ class GivenColumns(_Given):
         problems.raise_any()
         query = Query("variance/replicates/given:from_columns", rows=rows.relation, width=BLOCK, **context)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))
-        of_row = Query("core/relations:select", source=rows.relation, columns={"row_no": "row_no", "psu": "row_no"})
+        of_row = select(rows.relation, {"row_no": "row_no", "psu": "row_no"})
         ids = {"cell": "row_no"} | {f"v{i}": value.sql for i, value in enumerate(rows.ids)}
-        psus = workspace.view("psus", Query("core/relations:select", source=rows.relation, columns=ids))
+        psus = workspace.view("psus", select(rows.relation, ids))
         assumed = f"No scale is given, so 1/{count} is used, as for a bootstrap. Take it from the survey's guide."
         alerts = [] if self.scale else [Alert(None, "warning", "assumed_scale", assumed)]
         alerts += self._doubts(

@@ -16,7 +16,7 @@ from wfsql.core.chain import keys_of, multipliers_of, surviving_weight
 from wfsql.core.step import Adjustment
 from wfsql.core.weights import Sums
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, select
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -107,7 +107,7 @@ class Grains:
             )
             pairs = self._table("pairs", query)
             columns = {key: key for key in ("cell", *keys)}
-            cells = self._table("cells", Query("core/relations:select", source=pairs, columns=columns, distinct=True))
+            cells = self._table("cells", select(pairs, columns, distinct=True))
             sums_first = self.workspace.count(pairs) >= 1.5 * self.workspace.count(cells)
             if parts := self._parts(stage, cells):
                 query = Query(
@@ -187,5 +187,5 @@ class Grains:
         return max(widths, default=1)
 
     def _groups(self, request: Sums, source: Relation) -> int:
-        query = Query("core/relations:select", source=source, columns={key: key for key in request.by}, distinct=True)
+        query = select(source, {key: key for key in request.by}, distinct=True)
         return self.workspace.count(self.workspace.view("groups", query)) if request.by else 1
