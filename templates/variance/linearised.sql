@@ -116,7 +116,7 @@ GROUP BY s.domain, s.item, COALESCE(l.target, s.unit)
 
 {# A stratum's term, from its units u and their derivatives. The second part is that of the absent units, which have 0. #}
 {% macro products(a, b) %}
-MIN(u.scale) * COUNT(*) * (COVAR_POP({{ a }}, {{ b }}) + (1 - {{ m.double("COUNT(*)") }} / MIN(u.size)) * AVG({{ a }}) * AVG({{ b }}))
+MIN(u.scale) * COUNT(*) * ({% if a == b %}VAR_POP({{ a }}){% else %}COVAR_POP({{ a }}, {{ b }}){% endif %} + (1 - {{ m.double("COUNT(*)") }} / MIN(u.size)) * AVG({{ a }}) * AVG({{ b }}))
 {%- endmacro %}
 
 {# `pairs` has the keys, `unit`, and two derivatives a and b. #}
