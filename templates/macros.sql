@@ -44,5 +44,11 @@ CASE WHEN LOWER(TRIM({{ value }})) IN ('1', 'true', 'yes') THEN {{ 1.0 }} WHEN L
 {# A comma before each name, to follow other columns. #}
 {% macro also(names, prefix="") %}{% for name in names %}, {{ prefix }}{{ name }}{% endfor %}{% endmacro %}
 
+{# The choice at a position, counted from 0. #}
+{% macro pick(position, choices) %}CASE {{ position }}{% for choice in choices %} WHEN {{ loop.index0 }} THEN {{ choice }}{% endfor %} END{% endmacro %}
+
+{# A text, with each of some spellings replaced by another. #}
+{% macro mapped(text, pairs) %}{% if pairs %}CASE {{ text }}{% for old, new in pairs %} WHEN {{ old }} THEN {{ new }}{% endfor %} ELSE {{ text }} END{% else %}{{ text }}{% endif %}{% endmacro %}
+
 {# The whole numbers from 0 below `size`, in a column `i`. #}
 {% macro series(size) %}(VALUES {% for i in range(size) %}({{ i }}){{ ", " if not loop.last }}{% endfor %}) AS series (i){% endmacro %}

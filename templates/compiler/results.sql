@@ -1,10 +1,9 @@
 {# The relations that compiled SQL can return beside the weights. #}
 
 {% macro stages(rows, names) %}
-SELECT stage,
-  CASE stage{% for step, _ in names %} WHEN {{ loop.index0 }} THEN {{ step }}{% endfor %} END AS step,
+SELECT stage, {{ m.pick("stage", names | map("first")) }} AS step,
   n_active, sum_weights, SQRT(deff - 1) AS cv, deff, n_active / deff AS n_eff, min_weight, max_weight,
-  {{ m.text("CASE stage" ~ methods(names) ~ " END") }} AS method
+  {{ m.text(m.pick("stage", names | map("last"))) }} AS method
 FROM (
   SELECT stage, COUNT(*) AS n_active, SUM(w) AS sum_weights, MIN(w) AS min_weight, MAX(w) AS max_weight,
     CASE WHEN SUM(w) <> 0 THEN GREATEST(COUNT(*) * SUM(w * w) / (SUM(w) * SUM(w)), 1) END AS deff
@@ -16,8 +15,6 @@ FROM (
   GROUP BY stage
 ) AS summed
 {% endmacro %}
-
-{% macro methods(names) %}{% for _, method in names %} WHEN {{ loop.index0 }} THEN {{ method }}{% endfor %}{% endmacro %}
 
 {# Each alert counts what it found, and names the first. #}
 {% macro alerts(rows, stages, live, settled) %}

@@ -11,11 +11,9 @@ SELECT DISTINCT {{ column }} AS wfsql_period, {{ periods.label(column, kind) }} 
 
 {# `spellings` has each period that the source spells otherwise than the sample. #}
 {% macro with_period(source, columns, column, kind, listed, spellings) %}
-{% set label = periods.label("s." ~ column, kind) %}
 SELECT p.wfsql_period{{ m.also(columns, "s.") }}
 FROM {{ source }} AS s
-JOIN {{ listed }} AS p ON p.wfsql_label =
-{% if spellings %}CASE {{ label }}{% for theirs, ours in spellings %} WHEN {{ theirs }} THEN {{ ours }}{% endfor %} ELSE {{ label }} END{% else %}{{ label }}{% endif %}
+JOIN {{ listed }} AS p ON p.wfsql_label = {{ m.mapped(periods.label("s." ~ column, kind), spellings) }}
 {% endmacro %}
 
 {# A row for each offender. A message starts with its check's place in the order, and a row of the sample gives its first. #}

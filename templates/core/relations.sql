@@ -9,12 +9,8 @@ FROM {{ source }}
 {% if limit is not none %}LIMIT {{ limit }}{% endif %}
 {% endmacro %}
 
-{% macro where(source, condition) %}
-SELECT * FROM {{ source }} WHERE {{ condition }}
-{% endmacro %}
-
-{% macro first(source, limit) %}
-SELECT * FROM {{ source }} LIMIT {{ limit }}
+{% macro where(source, condition="TRUE", limit=none) %}
+SELECT * FROM {{ source }} WHERE {{ condition }}{{ " LIMIT " ~ limit if limit }}
 {% endmacro %}
 
 {% macro count(source) %}

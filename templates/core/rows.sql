@@ -27,13 +27,8 @@ SELECT * FROM (SELECT COUNT(*) AS n FROM {{ rows }}) AS counted WHERE n = 0
 
 {% macro all_zero(weight) %}MAX(ABS({{ weight }})) OVER () = 0{% endmacro %}
 
-{% macro add(rows, active, column, value) %}
-SELECT s.*, CASE WHEN {{ active }} THEN {{ value }} END AS {{ column }}
-FROM {{ rows }} AS s
-{% endmacro %}
-
-{% macro add_numbers(rows, active, columns) %}
-SELECT s.*{% for column, value in columns.items() %}, CASE WHEN {{ active }} THEN {{ value.number }} END AS {{ column }}{% endfor %}
+{% macro add(rows, active, columns) %}
+SELECT s.*{% for column, value in columns.items() %}, CASE WHEN {{ active }} THEN {{ value }} END AS {{ column }}{% endfor %}
 
 FROM {{ rows }} AS s
 {% endmacro %}
@@ -47,7 +42,7 @@ FROM (
   FROM {{ rows }} WHERE {{ active }}
 ) AS counted
 CROSS JOIN {{ m.series(columns | length) }}
-WHERE CASE series.i{% for column in columns %} WHEN {{ loop.index0 }} THEN {{ column }}{% endfor %} END > 0
+WHERE {{ m.pick("series.i", columns) }} > 0
 {% endmacro %}
 
 {% macro without(rows, offending, weight, column) %}
@@ -58,6 +53,17 @@ FROM {{ rows }} AS s
 {% macro multiply(source, w, out, join, factor) %}
 SELECT s.*, COALESCE(s.{{ w }} * {{ factor }}, 0) AS {{ out }}
 FROM {{ source }} AS s
+{% endmacro %}
+
+{% macro multiply_by_cell(source, w, out, join, factors, cell, kept) %}
+SELECT s.*, COALESCE(s.{{ w }}{{ " * s." ~ kept if kept }} * a.factor, 0) AS {{ out }}
+FROM {{ source }} AS s
+{{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
+{% endmacro %}
+
+{% macro categories(rows, active, value) %}
+SELECT {{ value.sql }} AS own, {{ value.text }} AS category
+FROM (SELECT DISTINCT {{ value.sql }} FROM {{ rows }} WHERE {{ active }} AND {{ value.sql }} IS NOT NULL) AS found
 {% endmacro %}
 
 {% macro examples(offenders, values, most) %}
@@ -144,16 +150,16 @@ FROM {{ rows }}
 WHERE {{ weight }} <> 0
 {% endmacro %}
 
-{% macro stage_statistics(rows, stages) %}
-SELECT
+{% macro stage_sums(stages) %}
 {% for stage in range(stages) %}
 {% set w = "w" ~ stage %}
   {{ m.count_if(w ~ " <> 0") }} AS n{{ stage }}, {{ m.count_if(w ~ " < 0") }} AS negative{{ stage }},
   SUM({{ w }}) AS sum{{ stage }}, SUM({{ w }} * {{ w }}) AS squares{{ stage }},
   MIN(NULLIF({{ w }}, 0)) AS min{{ stage }}, MAX(NULLIF({{ w }}, 0)) AS max{{ stage }}{{ "," if not loop.last }}
 {% endfor %}
-FROM {{ rows }}
 {% endmacro %}
+
+{% macro stage_statistics(rows, stages) %}SELECT {{ stage_sums(stages) }} FROM {{ rows }}{% endmacro %}
 
 {# What a step did to each cell. With `share`, a cluster counts once. #}
 {% macro cell_effects(rows, cell, before, after, final, share="1") %}

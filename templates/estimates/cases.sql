@@ -63,8 +63,7 @@ WHERE s.{{ weight }} <> 0
 {% endmacro %}
 
 {% macro shown(column, kind, labels) %}
-{% set text = m.text(column, kind) %}
-{% if labels %}CASE {{ text }}{% for code, label in labels %} WHEN {{ code }} THEN {{ label }}{% endfor %} ELSE {{ text }} END{% else %}{{ text }}{% endif %}
+{{ m.mapped(m.text(column, kind), labels) }}
 {% endmacro %}
 
 {% macro label(parts, contrast) %}

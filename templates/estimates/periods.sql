@@ -1,4 +1,5 @@
 {# A combination of periods. A `part` is a period, with its coefficient c, and a `line` is a row of the result. #}
+{% from "estimates/series.sql" import whole %}
 
 {% macro stacked_errors(parts) %}
 {% for part, errors, c in parts %}
@@ -38,11 +39,6 @@ FROM (
 
 {% macro named(lines) %}
 SELECT DISTINCT line AS domain, domain_label, item_label FROM {{ lines }}
-{% endmacro %}
-
-{# A period that lacks a domain has a total of 0 in it, and no other statistic. #}
-{% macro whole(value, count, is_total) %}
-{% if is_total %}SUM({{ value }}){% else %}CASE WHEN COUNT({{ value }}) = {{ count }} THEN SUM({{ value }}) END{% endif %}
 {% endmacro %}
 
 {% macro points(lines, count, is_total) %}

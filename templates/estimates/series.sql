@@ -207,10 +207,11 @@ SELECT domain AS source, MIN(domain) OVER ({% if position %}PARTITION BY {% for 
 FROM {{ domains }}
 {% endmacro %}
 
-{% macro whole(sum, count, is_total) %}{% if is_total %}COALESCE({{ sum }}, 0){% else %}CASE WHEN COUNT({{ sum[4:-1] }}) = {{ count }} THEN {{ sum }} END{% endif %}{% endmacro %}
+{# A part that is absent has a total of 0, and no other statistic. #}
+{% macro whole(value, count, is_total) %}{% if is_total %}COALESCE(SUM({{ value }}), 0){% else %}CASE WHEN COUNT({{ value }}) = {{ count }} THEN SUM({{ value }}) END{% endif %}{% endmacro %}
 
 {% macro combined_points(points, contrast, count, is_total, may_be_open) %}
-SELECT k.domain, p.item, {{ whole("SUM(k.c * p.estimate)", count, is_total) }} AS estimate, {{ whole("SUM(k.c * k.c * p.srs)", count, false) }} AS srs
+SELECT k.domain, p.item, {{ whole("k.c * p.estimate", count, is_total) }} AS estimate, {{ whole("k.c * k.c * p.srs", count, false) }} AS srs
   {{- ", MAX(CASE WHEN k.c IS NOT NULL THEN p.is_open END) AS is_open" if may_be_open }}
 FROM {{ points }} AS p
 JOIN {{ contrast }} AS k ON k.source = p.domain
@@ -218,7 +219,7 @@ GROUP BY k.domain, p.item
 {% endmacro %}
 
 {% macro combined_deviations(deviations, contrast, count, is_total) %}
-SELECT k.domain, v.item, v.unit, {{ whole("SUM(k.c * v.d)", count, is_total) }} AS d
+SELECT k.domain, v.item, v.unit, {{ whole("k.c * v.d", count, is_total) }} AS d
 FROM {{ deviations }} AS v
 JOIN {{ contrast }} AS k ON k.source = v.domain
 GROUP BY k.domain, v.item, v.unit

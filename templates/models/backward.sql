@@ -2,12 +2,12 @@
   The parts of a derivative (see wfsql/core/derivative.py) that belong to a generalised linear model.
   Its nodes are its coefficients, part by part, from `first`.
 #}
-{% from "models/regression.sql" import pick, by_cell, mean, variance %}
+{% from "models/regression.sql" import by_cell, mean, variance %}
 
 {# Each distinct row's entries and fitted value, under each part's coefficients. #}
 {% macro entries(layout, kept, coefficients, family, first) %}
 SELECT p.{{ kept | join(", p.") }}, b.part, {{ first }} + b.part * {{ layout.width }} + c.i AS node,
-  {{ pick("c.k", layout.values) }} AS x, {{ mean(family, layout.values) }} AS mu
+  {{ m.pick("c.k", layout.values) }} AS x, {{ mean(family, layout.values) }} AS mu
 FROM {{ layout.rows }} AS p
 JOIN ({{ by_cell(coefficients, layout.columns, layout.values) }}) AS b ON b.cell = p.cell
 JOIN {{ layout.columns }} AS c ON c.cell = p.cell

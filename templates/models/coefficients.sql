@@ -1,12 +1,12 @@
 {# A regression as an estimate. `members` has each case's `link`, its `pattern` and `y`. #}
-{% from "models/regression.sql" import pick, fitted %}
+{% from "models/regression.sql" import fitted %}
 {% from "models/live.sql" import diverging %}
 
 {# Each case's part in X'WX and, on the diagonal, in X'Wy. #}
 {% macro terms(members, layout, pairs) %}
 SELECT link, i, j, x * other AS xx, x * y AS xy
 FROM (
-  SELECT s.link, c.i, c.j, {{ m.double(pick("c.k", layout.values)) }} AS x, {{ pick("c.l", layout.values) }} AS other,
+  SELECT s.link, c.i, c.j, {{ m.double(m.pick("c.k", layout.values)) }} AS x, {{ m.pick("c.l", layout.values) }} AS other,
     CASE WHEN c.i = c.j THEN s.y ELSE 0 END AS y
   FROM {{ members }} AS s
   JOIN {{ layout.rows }} AS p ON p.link = s.pattern
@@ -23,7 +23,7 @@ SELECT s.link, e.i, w.w * (s.y - e.mu) * e.x AS z
 FROM {{ weighted }} AS w
 JOIN {{ members }} AS s ON s.link = w.link
 JOIN (
-  SELECT p.link, v.target AS i, MIN(p.mu) AS mu, SUM(v.value * {{ pick("c.k", layout.values) }}) AS x
+  SELECT p.link, v.target AS i, MIN(p.mu) AS mu, SUM(v.value * {{ m.pick("c.k", layout.values) }}) AS x
   FROM ({{ fitted(layout.rows, layout.columns, layout.values, coefficients, family) }}) AS p
   JOIN {{ layout.columns }} AS c ON c.cell = p.cell
   JOIN {{ inverse }} AS v ON v.source = c.i

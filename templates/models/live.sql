@@ -78,6 +78,6 @@ WHERE ABS(drift) * scale > {{ 1e-4 }} * furthest
 {% endmacro %}
 
 {% macro named(source, names) %}
-SELECT DISTINCT CASE MOD(i, {{ names | length }}){% for name in names %} WHEN {{ loop.index0 }} THEN {{ name }}{% endfor %} END AS item
+SELECT DISTINCT {{ m.pick("MOD(i, " ~ names | length ~ ")", names) }} AS item
 FROM ({{ source }}) AS found
 {% endmacro %}

@@ -18,13 +18,11 @@ JOIN {{ cells }} AS c ON c.one = 1{% for level in levels %} AND c.{{ level }} = 
 
 {% macro columns(cells, coding, kinds) %}
 SELECT * FROM (
-  SELECT cell, domain * {{ coding.columns | length }} + {{ column_of(coding) }} AS i, {{ pick("series.i", kinds) }} AS k
+  SELECT cell, domain * {{ coding.columns | length }} + {{ column_of(coding) }} AS i, {{ m.pick("series.i", kinds) }} AS k
   FROM {{ cells }} CROSS JOIN {{ m.series(coding.terms | length) }}
 ) AS c
 WHERE i IS NOT NULL
 {% endmacro %}
-
-{% macro pick(index, choices) %}CASE {{ index }}{% for choice in choices %} WHEN {{ loop.index0 }} THEN {{ choice }}{% endfor %} END{% endmacro %}
 
 {% macro pairs(columns) %}
 SELECT a.cell, a.i, b.i AS j, a.k, b.k AS l
@@ -97,7 +95,7 @@ summed AS (
   FROM working AS p
   GROUP BY rep, part, cell
 )
-SELECT s.rep, s.part, c.i, c.j, SUM({{ pick("c.k", scores) }}) AS score, SUM({{ pick("c.k * " ~ count ~ " + c.l", slopes) }}) AS slope
+SELECT s.rep, s.part, c.i, c.j, SUM({{ m.pick("c.k", scores) }}) AS score, SUM({{ m.pick("c.k * " ~ count ~ " + c.l", slopes) }}) AS slope
 FROM summed AS s
 JOIN {{ pairs }} AS c ON c.cell = s.cell
 {% else %}
@@ -110,13 +108,13 @@ summed AS (
   {%- for value in values %}, {{ "SUM(z_slope * " ~ value ~ ")" if loop.index0 >= first else 0 }} AS slope{{ loop.index0 }}{% endfor %}
 
   FROM (
-    SELECT p.*, {{ first }} + series.i AS k, {{ pick("series.i", band) }} AS z, slope * {{ pick("series.i", band) }} AS z_slope
+    SELECT p.*, {{ first }} + series.i AS k, {{ m.pick("series.i", band) }} AS z, slope * {{ m.pick("series.i", band) }} AS z_slope
     FROM working AS p CROSS JOIN {{ m.series(band | length) }} {{ dialect.fence }}
   ) AS p
   GROUP BY rep, part, cell, k{{ " UNION ALL" if not loop.last }}
 {% endfor %}
 )
-SELECT s.rep, s.part, c.i, c.j, SUM(s.score) AS score, SUM({{ pick("GREATEST(c.k, c.l)", slopes) }}) AS slope
+SELECT s.rep, s.part, c.i, c.j, SUM(s.score) AS score, SUM({{ m.pick("GREATEST(c.k, c.l)", slopes) }}) AS slope
 FROM summed AS s
 JOIN {{ pairs }} AS c ON c.cell = s.cell AND LEAST(c.k, c.l) = s.k
 {% endif %}

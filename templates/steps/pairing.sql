@@ -1,15 +1,9 @@
 {# The sample beside a reference survey. #}
 
-{% macro categories(rows, active, value) %}
-SELECT {{ value.sql }} AS own, {{ value.text }} AS category
-FROM (SELECT DISTINCT {{ value.sql }} FROM {{ rows }} WHERE {{ active }} AND {{ value.sql }} IS NOT NULL) AS found
-{% endmacro %}
-
 {% macro respelt(rows, active, categories, value, aliases, column) %}
 SELECT s.*, c.own AS {{ column }}
 FROM {{ rows }} AS s
-LEFT JOIN {{ categories }} AS c ON c.category =
-  {% if aliases %}CASE {{ value.text }}{% for old, new in aliases %} WHEN {{ old }} THEN {{ new }}{% endfor %} ELSE {{ value.text }} END{% else %}{{ value.text }}{% endif %}
+LEFT JOIN {{ categories }} AS c ON c.category = {{ m.mapped(value.text, aliases) }}
 {% endmacro %}
 
 {% macro or_own(column, value) %}COALESCE({{ column }}, {{ value.text }}){% endmacro %}

@@ -1,4 +1,5 @@
 {# What compiled SQL looks at to raise the steps' alerts. A text column `item` names a cell or a target. #}
+{% from "steps/calibration/margins.sql" import effects %}
 
 {% macro found(source, condition, item) %}
 SELECT {{ item or m.text("NULL") }} AS item FROM {{ source }} WHERE {{ condition }}
@@ -26,7 +27,7 @@ GROUP BY {{ cell }}
 {% endmacro %}
 
 {% macro scaled(targets, titles, population_size) %}
-SELECT DISTINCT CASE margin{% for title in titles %} WHEN {{ loop.index0 }} THEN {{ title }}{% endfor %} END AS item
+SELECT DISTINCT {{ m.pick("margin", titles) }} AS item
 FROM (SELECT margin, table_sum, domain_size, MAX(domain_size) OVER (PARTITION BY domain) AS largest FROM {{ targets }}) AS sized
 WHERE domain_size < largest * (1 - 1e-6)
 {% if population_size %}
@@ -34,7 +35,9 @@ WHERE domain_size < largest * (1 - 1e-6)
 {% endif %}
 {% endmacro %}
 
-{# The final totals are taken back through the `rescaled` stages, which keep the shares. #}
+{# The final weight, taken back through the `rescaled` stages, which keep the shares. #}
+{% macro unscaled(final, rescaled) %}{{ final }}{% for stage in rescaled %} * SUM(w{{ stage - 1 }}) OVER () / NULLIF(SUM(w{{ stage }}) OVER (), 0){% endfor %}{% endmacro %}
+
 {% macro targets(rows, before, after, final, targets, margins, names, rescaled) %}
 SELECT
   CASE t.margin
@@ -48,17 +51,7 @@ SELECT
   ABS(a.weight_final - t.total) / COALESCE(NULLIF(t.total, 0), NULLIF(ABS(a.weight_in), 0)) AS final_gap,
   a.weight_out * SUM(a.weight_in) OVER () / NULLIF(a.weight_in * SUM(a.weight_out) OVER (), 0) AS relative_factor
 FROM {{ targets }} AS t
-LEFT JOIN (
-  SELECT target, COUNT(*) AS n, SUM(w_in) AS weight_in, SUM(w_out) AS weight_out, SUM(w_final) AS weight_final
-  FROM (
-    SELECT CASE i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END AS target,
-      {{ before }} AS w_in, {{ after }} AS w_out, {{ final }}
-      {%- for stage in rescaled %} * SUM(w{{ stage - 1 }}) OVER () / NULLIF(SUM(w{{ stage }}) OVER (), 0){% endfor %} AS w_final
-    FROM {{ rows }} AS s CROSS JOIN {{ m.series(margins | length) }}
-    WHERE {{ before }} <> 0
-  ) AS by_margin
-  GROUP BY target
-) AS a ON a.target = t.target
+LEFT JOIN ({{ effects(rows, before, after, unscaled(final, rescaled), margins) }}) AS a ON a.target = t.target
 {% endmacro %}
 
 {% macro outside(rows, before, after, final, clamps, cell, scale) %}

@@ -16,7 +16,7 @@ from wfsql.errors import RecipeError, listing
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.estimates.results import Measured
-from wfsql.running.estimation import Found, StepRow, by_step, estimate, replicate_values
+from wfsql.running.estimation import Found, StepRow, by_step, estimate
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql.arrow import from_records, from_rows
@@ -59,7 +59,7 @@ class Estimating(Connected, Estimators):
         }
         rows = (
             (each.row.name, each.row.statistic, each.row.level, each.row.domain, number, None if math.isnan(x) else x)
-            for each in replicate_values(self._open_run, self._declared(entries, arguments))
+            for each in estimate(self._open_run, self._declared(entries, arguments), values=True).measured
             for number, x in enumerate(each.replicates.tolist(), 1)
         )
         return shown(from_rows(types, rows))

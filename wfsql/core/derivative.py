@@ -72,7 +72,7 @@ def inverse(workspace: Workspace, matrix: Sql, size: int = 0) -> Relation:
         system = workspace.named("slopes", matrix)
         swept = workspace.view("elimination", elimination(system, max(size, 1), solves=False))
         if not workspace.is_live:
-            grown = workspace.view("grown", Query("core/elimination:wider", system=system, columns=size))
+            grown = Query("core/elimination:wider", system=system, columns=size)
             workspace.guard(grown, "systems have more columns than when this SQL was compiled. Compile it again.")
         query = Query("core/elimination:inverse", swept=swept)
     return workspace.fitted("inverse", from_arrays(columns), "The inverse of the matrix of slopes.", query, obstacle)

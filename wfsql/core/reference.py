@@ -9,7 +9,6 @@ from wfsql.core.rows import Rows
 from wfsql.core.sample import Sample, open_sample
 from wfsql.core.sources import Sources
 from wfsql.core.table import ROW_NUMBER, Column
-from wfsql.core.values import Value
 from wfsql.core.weights import FullSample, Sums, Weights
 from wfsql.errors import DataError, Problems
 from wfsql.recipe import kinds
@@ -42,10 +41,8 @@ class ReferenceSurvey:
         """Call it once the steps have bound their columns."""
         rows = self.rows = self.sample.rows(self.binder, problems)
         rows.place, rows.noun = place, "reference row"
-        weight = rows.number("weight", self._weight, "Give every row a weight; 0 leaves it out.")
-        shown = [Value(self._weight.label, weight, "float")]
-        rows.require(f"{weight} < 0", "a negative weight", "Correct it; 0 leaves a row out.", shown)
-        rows.extend("weights", "core/reference:weighted", "The reference's weights.", w=rows.weight, weight=weight)
+        query = rows.weighted_by("weight", self._weight, "weight")
+        rows.relation = rows.workspace.view("weights", query, "The reference's weights.")
         rows.weight = "w0"
         rows.require_active()
 

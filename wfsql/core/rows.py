@@ -14,6 +14,7 @@ from wfsql.errors import DataError, Problems, counted, listing
 from wfsql.sql import Guard, Query, Raw, Relation, Sql
 
 _EXAMPLES = 3
+_FILL_IN = "Fill it in, or drop these rows in an earlier step."
 # Views on views are rendered and planned again by every query, so a longer chain is stored.
 _LONGEST_CHAIN = 24
 
@@ -38,7 +39,7 @@ class Cells:
     def texts(self) -> list[tuple[str | None, ...]]:
         if not self.values:
             return [()]
-        records = sorted(self.workspace.records(Query("core/rows:cell_texts", cells=self)), key=lambda row: row["cell"])
+        records = self.workspace.records(Query("core/rows:cell_texts", cells=self), "cell")
         return [tuple(row[f"t{i}"] for i in range(len(self.values))) for row in records]
 
     @cached_property
@@ -114,8 +115,8 @@ class Rows:
         self.settle()
 
     def require_active(self) -> None:
-        active = self.workspace.where(self.relation, self.active, "active")
-        first = self.workspace.view("first", Query("core/relations:first", source=active, limit=1))
+        query = Query("core/relations:where", source=self.relation, condition=self.active, limit=1)
+        first = self.workspace.view("first", query)
         empty = self.workspace.view("empty", Query("core/rows:if_empty", rows=first))
         message = f"rows are all dropped, which leaves no row with a weight ({self.place})."
         all_zero = Query("core/rows:all_zero", weight=self.weight)
@@ -125,10 +126,19 @@ class Rows:
             self.problems.raise_any()  # rows that failed a check sit out, which may be the cause
             raise DataError("no row is left with a weight other than 0. Check the columns and conditions used here.")
 
+    def has_active(self, condition: str = "TRUE") -> bool:
+        return bool(self.workspace.count(self.workspace.where(self.relation, f"{self.active} AND {condition}")))
+
+    def stop_if_none_left(self) -> None:
+        """Rows that failed a check sit out. If all did, nothing more can be done, and those checks say why."""
+        if self.problems.errors and not self.has_active():
+            self.is_empty = True
+            self.problems.raise_any()
+
     def add(self, role: str, value: Sql, comment: str = "") -> str:
         """A new column, which is NULL in inactive rows. They never evaluate `value`."""
         column = self.name(role)
-        self.extend(role, "core/rows:add", comment, column=column, value=value)
+        self.extend(role, "core/rows:add", comment, columns={column: value})
         return column
 
     def settle(self, *, costly: bool = False) -> None:
@@ -139,11 +149,9 @@ class Rows:
                 self.workspace.drop(self._settled)
             self._settled, self._chain = self.relation, 0
 
-    def require(
-        self, bad: Sql, what: str, remedy: str, show: Sequence[Value] = (), source: Relation | None = None
-    ) -> bool:
+    def require(self, bad: Sql, what: str, remedy: str, show: Sequence[Value] = (), source: Sql | None = None) -> bool:
         """Check that no active row is `bad`. `source` is the rows with more columns, for this check alone."""
-        source = source or self.relation
+        source = self.workspace.named("checked", source or self.relation)
         condition = Raw("${active} AND (${bad})", active=self.active, bad=bad)
         offenders = self.workspace.where(source, condition, "offenders")
         message = f"{self.noun}s have {what} ({self.place}). {remedy}"
@@ -167,9 +175,7 @@ class Rows:
         valid = self.name("valid")
         query = Query("core/rows:without", rows=source, offending=condition, weight=self.weight, column=valid)
         self.relation, self.weight = self.workspace.view("valid", query), valid
-        if not self.workspace.count(self.workspace.where(self.relation, self.active)):
-            self.is_empty = True
-            self.problems.raise_any()
+        self.stop_if_none_left()
         return False
 
     def examples(self, offenders: Relation, values: Sequence[Value], most: int) -> list[list[str | None]]:
@@ -181,35 +187,37 @@ class Rows:
         """The value as a column of the rows."""
         return value if isinstance(value.sql, str) else replace(value, sql=self.add("value", value.sql))
 
-    def require_present(self, value: Value, remedy: str = "Fill it in, or drop these rows in an earlier step.") -> None:
+    def require_present(self, value: Value, remedy: str = _FILL_IN) -> None:
         bad = Raw("${value} IS NULL", value=value.sql)
         self.require(bad, f"no value (NULL) for {value.label}", remedy)
 
-    def number(
-        self, role: str, value: Value, remedy: str = "Fill it in, or drop these rows in an earlier step."
-    ) -> str:
+    def number(self, role: str, value: Value, remedy: str = _FILL_IN) -> str:
         """A new column of finite numbers."""
-        column = self.add(role, value.number)
+        return self._finite(self.add(role, value.number), value, remedy)
+
+    def _finite(self, column: str, value: Value, remedy: str = _FILL_IN) -> str:
         bad = Query("macros:not_finite", value=column)
         self.require(bad, f"a missing or infinite {value.label}", remedy, [Value(value.label, column, "float")])
         return column
+
+    def weighted_by(self, role: str, value: Value, noun: str) -> Query:
+        """The rows, with this as their first weight, w0."""
+        weight = self.number(role, value, f"Give every row a {noun}; 0 leaves it out.")
+        shown = [Value(value.label, weight, "float")]
+        self.require(f"{weight} < 0", f"a negative {noun}", "Correct it; 0 leaves a row out.", shown)
+        return Query("core/rows:multiply", source=self.relation, w=self.weight, out="w0", join="", factor=weight)
 
     def numbers(self, role: str, values: Sequence[Value]) -> list[str]:
         """As `number`, for any count of values: one query adds them all, and one finds those that need a check."""
         if len(values) <= _LONGEST_CHAIN:
             return [self.number(role, value) for value in values]
         columns = {self.name(role): value for value in values}
-        self.extend(role, "core/rows:add_numbers", columns=columns)
+        self.extend(role, "core/rows:add", columns={column: value.number for column, value in columns.items()})
         self.settle(costly=True)
-        flawed = self.workspace.view(
-            "flawed", Query("core/rows:flawed", rows=self.relation, active=self.active, columns=columns)
-        )
-        remedy = "Fill it in, or drop these rows in an earlier step."
-        self.workspace.guard(flawed, f"auxiliaries are missing or infinite ({self.place}). {remedy}")
-        for position in sorted(row["i"] for row in self.workspace.records(flawed)):
-            column, value = list(columns.items())[position]
-            bad, shown = Query("macros:not_finite", value=column), [Value(value.label, column, "float")]
-            self.require(bad, f"a missing or infinite {value.label}", remedy, shown)
+        flawed = Query("core/rows:flawed", rows=self.relation, active=self.active, columns=columns)
+        self.workspace.guard(flawed, f"auxiliaries are missing or infinite ({self.place}). {_FILL_IN}")
+        for row in self.workspace.records(flawed, "i"):
+            self._finite(*list(columns.items())[row["i"]])
         return list(columns)
 
     def condition(self, role: str, value: Value) -> str:
@@ -269,7 +277,7 @@ class Rows:
                 "core/rows:varies", rows=self.relation, active=self.active, cluster=cluster, value=value, column=column
             )
             what = f"{value.label} varying within their {labels_of(cluster)}"
-            self.require(column, what, remedy, cluster, self.workspace.view("varies", query))
+            self.require(column, what, remedy, cluster, query)
             differs = Query("core/rows:differs", active=self.active, cluster=cluster, value=value)
             self.workspace.guards[-1] = replace(self.workspace.guards[-1], condition=differs, rows=self.relation)
 

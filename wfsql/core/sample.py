@@ -56,9 +56,7 @@ def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
     quoted = [replace(value, sql=Name(name)) for value, name in zip(bound, names, strict=True)]
     query = Query("core/rows:numbered", source=table.relation, ids=quoted, column=ROW_NUMBER)
     relation = workspace.table("sample", query, "The sample, with its rows in the order of their ids.")
-    workspace.guard(
-        workspace.view("empty", Query("core/rows:if_empty", rows=relation)), f"source, {table.title}, is empty."
-    )
+    workspace.guard(Query("core/rows:if_empty", rows=relation), f"source, {table.title}, is empty.")
     if not workspace.count(relation):
         raise DataError(f"{table.title} has no rows. Point the recipe at the sample.")
     return Sample(workspace, replace(table, relation=relation), names)

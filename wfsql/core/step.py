@@ -7,7 +7,7 @@ its factors for the full sample and then for each batch of replicates (`fit`), a
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar, Literal
@@ -50,6 +50,12 @@ class Adjustment:
     @classmethod
     def multiplying(cls, column: str | None) -> Adjustment:
         return cls(partial(Query, "core/rows:multiply", factor=column or "1"), multiplier=column)
+
+    @classmethod
+    def by_cell(cls, cell: str, cell_column: str, kept: str | None = None) -> Adjustment:
+        """It reads the fitted table `factors`: rep, cell, factor."""
+        sql = partial(Query, "core/rows:multiply_by_cell", cell=cell, kept=kept)
+        return cls(sql, (cell,), multiplier=kept, cell_column=cell_column)
 
 
 @dataclass(frozen=True)
@@ -100,6 +106,10 @@ class Outcome:
 
     def note(self, code: str, message: str) -> None:
         self.findings.alerts.append(Alert(self.stage, "note", code, message))
+
+    def repaired(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            self.note("input_repaired", note)
 
     def detail(self, topic: str, item: str | None = None, **measures: float | None) -> None:
         self.findings.details += [Detail(self.stage, topic, item, name, value) for name, value in measures.items()]

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wfsql.engines.base import ColumnKind
+from wfsql.errors import DataError, listing
+from wfsql.inputs import match_categories
 from wfsql.sql import Query, Sql, Text
 
 NUMERIC_KINDS = ("int", "float", "decimal")
@@ -43,6 +45,22 @@ class Value:
             return self.number
         yes, no = ([Text(each) if isinstance(each, str) else each for each in side] for side in self.flags)
         return Query("core/binding:flag", value=self.sql, yes=yes, no=no)
+
+    def categories(self, rows: Sql, active: Sql = "TRUE") -> Query:
+        """Its distinct values but NULL: as they are, `own`, and as text, `category`."""
+        return Query("core/rows:categories", rows=rows, active=active, value=self)
+
+    def matched(self, found: Sequence[str], given: Sequence[str], title: str) -> dict[str, str]:
+        """For the categories that another source gives: which of those `found` in this column each is."""
+        try:
+            return match_categories(found, given, self.labels)
+        except DataError as error:
+            raise DataError(f"{self.label} in {title}: {error}") from error
+
+    def repairs(self, matches: Mapping[str, str], title: str) -> list[str]:
+        """A note, if any category had to be respelt."""
+        respelt = [f"{old!r} as {new!r}" for old, new in matches.items() if old not in (new, self.shown(new))]
+        return [f"In {title}, {self.label} was read {listing(respelt, 3)}, to match the sample."] if respelt else []
 
     def shown(self, text: str | None) -> str:
         return "NULL" if text is None else self.labels.get(text, text)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -188,9 +189,9 @@ class Workspace:
         with self.timed(query.name if isinstance(query, Relation) else getattr(query, "macro_path", "query")):
             return self.engine.fetch(self.sql(query))
 
-    def records(self, query: Sql) -> list[dict[str, Any]]:
+    def records(self, query: Sql, *order: str) -> list[dict[str, Any]]:
         records: list[dict[str, Any]] = self.fetch(query).to_pylist()
-        return records
+        return sorted(records, key=itemgetter(*order)) if order else records
 
     def arrays(self, query: Sql) -> dict[str, Array]:
         return to_arrays(self.fetch(query))
@@ -208,8 +209,10 @@ class Workspace:
     def where(self, source: Relation, condition: Sql, name: str = "rows") -> Relation:
         return self.view(name, Query("core/relations:where", source=source, condition=condition))
 
-    def guard(self, offenders: Relation, message: str) -> None:
-        self.guards.append(Guard(offenders, message))
+    def guard(self, offenders: Sql, message: str) -> Relation:
+        """Compiled SQL will fail if there are any. It is for the caller to look for them now."""
+        self.guards.append(Guard(self.named("offenders", offenders), message))
+        return self.guards[-1].offenders
 
     def watch(self, stage: int, code: str, found: Sql, message: str, severity: str = "warning") -> None:
         self.watches.append(Watch(stage, code, found, message, severity))

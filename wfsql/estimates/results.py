@@ -151,9 +151,6 @@ class Result:
         relations = {"result": self.table(self.series(basis)), "domains": subject.domains, "items": subject.items}
         return Query("estimates/series:published", **relations, **self.texts(bool(basis.freedom)))
 
-    def records(self, table: Relation) -> list[dict[str, Any]]:
-        return sorted(self.workspace.records(table), key=lambda row: (row["domain"], row["item"]))
-
     def measured(self, record: Mapping[str, Any], basis: Basis, replicates: Array) -> Measured:
         declared, label = self.declared, self.labels.of(record["domain"], record["item"])
         figures = {name: value for name, value in record.items() if name not in ("domain", "item")}

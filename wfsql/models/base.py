@@ -17,13 +17,6 @@ from wfsql.sql import Query, Relation, Sql, Text
 from wfsql.sql.arrow import Array
 
 
-def stop_if_none_left(rows: Rows) -> None:
-    """Rows that failed a check sit out. If all did, there is nothing to fit, and those checks say why."""
-    if rows.problems.errors and not rows.workspace.count(rows.workspace.where(rows.relation, rows.active)):
-        rows.is_empty = True
-        rows.problems.raise_any()
-
-
 @dataclass(frozen=True)
 class Folds:
     """Without cross-fitting there are none, and every row has the fold 0.
@@ -110,7 +103,7 @@ class Model(ABC):
         """Rows that share their covariates and their fold share a `pattern`, and so a prediction."""
         self.workspace, self.training, self.place = rows.workspace, training, rows.place
         self.matrix.prepare(rows)
-        stop_if_none_left(rows)
+        rows.stop_if_none_left()
         self.pattern = rows.group("pattern", [training.folds.column, *self.matrix.covariates])
         self.lay_out(rows, population.distinct_rows(self.matrix, self.title) if population else None)
 

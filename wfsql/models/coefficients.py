@@ -34,8 +34,7 @@ class Coefficients:
         self.layout, self.centring = centred_layout(rows, matrix, pattern, domains=domains)
         self.regression = Regression(workspace, self.layout, family, 0, matrix.formula.intercept)
         columns = {"link": "row_no", "pattern": pattern, "y": y}
-        query = select(rows.relation, columns, f"{pattern} IS NOT NULL")
-        self._members = workspace.table("members", query)
+        self._members = workspace.table("members", select(rows.relation, columns, f"{pattern} IS NOT NULL"))
         self.request = self._by_pattern = Sums(("pattern",), (("w", "1"), ("wy", "y")), self._members, "row_no")
         if family == "gaussian":
             # These equations are linear in the weights, so a replicate needs only its PSUs' sums of them.

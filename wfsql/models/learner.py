@@ -16,7 +16,7 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Incident, Outcome
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError
-from wfsql.models.base import Model, ModelFit, stop_if_none_left
+from wfsql.models.base import Model, ModelFit
 from wfsql.models.estimators import Estimator, Trained
 from wfsql.models.features import Features
 from wfsql.sql import Query, Relation, Sql, select
@@ -86,12 +86,11 @@ class Learner(Model):
             shown = [Value("y", training.y, "float")]
             remedy = "A classifier needs 0 or 1. For a share, use family: gaussian."
             rows.require(f"{training.y} NOT IN (0, 1)", f"another outcome than 0 or 1 in {self.title}", remedy, shown)
-        stop_if_none_left(rows)
+        rows.stop_if_none_left()
         self.unit = training.cluster or rows.add("unit", "row_no")
         columns = {"unit": self.unit, "link": self.pattern, "fold": training.folds.column, "y": training.y}
         columns |= {name: name for name in self.matrix.covariates}
-        query = select(rows.relation, columns, f"{self.unit} = row_no")
-        found = self.workspace.arrays(query)
+        found = self.workspace.arrays(select(rows.relation, columns, f"{self.unit} = row_no"))
         order = found["unit"].argsort()
         self._units = found["unit"][order]
         self._links, first, pattern = np.unique(found["link"][order], return_index=True, return_inverse=True)

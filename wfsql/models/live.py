@@ -14,9 +14,11 @@ from wfsql.solvers import newton
 from wfsql.sql import Loop, Query, Relation, Sql, Text
 
 
-def listed(workspace: Workspace, name: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Relation:
+def listed(
+    workspace: Workspace, name: str, columns: Sequence[str], rows: Sequence[Sequence[object]], comment: str = ""
+) -> Relation:
     """Rows from the recipe, or that name its categories, written into the SQL."""
-    return workspace.view(name, Query("models/live:listed", columns=columns, rows=rows))
+    return workspace.view(name, Query("models/live:listed", columns=columns, rows=rows), comment)
 
 
 def pin(rows: Rows, cells: Cells) -> Relation | None:
@@ -81,5 +83,4 @@ class Solver:
         return solution
 
     def check(self, gaps: Relation) -> None:
-        unmet = self.workspace.view("unmet", Query("models/live:unmet", gaps=gaps, tol=self.tol))
-        self.workspace.guard(unmet, self.failure)
+        self.workspace.guard(Query("models/live:unmet", gaps=gaps, tol=self.tol), self.failure)

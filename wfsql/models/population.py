@@ -50,8 +50,7 @@ class Population:
 
     def _guard(self, macro: str, what: str, noun: str = "rows of", **context: object) -> None:
         if self.workspace.target:
-            offenders = self.workspace.view("offenders", Query(macro, rows=self._rows, **context))
-            self.workspace.guard(offenders, f"{noun} {self.title} {what}.")
+            self.workspace.guard(Query(macro, rows=self._rows, **context), f"{noun} {self.title} {what}.")
 
     def _levels(self, variable: Variable, cells: Cells, user: str) -> Relation:
         """The sample's level for each of the population's spellings."""
@@ -69,10 +68,7 @@ class Population:
                     f"{listing((repr(own.shown(text)) for text, _ in strays), 5)}, which no active row has, so {user} "
                     f"cannot cover them. Merge that category with another, in the sample and in the population."
                 )
-            if changed := [
-                f"{given!r} as {text!r}" for given, text in matches.items() if given not in (text, value.shown(text))
-            ]:
-                self.notes.append(f"In {self.title}, {value.label} was read with {listing(changed, 5)}.")
+            self.notes += value.repairs(matches, self.title)
             # Compiled SQL may meet a level that this population lacks.
             codes = levels | {spelling: levels[matches[text]] for spelling, text in shown.items()}
             rows = [(Text(spelling), code) for spelling, code in codes.items()]
@@ -104,12 +100,8 @@ class Population:
         coded = self._coded(matrix, "the calibration")
         for variable, cells in matrix.levels.items():
             if self.workspace.target and (variable,) in matrix.terms:
-                offenders = self.workspace.view(
-                    "unpeopled", Query("models/population:unpeopled", coded=coded, cells=cells)
-                )
-                self.workspace.guard(
-                    offenders, f"categories of {variable.label} have no row in {self.title}. Recode them."
-                )
+                message = f"categories of {variable.label} have no row in {self.title}. Recode them."
+                self.workspace.guard(Query("models/population:unpeopled", coded=coded, cells=cells), message)
         query = Query("models/population:totals", rows=centring.of(coded), coding=centring.coding)
         return self.workspace.view("population_totals", query, "The population's total of each column.")
 

@@ -6,7 +6,6 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from operator import itemgetter
 from typing import Any
 
 from wfsql.core.sources import Column
@@ -139,8 +138,6 @@ def earlier_run(workspace: Workspace, recipe: RecipeSpec) -> Run | None:
 def published_combinations(workspace: Workspace, name: str) -> dict[str, list[EstimateRow]]:
     """The rows that span periods, by the key of their combination."""
     found = defaultdict(list)
-    for row in sorted(
-        workspace.records(published_relation(workspace, internal_name(name, "combined"))), key=itemgetter(LINE)
-    ):
+    for row in workspace.records(published_relation(workspace, internal_name(name, "combined")), LINE):
         found[row[COMBINATION]].append(EstimateRow(**{each.name: row[each.name] for each in fields(EstimateRow)}))
     return found

@@ -98,7 +98,7 @@ class Publication:
     def _stored(self, run: Run) -> Run:
         table = published_table(run.recipe, run.sample)
         table = replace(table, relation=self._internal("sample", table.relation))
-        columns = {column: column for column in [*_kept_columns(run), *(["psu"] if run.replicated else [])]}
+        columns = [*_kept_columns(run), *(["psu"] if run.replicated else [])]
         source = run.replicated.rows if run.replicated else run.rows
         rows = self._internal("rows", select(source, columns))
         stored = replace(run, sample=replace(run.sample, table=table), rows=rows)

@@ -25,8 +25,7 @@ _MOST_PARTS = 16
 def one_period(table: Relation, key: int, columns: Mapping[str, str]) -> Relation:
     """The period's rows as it gave them. `columns` has the name under which each of its columns is stored."""
     selected: dict[Sql, Sql] = {Name(name): Name(stored) for name, stored in columns.items()}
-    query = select(table, selected, f"{KEY} = {key}")
-    return Relation("wfsql_of_period", query)
+    return Relation("wfsql_of_period", select(table, selected, f"{KEY} = {key}"))
 
 
 def other_than(keys: Sequence[int]) -> str:

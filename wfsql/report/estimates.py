@@ -11,7 +11,7 @@ import numpy as np
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.report.charts import Scale
 from wfsql.report.summary import decimals_for
-from wfsql.running.estimation import StepRow, by_step, replicate_values
+from wfsql.running.estimation import StepRow, by_step, estimate
 from wfsql.running.run import Run
 from wfsql.sql.arrow import Array
 
@@ -71,7 +71,7 @@ def view_estimates(run: Run) -> list[EstimateView]:
     paths: dict[_Key, list[StepRow]] = {}
     for each in by_step(run, declared):
         paths.setdefault(_key(each), []).append(each)
-    measured = replicate_values(run, declared) if run.replicated else ()
+    measured = estimate(run, declared, values=True).measured if run.replicated else ()
     spreads = {_key(each.row): _spread(each.row, each.replicates) for each in measured}
     shown = [row for row in run.estimates if _key(row) in paths][
         : min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))

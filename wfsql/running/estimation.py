@@ -111,7 +111,7 @@ class Estimation:
             for result in self.results:
                 with self.workspace.temporary():
                     series = result.series(basis)
-                    records = result.records(result.table(series, intervals=whole))
+                    records = self.workspace.records(result.table(series, intervals=whole), "domain", "item")
                     values = result.replicate_values(series, records, replicates)
                     found.measured += [
                         result.measured(row, basis, each) for row, each in zip(records, values, strict=True)
@@ -208,10 +208,6 @@ def estimate(run: Run, estimates: Sequence[Estimate], *, tests: bool = False, va
         found = estimation.found(basis_of(run), tests=tests, replicates=count)
     found.doubts = [doubt for study in studies for doubt in study.binder.doubts]
     return found
-
-
-def replicate_values(run: Run, estimates: Sequence[Estimate]) -> list[Measured]:
-    return estimate(run, estimates, values=True).measured
 
 
 def published_estimates(run: Run) -> list[Relation]:

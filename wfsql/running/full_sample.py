@@ -26,7 +26,6 @@ from wfsql.running.diagnostics import (
 from wfsql.running.panel import PRESENT, Panel
 from wfsql.running.run import FittedStep, Run
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Query
 
 
 class Weighting:
@@ -133,11 +132,7 @@ class Weighting:
         elif self.base and not rows.is_empty:
             rows.place = self.recipe.place("base_weight")
             with self.problems.gather(rows.place):
-                base = rows.number("base", self.base, "Give every row a base weight; 0 leaves it out.")
-                shown = [Value(self.base.label, base, "float")]
-                rows.require(f"{base} < 0", "a negative base weight", "Correct it; 0 leaves a row out.", shown)
-                query = Query("core/rows:multiply", source=rows.relation, w=rows.weight, out="w0", join="", factor=base)
-                rows.advance(query, "Stage 0: the base weights.")
+                rows.advance(rows.weighted_by("base", self.base, "base weight"), "Stage 0: the base weights.")
                 rows.require_active()
         rows.noun = "active row"
         return rows

@@ -69,7 +69,7 @@ class Panel:
         rows.place = place
         check_ids(rows)
         rows.problems.raise_any()
-        source = self.workspace.view("matched", self._query("matched", later, rows=rows.relation))
+        source = self._query("matched", later, rows=rows.relation)
         remedy = "A panel follows the units of its first wave. Leave these out with a query, or weight them apart."
         rows.require("earlier_row IS NULL", f"an id that the run {self.name} lacks", remedy, source=source)
         rows.problems.raise_any()

@@ -8,7 +8,7 @@ from wfsql.core.sample import ROW_NUMBER, Sample
 from wfsql.core.sources import Table
 from wfsql.errors import Problems
 from wfsql.running.spec import RecipeSpec
-from wfsql.sql import Name, Sql, select
+from wfsql.sql import Name, select
 
 WITHHELD = "publish_columns may have left it out. Name it there, and run the recipe again."
 
@@ -27,6 +27,5 @@ def published_table(recipe: RecipeSpec, sample: Sample) -> Table:
             kept.add(table.column(name))
     problems.raise_any()
     columns = [column for column in table.columns if column in kept]
-    selected: dict[Sql, Sql] = {Name(name): Name(name) for name in (*(each.name for each in columns), ROW_NUMBER)}
-    query = select(table.relation, selected)
+    query = select(table.relation, [Name(name) for name in (*(each.name for each in columns), ROW_NUMBER)])
     return replace(table, relation=sample.workspace.view("published", query), columns=columns)

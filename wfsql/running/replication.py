@@ -14,10 +14,11 @@ from wfsql.core.step import Incident
 from wfsql.errors import DataError, listing, located
 from wfsql.estimates.estimator import Estimator
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation
 from wfsql.variance.replicates.batch import Batch
 from wfsql.variance.replicates.design import Design
 from wfsql.variance.replicates.replicated import Replicated
+from wfsql.variance.strata import with_psus
 
 
 def replicate(
@@ -34,7 +35,7 @@ def replicate(
     """
     workspace, first = run.workspace, run.inherited
     with workspace.section("replicates", "replicates"):
-        query = Query("variance/strata:with_psus", rows=run.rows, psu_of_row=design.psu_of_row)
+        query = with_psus(run.rows, design.psu_of_row)
         replicated = Replicated(workspace, design, workspace.table("rows", query), run.adjustments)
         replicated.tables = list(earlier.tables if earlier else ())
         grains, of_reference = replicated.grains(), reference.grains() if reference else None

@@ -10,7 +10,6 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Outcome, Scope
 from wfsql.core.values import NUMERIC_KINDS, Value, cell_label
 from wfsql.errors import DataError, Problems, RecipeError, listing
-from wfsql.inputs import match_categories
 from wfsql.sql import Query, Relation, Text, macros_of
 
 _MOST_COMPARED = 200
@@ -70,20 +69,15 @@ class Pairing:
         workspace, theirs = rows.workspace, self.reference.rows
         if must_match:
             theirs.require_present(other, "Give them a category with derive, or a weight of 0.")
-        ours = workspace.table("categories", _template("categories", rows=rows.relation, active=rows.active, value=own))
+        ours = workspace.table("categories", own.categories(rows.relation, rows.active))
         found = [row["category"] for row in workspace.records(ours)]
-        query = _template("categories", rows=theirs.relation, active=theirs.active, value=other)
-        codes = [row["category"] for row in workspace.records(query)]
+        codes = [row["category"] for row in workspace.records(other.categories(theirs.relation, theirs.active))]
         # Where the sample has words, labels are matched: the same code may mean another thing in each file.
         spellings = {code: other.shown(code) if own.labels or own.kind == "text" else code for code in codes}
         if own.kind == "text" and set(codes) <= set(found):
             spellings = {code: code for code in codes}
-        try:
-            matches = match_categories(found, list(dict.fromkeys(spellings.values())), own.labels)
-        except DataError as error:
-            raise DataError(f"{own.label} in {self.title}: {error}") from error
-        if repaired := [f"{old!r} as {new!r}" for old, new in matches.items() if old not in (new, own.shown(new))]:
-            self.notes.append(f"In {self.title}, {own.label} was read {listing(repaired, 3)}, to match the sample.")
+        matches = own.matched(found, list(dict.fromkeys(spellings.values())), self.title)
+        self.notes += own.repairs(matches, self.title)
         respelt = {code: matches[text] for code, text in spellings.items() if text in matches}
         aliases = [(Text(old), Text(new)) for old, new in respelt.items() if old != new]
         column = theirs.name("paired")
@@ -94,7 +88,7 @@ class Pairing:
         theirs.require(f"{column} IS NULL", "a category that no active row of the sample has", remedy, [other])
         missing = rows.name("unpaired")
         context = {"rows": rows.relation, "reference": theirs.relation, "value": own, "paired": column}
-        source = workspace.view("unpaired", _template("unpaired", column=missing, **context))
+        source = _template("unpaired", column=missing, **context)
         remedy = f"It has: {listing(sorted(map(other.shown, codes)), 12)}. {_MERGE}"
         rows.require(missing, f"a category that {self.title} lacks", remedy, [own], source)
         return column
@@ -112,14 +106,13 @@ class Pairing:
 
     def report(self, outcome: Outcome) -> None:
         """Each covariate's mean in the sample, against the reference's, in the reference's standard deviations."""
-        for note in self.notes:
-            outcome.note("input_repaired", note)
+        outcome.repaired(self.notes)
         before, after = outcome.columns["before"], outcome.columns["after"]
         both = outcome.workspace.view("both", self.stack(outcome.rows, f"{after} <> 0", before, after))
         for value in self.values:
             is_category = value in self.categorical
             query = _template("shares" if is_category else "means", both=both, value=value)
-            for row in sorted(outcome.workspace.records(query), key=lambda row: row["category"])[:_MOST_COMPARED]:
+            for row in outcome.workspace.records(query, "category")[:_MOST_COMPARED]:
                 spread = math.sqrt(max(row["variance"], 0))
                 means = {name: row[f"mean_{name}"] for name in ("reference", "before", "after")}
                 gaps = {

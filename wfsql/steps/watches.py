@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wfsql.core.binding import Value
-from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL
+from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL, cell_listing
+from wfsql.core.rows import Cells
 from wfsql.core.step import Outcome
+from wfsql.errors import counted
 from wfsql.sql import Query, Relation, Sql, Text
 
 
@@ -26,9 +28,13 @@ def _cells(outcome: Outcome, cell: str, values: Sequence[Value], share: str = "1
     return outcome.workspace.view("effects", query, "What the step did to each cell.")
 
 
-def watch_missing_values(outcome: Outcome, cell: str, values: Sequence[Value]) -> None:
-    if values:
-        found = Query("steps/watches:with_null", cell=cell, values=values, label=_label(values), **outcome.columns)
+def alert_on_missing_values(outcome: Outcome, cells: Cells) -> None:
+    if missing := [label for label, texts in zip(cells.labels, cells.texts, strict=True) if None in texts]:
+        where = f"{counted(len(missing), 'cell')}: {cell_listing(missing)}"
+        outcome.warn("missing_cell_value", f"NULL is treated as a category in {where}.")
+    if values := cells.values:
+        context = {"cell": cells.column, "values": values, "label": _label(values), **outcome.columns}
+        found = Query("steps/watches:with_null", **context)
         outcome.workspace.watch(outcome.stage, "missing_cell_value", found, "cells treat NULL as a category.")
 
 

@@ -56,9 +56,9 @@ class Linearised:
         return Freedom(self.units, self.fixed_df)
 
     def psu_of_row(self, workspace: Workspace) -> Relation:
-        columns = {"row_no": "row_no", "psu": "node"}
-        query = select(self.gathers, columns, f"node < {LEVEL}")
-        return workspace.view("psu_of_row", query)
+        return workspace.view(
+            "psu_of_row", select(self.gathers, {"row_no": "row_no", "psu": "node"}, f"node < {LEVEL}")
+        )
 
     def of_reference(self, workspace: Workspace) -> Linearised | None:
         """With only the reference survey's units, if it has any."""

@@ -10,12 +10,13 @@ import numpy as np
 from wfsql.core.reference import ReferenceArguments, ReferenceSurvey
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query, Relation, select
+from wfsql.sql import Relation, select
 from wfsql.variance.replicates import REPLICATES, with_design
 from wfsql.variance.replicates.design import Design, Replication
 from wfsql.variance.replicates.factors import DrawnBlocks
 from wfsql.variance.replicates.replicated import Replicated
 from wfsql.variance.sample_design import DESIGN
+from wfsql.variance.strata import with_psus
 
 
 class Reference(ReferenceArguments):
@@ -31,8 +32,8 @@ class Reference(ReferenceArguments):
 
 def replicated_reference(survey: ReferenceSurvey, design: Design) -> Replicated:
     workspace = survey.sample.workspace
-    query = Query("variance/strata:with_psus", rows=survey.rows.relation, psu_of_row=design.psu_of_row)
-    return Replicated(workspace, design, workspace.table("reference_rows", query), ())
+    rows = workspace.table("reference_rows", with_psus(survey.rows.relation, design.psu_of_row))
+    return Replicated(workspace, design, rows, ())
 
 
 def in_one_psu(rows: Relation, columns: Iterable[str]) -> Relation:

@@ -14,7 +14,7 @@ from wfsql.errors import Problems, RecipeError
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Declaration, Kind
 from wfsql.sql import Query, Relation
-from wfsql.variance.strata import DF, Psus, Sampling, Setting
+from wfsql.variance.strata import DF, Psus, Sampling, Setting, with_psus
 
 # The units of stage k, where the PSUs are stage 0, are numbered from k times this.
 LEVEL = 10**10
@@ -85,9 +85,7 @@ def _later_stages(
     ]
     rows = sample.rows(binder, problems)
     rows.place = design.place("stages")
-    rows.relation = rows.workspace.view(
-        "rows", Query("variance/strata:with_psus", rows=rows.relation, psu_of_row=psus.of_row)
-    )
+    rows.relation = rows.workspace.view("rows", with_psus(rows.relation, psus.of_row))
     above = f"the PSU ({labels_of(psus.values)})"
     for unit, strata, fpc in bound:
         for value in [*unit, *strata]:
@@ -118,9 +116,7 @@ def _number(
     query = Query("variance/stages:later", rows=rows.relation, parents=levels[-1], fpc=given, **names)
     units = rows.workspace.table("stage_units", query)
     if fpc and given:
-        source = rows.workspace.view(
-            "judged", Query("variance/stages:judged", rows=rows.relation, units=units, unit=names["unit"])
-        )
+        source = Query("variance/stages:judged", rows=rows.relation, units=units, unit=names["unit"])
         what = f"an fpc for {labels_of(unit)} that varies within the unit above, or is under the sample's count"
         remedy = "Give one value in each: a fraction from 0 to 1, or a count no less than the sample's."
         rows.require("is_wrong = 1", what, remedy, [Value(fpc.label, given, "float")], source)

@@ -126,9 +126,7 @@ class Psus:
         context = {"stratum": self._by_stratum.column, "psu": self.cells.column, "fpc": column}
         query = Query("variance/strata:psus", rows=rows.relation, collapse=rule == "collapse", **context)
         self.table = workspace.table("psus", query, "Each PSU, with its stratum's size and sampling fraction.")
-        self._records = sorted(
-            workspace.records(Query("variance/strata:listed", psus=self.table)), key=itemgetter("own")
-        )
+        self._records = workspace.records(Query("variance/strata:listed", psus=self.table), "own")
         if fpc:
             self._check_fpc(rows, fpc)
         self.count = sum(row["own_size"] for row in self._records)
@@ -205,13 +203,15 @@ def _require_within(rows: Rows, clusters: Sequence[Sequence[Value]], psu: Value)
             rows.require_constant(cluster, [psu], remedy)
 
 
+def with_psus(rows: Relation, psu_of_row: Relation) -> Query:
+    return Query("variance/strata:with_psus", rows=rows, psu_of_row=psu_of_row)
+
+
 def require_nested(setting: Setting, psu_of_row: Relation) -> None:
     """That the steps' clusters lie within PSUs that are already numbered."""
     binder, problems = setting.sample.binder(), Problems()
     clusters = [binder.columns(cluster) for cluster in setting.clusters]
     rows = setting.sample.rows(binder, problems)
-    rows.relation = rows.workspace.view(
-        "rows", Query("variance/strata:with_psus", rows=rows.relation, psu_of_row=psu_of_row)
-    )
+    rows.relation = rows.workspace.view("rows", with_psus(rows.relation, psu_of_row))
     _require_within(rows, clusters, Value("the PSU", "psu", "int"))
     problems.raise_any()

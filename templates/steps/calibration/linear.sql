@@ -1,6 +1,5 @@
 {# The weight times g = F(q x'λ). The moments that λ is solved from are in models/moments.sql. #}
 {% import "models/moments.sql" as moments %}
-{% from "models/regression.sql" import pick %}
 
 {% macro apply(source, w, out, join, link, slots, coefficients, pattern, count, size) %}
 {% set u = pattern ~ "_u" %}
@@ -65,7 +64,7 @@ FROM {{ slopes }}
 {% endmacro %}
 
 {% macro cost(costs) %}
-{% if costs | unique | list | length == 1 %}{{ costs[0] }}{% else %}{{ pick("MOD(i, " ~ costs | length ~ ")", costs) }}{% endif %}
+{% if costs | unique | list | length == 1 %}{{ costs[0] }}{% else %}{{ m.pick("MOD(i, " ~ costs | length ~ ")", costs) }}{% endif %}
 {% endmacro %}
 
 {# Each domain's s is one more node, after the coefficients. #}

@@ -1,5 +1,6 @@
 {# Linear calibration's equations, for the solves of models/live.sql and core/elimination.sql. #}
 {% from "models/moments.sql" import block, column_sums %}
+{% from "steps/watches.sql" import unscaled %}
 
 {% macro matched(table, positions, alias) %}
 {% for position in positions %}{{ alias }}.t{{ loop.index0 }} = t.c{{ position }}{{ " AND " if not loop.last }}{% endfor %}
@@ -89,13 +90,10 @@ SELECT {{ block("i", width) }} AS block, i, j, total, slope FROM ({{ sums }}) AS
 SELECT 0 AS rep, i, coefficient FROM {{ solution }}
 {% endmacro %}
 
-{# The columns whose totals later steps move. The `rescaled` stages keep the shares, and are taken back. #}
+{# The columns whose totals later steps move. #}
 {% macro moved(rows, before, after, final, rescaled, coding, domain, pattern, most) %}
-{% set unscaled %}(
-  SELECT s.*, {{ final }}{% for stage in rescaled %} * SUM(w{{ stage - 1 }}) OVER () / NULLIF(SUM(w{{ stage }}) OVER (), 0){% endfor %} AS unscaled
-  FROM {{ rows }} AS s
-) AS s{% endset %}
-SELECT i FROM ({{ column_sums(unscaled, coding, domain, pattern, before, after, "unscaled") }}) AS sums
+{% set source %}(SELECT s.*, {{ unscaled(final, rescaled) }} AS unscaled FROM {{ rows }} AS s) AS s{% endset %}
+SELECT i FROM ({{ column_sums(source, coding, domain, pattern, before, after, "unscaled") }}) AS sums
 WHERE ABS(total_final - total_out) > {{ most }} * CASE WHEN ABS(total_out) > {{ 1e-4 }} * magnitude THEN ABS(total_out) ELSE magnitude END
 {% endmacro %}
 

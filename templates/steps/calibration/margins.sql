@@ -3,7 +3,7 @@
 
 {% macro sorted_by(width) %}{% for i in range(width) %}, {{ m.ordered("c" ~ i, "text") }}{% endfor %}{% endmacro %}
 
-{% macro each_margin(margins) %}CASE series.i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END{% endmacro %}
+{% macro each_margin(margins) %}{{ m.pick("series.i", margins) }}{% endmacro %}
 
 {% macro of_reference(rows, variables) %}
 SELECT {% for variable in variables %}{{ variable.text }} AS c{{ loop.index0 }}, {% endfor %}total
@@ -126,6 +126,13 @@ summed AS (
 )
 SELECT s.*, full_size * CASE WHEN is_missing THEN skipped ELSE COALESCE(given / NULLIF(all_given, 0), 0) * (1 - skipped) END AS total
 FROM (SELECT s.*, MAX({{ "domain_size" if is_sized else "all_given" }}) OVER (PARTITION BY rep, domain) AS full_size FROM summed AS s) AS s
+{% endmacro %}
+
+{# Each replicate's sum of `w` in each target. #}
+{% macro achieved(cells, margins, w) %}
+SELECT rep, target, SUM(w) AS achieved
+FROM (SELECT rep, {{ each_margin(margins) }} AS target, {{ w }} AS w FROM {{ cells }} CROSS JOIN {{ m.series(margins | length) }}) AS by_margin
+GROUP BY rep, target
 {% endmacro %}
 
 {% macro effects(rows, before, after, final, margins) %}

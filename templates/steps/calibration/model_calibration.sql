@@ -1,7 +1,6 @@
 {# Linear calibration on x and on each working model's prediction: g = 1 + x'λ + Σ λₖ predictionₖ. #}
 {% import "models/moments.sql" as moments %}
 {% from "models/centring.sql" import origin %}
-{% from "models/regression.sql" import pick %}
 
 {# The members of each cluster, by their covariates, and the share of the cluster that they make. #}
 {% macro members(rows, cluster, patterns) %}
@@ -85,7 +84,7 @@ SELECT s.row_no AS link, e.i, e.x, {{ 1.0 }} AS q
 FROM {{ predicted }} AS s
 JOIN {{ design.entries }} AS e ON e.link = s.{{ design.pattern }}
 UNION ALL
-SELECT row_no AS link, {{ design.width }} + series.i AS i, {{ pick("series.i", columns) }} AS x, {{ 1.0 }} AS q
+SELECT row_no AS link, {{ design.width }} + series.i AS i, {{ m.pick("series.i", columns) }} AS x, {{ 1.0 }} AS q
 FROM {{ predicted }} CROSS JOIN {{ m.series(columns | length) }}
 WHERE {{ design.pattern }} IS NOT NULL
 {% endmacro %}

@@ -1,5 +1,6 @@
 {# Raking keeps one factor for each category. A row's weight is multiplied by the factors of its categories. #}
 {% from "core/blocks.sql" import at_most, block_of, pick, side_by_side %}
+{% from "steps/calibration/margins.sql" import achieved %}
 
 {% macro factor_of(alias, factors, row, column, size, join="JOIN", rep="rep") %}
 {{ join }} {{ factors }} AS {{ alias }}
@@ -115,14 +116,7 @@ unsettled_cells AS (
   WHERE c.rep IN (SELECT rep FROM unsettled)
 ),
 raked AS ({{ apply("unsettled_cells", "w", "raked", "JOIN", "unsettled", margins, size) }}),
-achieved AS (
-  SELECT rep, target, SUM(raked) AS achieved
-  FROM (
-    SELECT rep, CASE i{% for margin in margins %} WHEN {{ loop.index0 }} THEN {{ margin }}{% endfor %} END AS target, raked
-    FROM raked CROSS JOIN {{ m.series(margins | length) }}
-  ) AS by_margin
-  GROUP BY rep, target
-)
+achieved AS ({{ achieved("raked", margins, "raked") }})
 SELECT u.rep, u.target, COALESCE(a.achieved, 0) AS achieved, ABS(COALESCE(a.achieved, 0) - t.total) / t.total AS gap
 FROM unsettled AS u
 JOIN {{ targets }} AS t ON t.target = u.target{{ " AND t.rep = u.rep" if by_rep }}

@@ -1,6 +1,6 @@
 {# Raking with a floor and a cap: the weight is w × Π a, clipped. A factor counts copies, so all is by copy here. #}
 {% from "steps/calibration/raking.sql" import factor_of, first_factor %}
-{% from "steps/calibration/margins.sql" import each_margin %}
+{% from "steps/calibration/margins.sql" import achieved %}
 
 {% macro cells(units, margins) %}
 SELECT rep{{ m.also(margins) }}, w / f AS z, SUM(n * f) AS n
@@ -81,14 +81,7 @@ updated AS (
   FROM {{ previous }} AS p
   LEFT JOIN ({% for margin in margins %}SELECT * FROM turn_{{ loop.index0 }}{{ " UNION ALL " if not loop.last }}{% endfor %}) AS r
     ON r.rep = p.rep AND r.target = p.target
-  LEFT JOIN (
-    SELECT rep, target, SUM(w) AS achieved
-    FROM (
-      SELECT rep, {{ each_margin(margins) }} AS target, n * {{ m.clamp("v", "low", "high") }} AS w
-      FROM cells_{{ margins | length }} CROSS JOIN {{ m.series(margins | length) }}
-    ) AS by_margin
-    GROUP BY rep, target
-  ) AS a ON a.rep = p.rep AND a.target = p.target
+  LEFT JOIN ({{ achieved("cells_" ~ margins | length, margins, "n * " ~ m.clamp("v", "low", "high")) }}) AS a ON a.rep = p.rep AND a.target = p.target
 ),
 judged AS (
   SELECT u.*, MAX(ABS(achieved - total) - {{ tol }} * total) OVER domains <= 0 AS met,

@@ -10,15 +10,6 @@ FROM {{ inputs }}{{ " UNION ALL" if not loop.last }}
 {% endfor %}
 {% endmacro %}
 
-{% macro inline(counts) %}
-SELECT * FROM (VALUES {% for category, count in counts %}({{ category }}, {{ count }}){{ ", " if not loop.last }}{% endfor %}) AS margin (c0, total)
-{% endmacro %}
-
-{% macro categories(rows, active, value) %}
-SELECT {{ value.text }} AS category
-FROM (SELECT DISTINCT {{ value.sql }} FROM {{ rows }} WHERE {{ active }} AND {{ value.sql }} IS NOT NULL) AS found
-{% endmacro %}
-
 {% macro uncaptioned(raw, labels) %}
 SELECT * FROM {{ raw }}
 WHERE total IS NOT NULL OR NOT (FALSE{% for texts in labels %}{% if texts %} OR COALESCE(c{{ loop.index0 }}, '') IN ({{ texts | join(", ") }}){% endif %}{% endfor %})
@@ -55,12 +46,7 @@ HAVING ABS(COALESCE(SUM(p.total), 0) - s.total)
 {% macro tidy(marked, aliases) %}
 SELECT {{ names(aliases | length) }}SUM(total) AS total, COUNT(*) AS n
 FROM (
-  SELECT
-  {% for pairs in aliases %}
-    {% set c = "c" ~ loop.index0 %}
-    {% if pairs %}CASE {{ c }}{% for old, new in pairs %} WHEN {{ old }} THEN {{ new }}{% endfor %} ELSE {{ c }} END AS {% endif %}{{ c }},
-  {% endfor %}
-    total
+  SELECT {% for pairs in aliases %}{{ m.mapped("c" ~ loop.index0, pairs) }} AS c{{ loop.index0 }}, {% endfor %}total
   FROM {{ marked }}
   WHERE NOT is_sum
 ) AS respelt

@@ -4,12 +4,6 @@ FROM {{ sums }} AS s
 {% if counts %}JOIN {{ counts }} AS c ON c.rep = s.rep AND c.{{ cell }} = s.{{ cell }}{% endif %}
 {% endmacro %}
 
-{% macro apply(source, w, out, join, factors, cell) %}
-SELECT s.*, COALESCE(s.{{ w }} * a.factor, 0) AS {{ out }}
-FROM {{ source }} AS s
-{{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
-{% endmacro %}
-
 {# The node is the logarithm of the cell's factor. A count of units grows with their factors. #}
 {% macro backward(rows, before, after, final, cell, counts) %}
 SELECT row_no, {{ cell }} AS node, 1 AS gather, -{{ before }} / SUM({{ before }}) OVER (PARTITION BY {{ cell }}) AS to_weight,

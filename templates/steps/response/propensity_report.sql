@@ -1,7 +1,6 @@
 {# A propensity `p` against the response `y`, on the full sample. With `share`, a cluster counts once. #}
 {% from "models/moments.sql" import column_of, value_of %}
 {% from "models/centring.sql" import origin %}
-{% from "models/regression.sql" import pick %}
 
 {# Tenths of the weight, with ties kept together. `concordant` sums to the AUC's numerator. #}
 {% macro deciles(rows, before, after, final, p, y, share) %}
@@ -51,7 +50,7 @@ WHERE {{ p }} IS NOT NULL
 {% macro balance(rows, before, after, final, p, y, share, coding, origins) %}
 SELECT i, SUM(w * x) AS everyone, SUM(w * x * x) AS squares, SUM(w * y * x) AS kept, SUM(w_out * x) AS adjusted
 FROM (
-  SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} - {{ pick("series.i", origins) }} AS x, {{ y }} AS y,
+  SELECT {{ column_of(coding) }} AS i, {{ value_of(coding) }} - {{ m.pick("series.i", origins) }} AS x, {{ y }} AS y,
     {{ before }} * {{ share }} AS w, {{ after }} * {{ share }} AS w_out
   FROM {{ rows }} CROSS JOIN {{ m.series(coding.terms | length) }}
   WHERE {{ p }} IS NOT NULL {{ dialect.fence }}

@@ -13,12 +13,6 @@ SELECT rep, {{ cell }} AS cell, sum_all, sum_kept, sum_all / NULLIF(sum_kept, 0)
 FROM {{ sums }}
 {% endmacro %}
 
-{% macro apply(source, w, out, join, factors, cell, kept) %}
-SELECT s.*, COALESCE(s.{{ w }} * s.{{ kept }} * a.factor, 0) AS {{ out }}
-FROM {{ source }} AS s
-{{ join }} {{ factors }} AS a ON a.rep = s.rep AND a.cell = s.{{ cell }}
-{% endmacro %}
-
 {# The node is the logarithm of the cell's factor. #}
 {% macro backward(rows, before, after, final, factors, cell, disposition) %}
 SELECT s.row_no, a.cell AS node, s.{{ disposition.kept }} AS gather,

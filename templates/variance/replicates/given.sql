@@ -7,10 +7,7 @@ SELECT CASE WHEN {{ replicate.sql }} IS NOT NULL THEN DENSE_RANK() OVER (ORDER B
 FROM {{ inputs }} AS g
 LEFT JOIN {{ cells.dictionary }} AS p ON
 {% for key in keys %}
-  {% set pairs = aliases[loop.index0] %}
-  {{ m.text("p.v" ~ loop.index0, cells.values[loop.index0].kind) }} =
-  {% if pairs %}CASE {{ key.text }}{% for old, new in pairs %} WHEN {{ old }} THEN {{ new }}{% endfor %} ELSE {{ key.text }} END{% else %}{{ key.text }}{% endif %}
-  {{ " AND" if not loop.last }}
+  {{ m.text("p.v" ~ loop.index0, cells.values[loop.index0].kind) }} = {{ m.mapped(key.text, aliases[loop.index0]) }}{{ " AND" if not loop.last }}
 {% endfor %}
 {% endmacro %}
 

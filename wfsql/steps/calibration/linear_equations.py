@@ -76,10 +76,8 @@ class Equations:
         self._known = {cells.column: pin(rows, cells) for cells in crossings}
         pinned = [(known, cells.dictionary) for cells in crossings if (known := self._known[cells.column])]
         if self.penalty and pinned:
-            gone = rows.workspace.view("vanished", Query("steps/calibration/linear_live:vanished", pairs=pinned))
-            rows.workspace.guard(
-                gone, f"categories have no row left, which changes the ridge ({rows.place}). Compile it again."
-            )
+            message = f"categories have no row left, which changes the ridge ({rows.place}). Compile it again."
+            rows.workspace.guard(Query("steps/calibration/linear_live:vanished", pairs=pinned), message)
         # A ridge's costs refer to the user's columns.
         active, domains = rows.workspace.where(rows.relation, rows.active, "active"), self.domains if self.by else None
         self.centring = Centring(rows.workspace, active, self.matrix.coding, domains, applies=not self.penalty)
@@ -134,13 +132,9 @@ class Equations:
         query = Query(
             "models/moments:unequal_weights", rows=rows.relation, cluster=cluster, weight=rows.weight, column=column
         )
-        rows.require(
-            column,
-            f"incoming weights that differ within their {labels_of(self.cluster)}",
-            "equal_within_cluster needs them equal: give the earlier steps this cluster too, or remove it here.",
-            self.cluster,
-            rows.workspace.view("unequal", query),
-        )
+        what = f"incoming weights that differ within their {labels_of(self.cluster)}"
+        remedy = "equal_within_cluster needs them equal: give the earlier steps this cluster too, or remove it here."
+        rows.require(column, what, remedy, self.cluster, query)
         return cluster
 
     def column_sums(self, rows: Relation, before: str, after: str, final: str) -> dict[str, Array]:

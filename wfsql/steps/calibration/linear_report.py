@@ -32,11 +32,11 @@ class Solved:
     targets: Array
 
 
+@dataclass(frozen=True)
 class CalibrationReport:
-    def __init__(self, plan: Equations, solved: Solved, outcome: Outcome) -> None:
-        self.plan = plan
-        self.solved = solved
-        self.outcome = outcome
+    plan: Equations
+    solved: Solved
+    outcome: Outcome
 
     def write(self, advise_on_bounds: Callable[[CalibrationReport], str]) -> None:
         plan, outcome = self.plan, self.outcome

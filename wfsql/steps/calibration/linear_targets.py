@@ -147,7 +147,7 @@ class LinearTargets:
                     query = Query(
                         "steps/calibration/totals:covered", rows=rows.relation, table=table.source, column=column
                     )
-                    table.source.require_coverage(rows, column, rows.workspace.view("covered", query))
+                    table.source.require_coverage(rows, column, query)
             elif table.source:
                 table.cells = [(count.texts, count.total) for count in self.margins.counts if count.margin == margin]
 
@@ -194,10 +194,8 @@ class LinearTargets:
         if pairs := [
             (relations[table], found) for table in relations for column in crossings if (found := key(table, column))
         ]:
-            strays = workspace.view("strays", Query("steps/calibration/linear_live:strays", pairs=pairs))
-            workspace.guard(
-                strays, f"totals are for categories that no active row had ({rows.place}). Compile it again."
-            )
+            message = f"totals are for categories that no active row had ({rows.place}). Compile it again."
+            workspace.guard(Query("steps/calibration/linear_live:strays", pairs=pairs), message)
         literals = listed(workspace, "written_totals", ("i", "total"), written) if written else None
         given = partial(Query, "steps/calibration/linear_live:given")
         comment = "The target of each column of the model matrix."
@@ -277,5 +275,4 @@ class LinearTargets:
     def report(self, outcome: Outcome) -> None:
         self.margins.report(outcome)
         for table in self.tables:
-            for note in table.source.notes if table.source and table.numbers else ():
-                outcome.note("input_repaired", note)
+            outcome.repaired(table.source.notes if table.source and table.numbers else ())

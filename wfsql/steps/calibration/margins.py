@@ -193,7 +193,7 @@ class Margins:
             keeps_missing=self.keeps_missing,
         )
         self.targets = rows.workspace.table("targets", query, "Every target, with the tables scaled to one size.")
-        for row in sorted(rows.workspace.records(self.targets), key=lambda row: row["target"]):
+        for row in rows.workspace.records(self.targets, "target"):
             count = Count(row["margin"], row["domain"], self.tables[row["margin"]].texts(row), row["total"])
             self.counts.append(count)
             self._sizes.setdefault(count.texts[: len(self.by)], {})[count.margin] = row["domain_size"] or 0.0
@@ -228,7 +228,7 @@ class Margins:
         if self.by and not self.sizes:
             remedy += " For shares within each domain, give population_size as a source of their sizes."
         rows.workspace.guard(offenders, f"tables do not hold shares ({rows.place}). {remedy}")
-        for row in sorted(rows.workspace.records(offenders), key=lambda row: row["target"]):
+        for row in rows.workspace.records(offenders, "target"):
             raise DataError(f"{self._title(self.counts[row['target']])} sums to {figure(row['found'])}. {remedy}")
 
     def goals(self, weights: Weights, cells: Relation) -> dict[str, Any]:
@@ -274,8 +274,7 @@ class Margins:
         if not self.tables:
             return
         for table in [*self.tables, *filter(None, [self.sizes])]:
-            for note in table.notes:
-                outcome.note("input_repaired", note)
+            outcome.repaired(table.notes)
         if self.pairing:
             self.pairing.report(outcome)
         found = outcome.workspace.records(_template("effects", margins=self.columns, **outcome.columns))

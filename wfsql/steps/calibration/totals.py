@@ -14,9 +14,10 @@ from wfsql.core.rows import Rows
 from wfsql.core.sources import Column, Table
 from wfsql.core.step import Scope
 from wfsql.errors import DataError, counted, listing, nearest, suggestion
-from wfsql.inputs import is_grand_total, match_categories
+from wfsql.inputs import is_grand_total
 from wfsql.inputs.aggregates import Aggregates, find_aggregates
 from wfsql.inputs.categories import bare
+from wfsql.models.live import listed
 from wfsql.recipe.sources import FrameSource, Source
 from wfsql.sql import Name, Query, Relation, Sql, Text, select
 
@@ -91,8 +92,9 @@ class Totals:
         return cell_label(self.variables, self.texts(record)) or "the row"
 
     def _categories(self, variable: Value, active: Sql) -> list[str]:
-        query = Query("steps/calibration/totals:categories", rows=self._rows.relation, active=active, value=variable)
-        return [row["category"] for row in self._rows.workspace.records(query)]
+        return [
+            row["category"] for row in self._rows.workspace.records(variable.categories(self._rows.relation, active))
+        ]
 
     def _matches(self, position: int, records: Sequence[Mapping[str, Any]]) -> dict[str, str]:
         variable, key = self.variables[position], f"c{position}"
@@ -106,15 +108,9 @@ class Totals:
         if len(spellings) < len(given) and len(set(map(bare, found))) == len(found):
             cells = {self.texts({**row, key: bare(row[key] or "")}) for row in records}
             groups = list(map(list, spellings.values())) if len(cells) == len(records) else groups
-        try:
-            firsts = match_categories(found, [group[0] for group in groups], variable.labels)
-        except DataError as error:
-            raise DataError(f"{variable.label} in {self.title}: {error}") from error
+        firsts = variable.matched(found, [group[0] for group in groups], self.title)
         matches = {text: firsts[group[0]] for group in groups if group[0] in firsts for text in group}
-        if repaired := [f"{old!r} as {new!r}" for old, new in matches.items() if old not in (new, variable.shown(new))]:
-            self.notes.append(
-                f"In {self.title}, {variable.label} was read {listing(repaired, 3)}, to match the sample."
-            )
+        self.notes += variable.repairs(matches, self.title)
         return matches
 
     def _strangers(self, records: Sequence[Mapping[str, Any]], matches: Sequence[Mapping[str, str]]) -> list[list[str]]:
@@ -145,12 +141,12 @@ class Totals:
         bad = Query("steps/calibration/totals:unusable", marked=marked, size=size, is_counts=self.is_counts)
         what = f"an empty category, or a total that is missing{' or negative' if self.is_counts else ''}"
         if not self.written:
-            self._refuse(self._rows.workspace.view("unusable", bad), what, "Correct or remove them.")
+            self._refuse(bad, what, "Correct or remove them.")
         if not any(sums):
             return
         wrong = Query("steps/calibration/totals:wrong_sums", marked=marked, sums=sums, rounding=aggregates.rounding)
         what = "a grand total that is not the sum of the other rows"
-        self._refuse(self._rows.workspace.view("wrong_sums", wrong), what, "Correct the table, or remove that row.")
+        self._refuse(wrong, what, "Correct the table, or remove that row.")
         for each in aggregates.sums:
             for label, parts in list(each.items())[:20]:
                 summed = listing(map(repr, parts), 4) if parts else "the other rows"
@@ -160,7 +156,7 @@ class Totals:
                 else:
                     self.notes.append(message)
 
-    def _refuse(self, offenders: Relation, what: str, remedy: str) -> None:
+    def _refuse(self, offenders: Sql, what: str, remedy: str) -> None:
         workspace = self._rows.workspace
         workspace.guard(offenders, f"rows of {self.title} have {what} ({self._rows.place}). {remedy}")
         if found := workspace.records(offenders):
@@ -173,7 +169,7 @@ class Totals:
                 f"{self.title} has {counted(len(found), 'row')} with {what} ({listing(examples, 3)}). {remedy}"
             )
 
-    def require_coverage(self, rows: Rows, uncovered: str, source: Relation | None = None) -> None:
+    def require_coverage(self, rows: Rows, uncovered: str, source: Sql | None = None) -> None:
         known = listing(("/".join(map(Value.shown, self.variables, self.texts(row))) for row in self.records), 12)
         what = f"a category that {self.title} has no total for"
         rows.require(uncovered, what, f"It has: {known}. Add a total, or recode these rows.", self.variables, source)
@@ -254,7 +250,7 @@ def _needed_column(table: Table, categories: Sequence[str], strays: Sequence[str
 def _wide_counts(sample: Binder, across: str, table: Table) -> list[str]:
     """The headings that are a category, and the other columns of numbers that the sample lacks."""
     variable = sample.column(across)
-    query = Query("steps/calibration/totals:categories", rows=sample.inputs(), active="TRUE", value=variable)
+    query = variable.categories(sample.inputs())
     categories = {bare(variable.shown(row["category"])) for row in sample.workspace.records(query)}
     binder = Binder(sample.workspace, replace(table, used={}))
 
@@ -269,8 +265,6 @@ def _wide_counts(sample: Binder, across: str, table: Table) -> list[str]:
 
 
 def from_margin(scope: Scope, name: str, counts: Mapping[str, float]) -> Totals:
-    query = Query(
-        "steps/calibration/totals:inline", counts=[(Text(category), count) for category, count in counts.items()]
-    )
-    relation = scope.sample.workspace.view("margin", query, "A margin from the recipe.")
+    rows = [(Text(category), count) for category, count in counts.items()]
+    relation = listed(scope.sample.workspace, "margin", ("c0", "total"), rows, "A margin from the recipe.")
     return Totals(f"the margin {name}", [scope.sample.column(name)], relation, doubt=scope.sample.doubt, written=counts)

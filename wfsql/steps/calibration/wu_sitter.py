@@ -14,7 +14,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import Problems, listing
 from wfsql.models.arguments import FoldArguments, WorkingModel
-from wfsql.models.base import Folds, Model, ModelFit, Training, stop_if_none_left
+from wfsql.models.base import Folds, Model, ModelFit, Training
 from wfsql.models.choice import model_for
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.models.moments import Link
@@ -85,7 +85,7 @@ class WuSitter(Plan):
             model.prepare(rows, Training(y, folds), self.population)
         self.static = {role: table for model in self.models for role, table in model.static.items()}
         self.x.read_auxiliaries(rows)
-        stop_if_none_left(rows)
+        rows.stop_if_none_left()
         self.static |= self.x.lay_out(rows).static
         if not self.x.given:
             self._take_population_totals(rows)
@@ -196,8 +196,7 @@ class WuSitter(Plan):
         if obstacle := solver.obstacle(converged=converged):
             return None, obstacle
         columns = {name: name for name in ("rep", "row_no", *self.keys)} | {"w": weight}
-        query = select(rows, columns, f"{weight} <> 0")
-        cells = workspace.view("units", query)
+        cells = workspace.view("units", select(rows, columns, f"{weight} <> 0"))
         entries = self._entries(self._predict(cells, "JOIN", tables))
         products = workspace.view("products", Query("models/moments:products", entries=entries))
         context = {"predicted": predicted, "origins": self.origin_row, "ones": self._ones, "width": design.width}
@@ -256,8 +255,7 @@ class WuSitter(Plan):
         )
 
     def report(self, outcome: Outcome) -> None:
-        for note in self.population.notes:
-            outcome.note("input_repaired", note)
+        outcome.repaired(self.population.notes)
         self.x.report(outcome)
         if missed := [target for model in self.models if not (target := self._report_model(outcome, model)).met]:
             outcome.warn(

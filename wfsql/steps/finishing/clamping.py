@@ -18,7 +18,7 @@ from wfsql.core.weights import Weights
 from wfsql.errors import counted
 from wfsql.sql import Query, Relation
 from wfsql.steps.unrolled import Bounds, clamped
-from wfsql.steps.watches import watch_mass, watch_missing_values
+from wfsql.steps.watches import alert_on_missing_values, watch_mass
 
 
 class Clamping(Plan):
@@ -65,7 +65,6 @@ class Clamping(Plan):
         rule: dict[str, Any] = {"scale": self.scale, "sharing": self.sharing, "needed": needed, "maxit": self.maxit}
         clamps.in_one_pass = partial(clamped, rule=self.rule(), cell=cell, place=self.place, **rule)
         watch_mass(outcome, cell, self.cells.values)
-        watch_missing_values(outcome, cell, self.cells.values)
         if self.is_strict:
             outside = Query("steps/watches:outside", clamps=clamps, cell=cell, scale=self.scale, **outcome.columns)
             message = "weights are still outside the bounds. Raise maxit."
@@ -114,6 +113,7 @@ class Clamping(Plan):
                 f"After {counted(self.maxit, 'pass', 'passes')}, {counted(outside, 'weight is', 'weights are')} still "
                 "outside the bounds. Raise maxit.",
             )
+        alert_on_missing_values(outcome, self.cells)
 
 
 def account_of_clamp(passage: Passage, account: Account) -> None:

@@ -15,7 +15,7 @@ from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Rule, given, ignored, set_to
 from wfsql.sql import Query
 from wfsql.steps.unrolled import rescaled
-from wfsql.steps.watches import watch_missing_values
+from wfsql.steps.watches import alert_on_missing_values
 
 
 class Rescale(Step):
@@ -58,10 +58,8 @@ class _Plan(Plan):
     def prepare(self, rows: Rows) -> Adjustment:
         self.place = rows.place
         self.cells = rows.cells("cell", self.by)
-        self.cell = cell = cell_of_any_row(rows, self.cells)
-        return Adjustment(
-            partial(Query, "steps/finishing/rescale:apply", cell=cell), (cell,), cell_column=self.cells.column
-        )
+        self.cell = cell_of_any_row(rows, self.cells)
+        return Adjustment.by_cell(self.cell, self.cells.column)
 
     def fit(self, weights: Weights) -> Fitted:
         workspace, cell = weights.workspace, self.cell
@@ -86,13 +84,11 @@ class _Plan(Plan):
         outcome.fitted.tables["factors"].in_one_pass = partial(
             rescaled, cell=self.cells.column, total=self.total, message=message
         )
-        watch_missing_values(outcome, self.cells.column, self.cells.values)
         query = Query("core/rows:cell_effects", cell=self.cells.column, **outcome.columns)
-        for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
+        for row in outcome.workspace.records(query, "cell"):
             n, before, after = round(row["n"]), row["weight_in"], row["weight_out"]
             figures = (n, n, before, after, after / before, self.total or n, before)
             outcome.findings.cells.append(
                 Cell(outcome.stage, self.cells.labels[row["cell"]], *figures, None, row["cell"])
             )
-        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
-            outcome.warn("missing_cell_value", f"NULL is treated as a category in {cell_listing(missing)}.")
+        alert_on_missing_values(outcome, self.cells)

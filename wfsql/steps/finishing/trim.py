@@ -5,11 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from wfsql.core.dormant import cell_of_any_row
-from wfsql.core.findings import cell_listing
 from wfsql.core.passage import Account, Passage
 from wfsql.core.rows import Rows
 from wfsql.core.sentences import Sentences, say
-from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
+from wfsql.core.step import Adjustment, Plan, Scope, Step
 from wfsql.core.weights import Weights
 from wfsql.errors import RecipeError
 from wfsql.recipe import kinds
@@ -93,8 +92,3 @@ class _Plan(Clamping):
     def rule(self) -> Bounds:
         low, high = -math.inf if self.step.min_ratio is None else self.step.min_ratio, self.step.max_ratio
         return Bounds("median", low, high, [0.5]) if self.step.reference == "median" else Bounds("fixed", low, high)
-
-    def report(self, outcome: Outcome) -> None:
-        super().report(outcome)
-        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
-            outcome.warn("missing_cell_value", f"NULL is treated as a category in {cell_listing(missing)}.")

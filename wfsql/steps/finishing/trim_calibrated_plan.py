@@ -83,7 +83,7 @@ class BoundedCalibration(Calibration):
         query = Query(
             "steps/finishing/trim_calibrated:at_bounds", bounds=self.limits, cell=self.groups.column, **outcome.columns
         )
-        for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
+        for row in outcome.workspace.records(query, "cell"):
             group, low, high = self.bounds[row.pop("cell")]
             limits = {"floor": low if low > -math.inf else None, "cap": high if high < math.inf else None}
             outcome.detail("bounds", self.groups.labels[group], cell_id=group, **limits, **row)

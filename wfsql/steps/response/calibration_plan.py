@@ -9,7 +9,6 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Outcome
 from wfsql.errors import DataError
 from wfsql.models.moments import Design
-from wfsql.sql import Query
 from wfsql.steps.calibration.linear_plan import Calibration
 from wfsql.steps.response.representativity import Representativity
 
@@ -20,10 +19,7 @@ class RespondentCalibration(Calibration):
 
     def prepare(self, rows: Rows) -> Adjustment:
         responded = self.responded = rows.condition("responded", self.respondent)
-        is_respondent = str(
-            rows.workspace.sql(Query("steps/response/nonresponse_calibration:kept", responded=responded))
-        )
-        if not rows.workspace.count(rows.workspace.where(rows.relation, is_respondent)):
+        if not rows.has_active(is_respondent := f"{responded} = 1"):
             raise DataError(f"no active row has {self.respondent.label} true, so there is nobody to calibrate.")
         if not self.given:
             self.read_auxiliaries(rows)

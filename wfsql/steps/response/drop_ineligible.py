@@ -7,7 +7,6 @@ from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Outcome, Plan, Scope, Step
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query
 
 
 class DropIneligible(Step):
@@ -41,9 +40,7 @@ class _Plan(Plan):
 
     def prepare(self, rows: Rows) -> Adjustment:
         ineligible = rows.condition("ineligible", self.ineligible)
-        return Adjustment.multiplying(
-            rows.add("kept", Query("steps/response/drop_ineligible:kept", ineligible=ineligible))
-        )
+        return Adjustment.multiplying(rows.add("kept", f"1 - {ineligible}"))
 
     def backward(self, outcome: Outcome) -> Derivative:
         return Derivative()

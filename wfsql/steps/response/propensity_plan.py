@@ -12,7 +12,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan, Scope
 from wfsql.core.weights import Sums, Weights
 from wfsql.errors import DataError
 from wfsql.models.arguments import OPTIONS, OPTIONS_DOC, FoldArguments, engine_kind, is_learner
-from wfsql.models.base import Folds, Training, stop_if_none_left
+from wfsql.models.base import Folds, Training
 from wfsql.models.choice import model_for
 from wfsql.models.model_matrix import ModelMatrix
 from wfsql.recipe import kinds
@@ -54,8 +54,8 @@ class PropensityPlan(Plan):
         step, responded = self.step, rows.condition("responded", self.respondent)
         self.disposition = decide(rows, responded, self.cluster, list(self.matrix.values.values()))
         kept = self.disposition.kept
-        stop_if_none_left(rows)
-        if not rows.workspace.count(rows.workspace.where(rows.relation, f"{kept} = 1")):
+        rows.stop_if_none_left()
+        if not rows.has_active(f"{kept} = 1"):
             whole = f" with all of its {labels_of(self.cluster)}" if self.cluster else ""
             raise DataError(f"no active row has {self.respondent.label} true{whole}, so there is no response to model.")
         folds = Folds.assign(rows, step.crossfit, step.seed, self.cluster)

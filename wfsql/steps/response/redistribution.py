@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from wfsql.core.binding import Value
 from wfsql.core.derivative import Derivative
@@ -15,7 +14,7 @@ from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
 from wfsql.sql import Query, Relation
 from wfsql.steps.response.dispositions import Disposition, decide
-from wfsql.steps.watches import watch_classes, watch_missing_values
+from wfsql.steps.watches import alert_on_missing_values, watch_classes
 
 
 class Redistribution(Plan):
@@ -32,9 +31,7 @@ class Redistribution(Plan):
         self.class_labels = dict(enumerate(self.cells.labels))
 
     def adjustment(self) -> Adjustment:
-        kept = self.disposition.kept
-        sql = partial(Query, "steps/response/redistribution:apply", cell=self.class_column, kept=kept)
-        return Adjustment(sql, (self.class_column,), multiplier=kept, cell_column=self.cells.column)
+        return Adjustment.by_cell(self.class_column, self.cells.column, self.disposition.kept)
 
     def request(self, cell: str, *, copies: bool = False) -> Sums:
         share, kept = self.disposition.share, self.disposition.kept
@@ -57,7 +54,7 @@ class Redistribution(Plan):
         factors = {row["cell"]: row for row in outcome.workspace.records(outcome.fitted.tables["factors"])}
         query = Query("core/rows:cell_effects", cell=self.cells.column, share=self.disposition.share, **outcome.columns)
         classes: dict[str, list[Cell]] = {}
-        for row in sorted(outcome.workspace.records(query), key=lambda row: row["cell"]):
+        for row in outcome.workspace.records(query, "cell"):
             label, merged = self.cells.labels[row["cell"]], self.class_of[row["cell"]]
             sums, class_label = factors[merged], self.class_labels[merged]
             cell = Cell(
@@ -71,12 +68,7 @@ class Redistribution(Plan):
         alert_on_classes(outcome, classes, self.kept_noun)
         share, values = self.disposition.share, self.cells.values
         self.watched = watch_classes(outcome, self.class_column, values, share, self.kept_noun)
-        watch_missing_values(outcome, self.cells.column, values)
-        if missing := [self.cells.labels[i] for i, texts in enumerate(self.cells.texts) if None in texts]:
-            outcome.warn(
-                "missing_cell_value",
-                f"NULL is treated as a category in {counted(len(missing), 'cell')}: {cell_listing(missing)}.",
-            )
+        alert_on_missing_values(outcome, self.cells)
 
 
 def class_entries(outcome: Outcome, factors: Relation, cell: str, disposition: Disposition) -> Query:

@@ -83,7 +83,7 @@ def _indicators(outcome: Outcome, responded: str, covariates: Sequence[_Covariat
     cells = workspace.view("response", _template("cells", covariates=covariates, y=responded, **outcome.columns))
     is_one_factor = len(covariates) == 1 and not covariates[0].number
     found = workspace.arrays(
-        cells if is_one_factor else Query("core/relations:first", source=cells, limit=FEW_CELLS + 1)
+        cells if is_one_factor else Query("core/relations:where", source=cells, limit=FEW_CELLS + 1)
     )
     if is_one_factor or len(found["w"]) <= FEW_CELLS:
         groups = _fit_here(found, covariates, is_one_factor)

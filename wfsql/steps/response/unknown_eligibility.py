@@ -6,7 +6,6 @@ from wfsql.core.sentences import Sentences, say
 from wfsql.core.step import Adjustment, Plan, Scope, Step
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument
-from wfsql.sql import Query
 from wfsql.steps.response.dispositions import account_of_dropped, account_of_kept
 from wfsql.steps.response.redistribution import Redistribution
 
@@ -61,5 +60,5 @@ class _Plan(Redistribution):
 
     def prepare(self, rows: Rows) -> Adjustment:
         unknown = rows.condition("unknown", self.unknown)
-        self.classify(rows, rows.add("resolved", Query("steps/response/unknown_eligibility:resolved", unknown=unknown)))
+        self.classify(rows, rows.add("resolved", f"1 - {unknown}"))
         return self.adjustment()

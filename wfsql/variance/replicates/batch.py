@@ -51,6 +51,7 @@ class Batch:
         self.replicates = replicates
         self.tables = tables  # of the steps that have been fitted so far
         self._stored: _Stored | None = None
+        self._view = self.workspace.views("variance/replicates/grains")
 
     def after(self, stage: int) -> BatchWeights:
         return BatchWeights(self, stage)
@@ -114,9 +115,6 @@ class Batch:
 
     def _applied(self, source: Relation, done: int, stage: int) -> Relation:
         return apply_steps(self.workspace, source, self.grains.adjustments, self.tables, range(done + 1, stage + 1))
-
-    def _view(self, macro: str, **context: object) -> Relation:
-        return self.workspace.view(macro, Query(f"variance/replicates/grains:{macro}", **context))
 
 
 class BatchWeights:

@@ -93,8 +93,7 @@ class GivenFactors(ByPsu, _Given):
         return count - (self.center == "mean")
 
     def _aliases(self, psus: Psus, position: int, inputs: Relation, key: Value) -> list[tuple[Text, Text]]:
-        query = Query("steps/calibration/totals:categories", rows=inputs, active="TRUE", value=key)
-        given = [row["category"] for row in psus.workspace.records(query)]
+        given = [row["category"] for row in psus.workspace.records(key.categories(inputs))]
         found = list(dict.fromkeys(str(texts[position]) for texts in psus.cells.texts))
         matches = match_categories(found, given, psus.values[position].labels)
         return [(Text(old), Text(new)) for old, new in matches.items() if old != new]
@@ -109,7 +108,7 @@ class GivenFactors(ByPsu, _Given):
             offenders = workspace.view(macro, Query(f"variance/replicates/given:{macro}", given=given))
             with problems.gather():
                 if count := workspace.count(offenders):
-                    found = workspace.records(Query("core/relations:first", source=offenders, limit=3))
+                    found = workspace.records(Query("core/relations:where", source=offenders, limit=3))
                     raise DataError(
                         f"{self.source.title} has {counted(count, 'row')} with {what} "
                         f"({listing(row['place'] for row in found)}). Correct or remove them."
@@ -167,9 +166,7 @@ class GivenColumns(_Given):
         for cluster in clusters:
             query = Query("variance/replicates/given:unequal", rows=rows.relation, cluster=cluster, **context)
             what = f"replicate weights that differ within their {labels_of(cluster)}"
-            rows.require(
-                "unequal", what, "equal_within_cluster needs them equal.", cluster, workspace.view("unequal", query)
-            )
+            rows.require("unequal", what, "equal_within_cluster needs them equal.", cluster, query)
         problems.raise_any()
         query = Query("variance/replicates/given:from_columns", rows=rows.relation, width=BLOCK, **context)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))

@@ -16,10 +16,11 @@ from wfsql.core.chain import keys_of, multipliers_of, surviving_weight
 from wfsql.core.step import Adjustment
 from wfsql.core.weights import Sums
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation, Sql, select
+from wfsql.sql import Relation, Sql, macros_of, select
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_template = macros_of("variance/replicates/grains")
 
 # Up to so many cells in all replicates, planning statements on 20 replicates side by side costs more than it saves.
 WORTH_BLOCKS = {"duckdb": 2_000_000, "postgres": 100_000, "spark": 2_000_000}
@@ -98,21 +99,12 @@ class Grains:
         if (stage, request) not in self._cells:
             steps = self.adjustments[:stage]
             keys = tuple(dict.fromkeys([*keys_of(steps), *request.by]))
-            query = Query(
-                "variance/replicates/grains:pairs",
-                rows=self.rows,
-                base=surviving_weight(steps),
-                keys=keys,
-                request=request,
-            )
+            query = _template("pairs", rows=self.rows, base=surviving_weight(steps), keys=keys, request=request)
             pairs = self._table("pairs", query)
-            columns = {key: key for key in ("cell", *keys)}
-            cells = self._table("cells", select(pairs, columns, distinct=True))
+            cells = self._table("cells", select(pairs, ["cell", *keys], distinct=True))
             sums_first = self.workspace.count(pairs) >= 1.5 * self.workspace.count(cells)
             if parts := self._parts(stage, cells):
-                query = Query(
-                    "variance/replicates/grains:with_parts", source=cells if sums_first else pairs, parts=parts
-                )
+                query = _template("with_parts", source=cells if sums_first else pairs, parts=parts)
                 numbered = self._table("parts", query)
                 pairs, cells = (pairs, numbered) if sums_first else (numbered, cells)
             self._cells[stage, request] = CellGrain(pairs, cells, keys, sums_first, parts)
@@ -126,7 +118,7 @@ class Grains:
         pieces = [(number, piece) for number, step in steps for piece in step.pieces or (step,)]
         key_sets, sizes = list(dict.fromkeys(piece.keys for _, piece in pieces if piece.keys)), {}
         if key_sets:
-            found = self.workspace.records(Query("variance/replicates/grains:sizes", cells=cells, key_sets=key_sets))
+            found = self.workspace.records(_template("sizes", cells=cells, key_sets=key_sets))
             sizes = {key_sets[row["position"]]: row["n"] for row in found}
         parts = [Part()]
         for number, piece in pieces:
@@ -147,10 +139,8 @@ class Grains:
         # The same keys give other units once a step has dropped rows.
         known = (base := surviving_weight(steps), frozenset(keys))
         if known not in self._units:
-            members = self._table(
-                "members", Query("variance/replicates/grains:members", rows=self.rows, base=base, keys=keys)
-            )
-            query = Query("variance/replicates/grains:units", rows=self.rows, members=members, keys=keys)
+            members = self._table("members", _template("members", rows=self.rows, base=base, keys=keys))
+            query = _template("units", rows=self.rows, members=members, keys=keys)
             self._units[known] = UnitGrain(keys, members, self._table("units", query))
         return self._units[known]
 
@@ -158,7 +148,7 @@ class Grains:
     def within(self, grain: UnitGrain, coarser: UnitGrain) -> Relation:
         """The grain's units, each with its `parent` in a coarser grain."""
         if coarser not in grain.parents:
-            query = Query("variance/replicates/grains:with_parents", units=grain.units, members=coarser.members)
+            query = _template("with_parents", units=grain.units, members=coarser.members)
             grain.parents[coarser] = self._table("parents", query)
         return grain.parents[coarser]
 
@@ -166,7 +156,7 @@ class Grains:
     def measures(self, grain: UnitGrain, request: Sums) -> Relation:
         """The request's values, summed over each unit's rows."""
         if request not in grain.measures:
-            query = Query("variance/replicates/grains:measures", rows=self.rows, members=grain.members, request=request)
+            query = _template("measures", rows=self.rows, members=grain.members, request=request)
             grain.measures[request] = self._table("measures", query)
         return grain.measures[request]
 
@@ -187,5 +177,5 @@ class Grains:
         return max(widths, default=1)
 
     def _groups(self, request: Sums, source: Relation) -> int:
-        query = select(source, {key: key for key in request.by}, distinct=True)
+        query = select(source, request.by, distinct=True)
         return self.workspace.count(self.workspace.view("groups", query)) if request.by else 1

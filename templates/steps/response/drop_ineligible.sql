@@ -1,1 +1,0 @@
-{% macro kept(ineligible) %}1 - {{ ineligible }}{% endmacro %}
