@@ -212,6 +212,16 @@ def test_the_command_writes_every_period_and_tells_a_scheduler(tmp_path, monkeyp
     assert "input_repaired" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("column", ["wave", "code", "message", "severity"])
+def test_validate_names_the_period_of_an_alert_whatever_its_column_is_called(column, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "people.csv").write_text(f"{column},pw,responded\n7,2,1\n7,4,0\n")
+    recipe = f"sample: people.csv\nbase_weight: pw\npartition_by: {column}\n"
+    (tmp_path / "panel.yml").write_text(recipe + "steps:\n  - nonresponse: {respondent: responded}\n")
+    assert main(["validate", "panel.yml"]) == 0
+    assert f"warning small_cell, stage 1: {column} = 7: Fewer than 30" in capsys.readouterr().out
+
+
 def test_each_period_has_its_own_report_also_when_it_is_unchanged(published, tmp_path):
     result = wfsql.run(waves(**REPLICATED), published, report=tmp_path / "quality.html")
     assert result.computed == []

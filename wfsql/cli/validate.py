@@ -18,9 +18,9 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.report.summary import alerts_text
 
     results = validate(options.recipe, options.db, **database_settings(options))
-    column, alerts = getattr(results, "partition_by", None), []
-    for row in results.alerts().to_pylist():
-        if column and (period := row.pop(column)) is not None:
+    column, alerts, found = getattr(results, "partition_by", None), [], results.alerts()
+    for row in found.to_pylist():
+        if column and (period := row.pop(found.column_names[0])) is not None:
             row["message"] = f"{column} = {period}: {row['message']}"
         alerts.append(Alert(**row))
     print(alerts_text(alerts))
