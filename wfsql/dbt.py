@@ -13,10 +13,10 @@ from wfsql.api import jobs
 from wfsql.api.recipe import Recipe
 from wfsql.compiler.dbt_project import with_tables_replaced
 from wfsql.core.findings import Alert
-from wfsql.errors import RecipeError, WfsqlError, listing, suggestion
+from wfsql.errors import RecipeError, WfsqlError, listing, printable, suggestion
 from wfsql.recipe.expressions import parse_query, parse_table_name
 from wfsql.recipe.sources import StoredSource
-from wfsql.report.summary import alert_line, printable
+from wfsql.report.summary import alert_line
 from wfsql.sql import DUCKDB
 
 RESULTS = (

@@ -5,10 +5,14 @@ from __future__ import annotations
 import difflib
 import importlib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from types import ModuleType
+from typing import TypeVar
 
+T = TypeVar("T")
+U = TypeVar("U")
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 # A path drops one slash of a URL, and a message may cut it short before its @.
 _URL_PASSWORD = re.compile(
@@ -91,6 +95,27 @@ class Problems:
         merged = type(self.errors[0])(*dict.fromkeys(line for error in self.errors for line in error.problems))
         merged.located = all(error.located for error in self.errors)
         raise merged from self.errors[0].__cause__
+
+
+def each_checked(work: Callable[[T], U], items: Iterable[T], place: Callable[[T], str] = lambda item: "") -> list[U]:
+    """The work on each item. If any fails, the error has the problems of all."""
+    problems, results = Problems(), []
+    for item in items:
+        with problems.gather(place(item)):
+            results.append(work(item))
+    problems.raise_any()
+    return results
+
+
+def printable(text: str) -> str:
+    """Users' text cannot move the cursor, break a table or end a comment."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+
+
+def wrapped(text: str, width: int, indent: str = "", hanging: str = "") -> list[str]:
+    """Broken only at spaces, so that names and numbers stay whole."""
+    wrapper = textwrap.TextWrapper(width, indent, indent + hanging, break_long_words=False, break_on_hyphens=False)
+    return wrapper.wrap(text)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -28,6 +28,5 @@ class Connected(Results):
 
     @property
     def _open_run(self) -> Run:
-        if not self._session.is_open:
-            raise WfsqlError("this fit is closed. Call prep or load again.")
+        self._session.require_open()
         return self._run

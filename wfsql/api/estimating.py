@@ -53,16 +53,13 @@ class Estimating(Connected, Estimators):
 
     def replicate_estimates(self, *entries: Entry, **arguments: Any) -> pa.Table:
         """An estimate's value in each replicate, and NULL where it has none. Without arguments, the recipe's."""
-        types = dict.fromkeys(["name", "statistic", "level", "domain"], "str") | {
-            "replicate": "int",
-            "estimate": "float",
-        }
+        types = {"name": "str", "statistic": "str", "level": "str", "domain": "str"}
         rows = (
-            (each.row.name, each.row.statistic, each.row.level, each.row.domain, number, None if math.isnan(x) else x)
+            (*each.row.key, number, None if math.isnan(x) else x)
             for each in estimate(self._open_run, self._declared(entries, arguments), values=True).measured
             for number, x in enumerate(each.replicates.tolist(), 1)
         )
-        return shown(from_rows(types, rows))
+        return shown(from_rows(types | {"replicate": "int", "estimate": "float"}, rows))
 
     def _declared(self, entries: Sequence[Entry], arguments: Entry) -> Sequence[Estimate]:
         return declared_estimates(entries, arguments, self._run.recipe.own_estimates)

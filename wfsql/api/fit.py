@@ -37,10 +37,8 @@ class Fit(VarianceMethods, Estimating, Exporting, Reporting, Auditing, UnitResul
             raise WfsqlError(
                 "a loaded run keeps the replicates or design that it was published with. Run the recipe for others."
             )
+        setting = Setting(run.sample, run.sources, run.recipe.base_weight, [step.plan for step in run.steps])
         run = replace(run, recipe=run.recipe.replace(**keys))
-        setting = Setting(
-            run.sample, run.sources or self._session.sources, run.recipe.base_weight, [step.plan for step in run.steps]
-        )
         estimation = Estimation.of(run, bind_estimates(run, run.recipe.own_estimates))
         return Fit(self._session, Variance(run.recipe, setting, run.reference, run.earlier).added_to(run, estimation))
 

@@ -14,7 +14,7 @@ from wfsql.core.frames import as_arrow
 from wfsql.core.sources import ROW_ID
 from wfsql.errors import DataError, WfsqlError, counted, listing
 from wfsql.recipe.sources import FrameSource, Source
-from wfsql.sql.arrow import Array, from_arrays, to_arrays
+from wfsql.sql.arrow import Array, from_arrays, is_text, to_arrays
 
 
 class Frame:
@@ -102,7 +102,7 @@ def places_in(keys: pa.Table, frame: Frame) -> Array:
 
 
 def _of_one_type(ours: pa.ChunkedArray, theirs: pa.ChunkedArray) -> tuple[pa.ChunkedArray, pa.ChunkedArray]:
-    if _is_text(ours.type) or pa.types.is_dictionary(ours.type):
+    if is_text(ours.type) or pa.types.is_dictionary(ours.type):
         ours = ours.cast(pa.large_string())
     with suppress(pa.ArrowException):
         return ours, theirs.cast(ours.type)
@@ -110,10 +110,6 @@ def _of_one_type(ours: pa.ChunkedArray, theirs: pa.ChunkedArray) -> tuple[pa.Chu
         return ours.cast(pa.large_string()), theirs.cast(pa.large_string())
     except pa.ArrowException as error:
         raise DataError(f"the frame's ids are of type {theirs.type}, and the sample's {ours.type}.") from error
-
-
-def _is_text(kind: pa.DataType) -> bool:
-    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
 
 
 def matched_by_ids(keys: pa.Table, frame: Frame) -> Array:

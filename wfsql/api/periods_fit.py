@@ -15,7 +15,6 @@ from wfsql.api.methods import Estimators
 from wfsql.api.reporting import Page
 from wfsql.api.result_table import shown
 from wfsql.api.session import Closing, Session
-from wfsql.errors import WfsqlError
 from wfsql.estimates.results import Measured
 from wfsql.publishing.loading import published_relation
 from wfsql.publishing.periods import Period, StoredPeriods, published_combinations
@@ -43,8 +42,7 @@ class PeriodsFit(Estimators, Closing):
         return Fit(self._session, self._run_of(choose_period(partition, self.periods, self._column)))
 
     def _estimate(self, entries: Sequence[Entry], arguments: Entry) -> pa.Table:
-        if not self._session.is_open:
-            raise WfsqlError("this fit is closed. Call load again.")
+        self._session.require_open()
         last = self._run_of(self.periods[-1])
         declared = declared_estimates(entries, arguments, last.recipe.estimates)
         asked, own = (
@@ -76,8 +74,7 @@ class PeriodsFit(Estimators, Closing):
         """The page of all periods, with each estimate's series. `period(…).report()` gives that of one."""
         from wfsql.report.periods import render_periods
 
-        if not self._session.is_open:
-            raise WfsqlError("this fit is closed. Call load again.")
+        self._session.require_open()
         runs = {label: self._run_of(label) for label in self.periods}
         asked = combinations(runs[self.periods[-1]].recipe.estimates, self.periods, self._column)
         published = published_combinations(self._session.workspace, self._name) if asked else {}

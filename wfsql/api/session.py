@@ -10,6 +10,7 @@ from wfsql.core.sources import Sources
 from wfsql.core.workspace import Workspace
 from wfsql.engines import connect
 from wfsql.engines.base import Settings
+from wfsql.errors import WfsqlError
 
 
 class Session:
@@ -20,9 +21,9 @@ class Session:
         self.sources = Sources(self.workspace, folder)
         self._finalizer = weakref.finalize(self, self.workspace.close)
 
-    @property
-    def is_open(self) -> bool:
-        return self._finalizer.alive
+    def require_open(self) -> None:
+        if not self._finalizer.alive:
+            raise WfsqlError("this fit is closed. Call prep or load again.")
 
     def close(self) -> None:
         self._finalizer()

@@ -16,21 +16,19 @@ from wfsql.api.results import Results, Summary, Tables
 from wfsql.core.findings import Alert
 from wfsql.core.progress import progress
 from wfsql.core.sources import Sources
-from wfsql.errors import Problems, WfsqlError, listing
+from wfsql.errors import Problems, WfsqlError, listing, printable
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing import relations
-from wfsql.publishing.files import PendingFiles, file_stem, write_rows
+from wfsql.publishing.files import BATCH_ROWS, PendingFiles, file_stem, write_rows
 from wfsql.publishing.periods import Period, StoredPeriods, published_combinations, published_periods
 from wfsql.publishing.waves import WavesPublication
-from wfsql.report.summary import alerts_text, estimates_table, printable, summary
+from wfsql.report.summary import alerts_text, estimates_table, summary
 from wfsql.running.combining import Asked, Combiner, combination_alerts, combinations
 from wfsql.running.execution import execute
 from wfsql.running.periods import Periods, period_column
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql.arrow import from_records
-
-_BATCH_ROWS = 250_000
 
 
 @dataclass
@@ -85,7 +83,7 @@ class Waves:
     def weights(self) -> Iterator[pa.Table]:
         workspace, schema = self.periods.workspace, None
         for label, run in self.runs.items():
-            for batch in workspace.engine.stream(workspace.sql(relations.weights(run)), _BATCH_ROWS):
+            for batch in workspace.engine.stream(workspace.sql(relations.weights(run)), BATCH_ROWS):
                 is_id = self.periods.column.name in batch.schema.names
                 rows = pa.table(batch) if is_id else self.with_period(batch, self.periods.values[label])
                 schema = schema or rows.schema

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.estimator import Named
 from wfsql.publishing.provenance import source_fingerprints
 from wfsql.recipe import yaml_file
 from wfsql.recipe.declaration import Declaration, plain
@@ -44,11 +44,7 @@ class TargetChange:
 
 
 @dataclass(frozen=True)
-class EstimateChange:
-    name: str
-    statistic: str
-    level: str | None
-    domain: str | None
+class EstimateChange(Named):
     estimate_a: float | None
     estimate_b: float | None
     change: float | None
@@ -175,13 +171,9 @@ def target_changes(a: Run, b: Run, steps: Sequence[Pair]) -> list[TargetChange]:
     return changes
 
 
-def _by_identity(run: Run) -> dict[tuple[Any, ...], EstimateRow]:
-    return {(row.name, row.statistic, row.level, row.domain): row for row in run.estimates}
-
-
 def estimate_changes(a: Run, b: Run) -> list[EstimateChange]:
     changes = []
-    for key, old, new in side_by_side(_by_identity(a), _by_identity(b)):
+    for key, old, new in side_by_side(*({row.key: row for row in run.estimates} for run in (a, b))):
         before, after = (row.estimate if row else None for row in (old, new))
         se_a, se_b = (row.se if row else None for row in (old, new))
         change = None
@@ -190,5 +182,5 @@ def estimate_changes(a: Run, b: Run) -> list[EstimateChange]:
         se = se_b if se_a is None else se_a
         # A calibrated total has a standard error of 0, but for the solver's tolerance.
         in_ses = change / se if change is not None and se and se > 1e-7 * abs(before or 0) else None
-        changes.append(EstimateChange(key[0], key[1], key[2], key[3], before, after, change, se_a, se_b, in_ses))
+        changes.append(EstimateChange(*key, before, after, change, se_a, se_b, in_ses))
     return changes

@@ -10,8 +10,8 @@ from wfsql.audit.changes import Change, EstimateChange, TargetChange
 from wfsql.audit.movement import CellChange, ColumnChange, UnitChange, WeightChange
 from wfsql.audit.text import indented, section
 from wfsql.core.findings import Stage, figure, precise
-from wfsql.errors import counted, listing
-from wfsql.report.summary import decimals_for, filled_table, fixed, printable
+from wfsql.errors import counted, listing, printable
+from wfsql.report.summary import decimals_for, filled_table, fixed, more_rows
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,7 @@ def _sentence(change: Change) -> str:
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int, top: int) -> list[str]:
-    more = [f"… and {counted(len(rows) - top, 'more row')}."] if len(rows) > top else []
-    return [*indented(filled_table(headings, rows[:top], text_columns)), *more] if rows else []
+    return [*indented(filled_table(headings, rows[:top], text_columns)), *more_rows(len(rows), top)] if rows else []
 
 
 def _figure(value: float | None) -> str:
@@ -177,6 +176,6 @@ def _estimates(found: Differences, top: int) -> list[str]:
     note = (
         "change / SE uses A's SE, or B's where A has none. It is a yardstick, not a test."
         if has_errors
-        else "There are no standard errors without replicates."
+        else "There are no standard errors without design or replicates."
     )
     return [*_table(headings, rows, 3, max(top, 60)), note]

@@ -13,8 +13,8 @@ from wfsql.audit.text import Shown, indented, section
 from wfsql.audit.unit import find_unit
 from wfsql.core.findings import precise
 from wfsql.core.passage import Account, Figures, Passage, Unit
-from wfsql.errors import DataError
-from wfsql.report.summary import filled_table, printable, table
+from wfsql.errors import DataError, printable
+from wfsql.report.summary import filled_table, table
 from wfsql.running.earlier_waves import binder_at, wave_of
 from wfsql.running.run import Run
 from wfsql.sql.arrow import from_records

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+
+from wfsql.errors import wrapped
 
 _WIDTH = 108
 
@@ -29,10 +30,5 @@ def indented(text: str) -> list[str]:
 
 def section(heading: str, lines: Iterable[str]) -> str:
     """Sentences are wrapped. Indented lines, which are rows of tables, are not."""
-    wrapped = (
-        [line]
-        if line.startswith(" ") or not line
-        else textwrap.wrap(line, _WIDTH, break_on_hyphens=False, break_long_words=False)
-        for line in lines
-    )
-    return "\n".join([heading, *(f"  {line}".rstrip() for each in wrapped for line in each)])
+    parts = ([line] if line.startswith(" ") or not line else wrapped(line, _WIDTH) for line in lines)
+    return "\n".join([heading, *(f"  {line}".rstrip() for each in parts for line in each)])

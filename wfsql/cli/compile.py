@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from wfsql.cli.options import add_database, database_settings
-from wfsql.errors import WfsqlError
+from wfsql.errors import WfsqlError, printable
 
 _DIALECTS = ["duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake"]
 
@@ -45,7 +45,7 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.compiler.header import JIT_ADVICE
     from wfsql.compiler.search_path import tables_in_reach
     from wfsql.engines.base import Settings
-    from wfsql.report.summary import alerts_text, printable
+    from wfsql.report.summary import alerts_text
 
     recipe = as_recipe(options.recipe)
     arguments = {name: getattr(options, name) for name in ("dialect", "freeze", "partition")}

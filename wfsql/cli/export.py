@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from wfsql.cli.options import add_database, database_settings
+from wfsql.errors import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +29,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(options: argparse.Namespace) -> None:
     from wfsql.api.jobs import load
     from wfsql.errors import counted
-    from wfsql.report.summary import printable
 
     with load(options.name, options.db, partition=options.partition, **database_settings(options)) as fit:
         written = fit.export(

@@ -6,6 +6,7 @@ import argparse
 
 from wfsql.cli.options import add_database, database_settings
 from wfsql.cli.published import RUN_HELP, open_run
+from wfsql.errors import printable
 from wfsql.report import LANGUAGES
 
 
@@ -23,7 +24,6 @@ def main(options: argparse.Namespace) -> None:
     from wfsql.api.periods_fit import PeriodsFit
     from wfsql.publishing.files import file_stem
     from wfsql.report.html import run_title
-    from wfsql.report.summary import printable
 
     with open_run(options.run, options.db, options.partition, **database_settings(options)) as fit:
         title = fit._name if isinstance(fit, PeriodsFit) else run_title(fit._run)

@@ -7,7 +7,7 @@ import json
 import sys
 
 from wfsql.cli.options import add_database, database_settings
-from wfsql.errors import WfsqlError
+from wfsql.errors import WfsqlError, printable
 from wfsql.report import LANGUAGES
 
 
@@ -29,7 +29,6 @@ def main(options: argparse.Namespace) -> None:
     if options.lang and not options.report:
         options.wrong_call("--lang needs --report")
     from wfsql.api.jobs import default_database, run
-    from wfsql.report.summary import printable
 
     arguments = {name: getattr(options, name) for name in ("out", "format", "report", "lang", "strict")}
     try:

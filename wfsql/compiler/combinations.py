@@ -9,7 +9,7 @@ from wfsql.core.workspace import Deferred
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow
 from wfsql.estimates.periods import Combination, Stacked, described
-from wfsql.running.combining import combinations, parts_of, texts_of
+from wfsql.running.combining import combinations, parts_of
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
 from wfsql.sql import Dialect, Guard, Relation, Text
@@ -62,8 +62,9 @@ class Combinations:
                 if (source := getattr(own, name))
             }
             stacked = replace(own, count=str(count), **gathered)  # type: ignore[arg-type]
+            texts = result.texts(f"_{declared.combines_periods}")
             published = Combination(self._workspace, stacked).published(
-                "", declared.level, str(declared.min_n), **texts_of(declared, result)
+                "", declared.level, str(declared.min_n), **texts
             )
             rows = self._workspace.view("combined", published)
             self.rows.append(self._view("shown", source=rows, listed=listed, columns=columns))

@@ -71,8 +71,8 @@ def estimates(
             sampled = design.sampled(setting) if design else None
         query, units = by_rows(run, sampled), sampled.units if sampled else None
     if units:
-        unpaired = workspace.view("unpaired", Query("compiler/results:unpaired", units=units))
-        workspace.guard(unpaired, "design has one PSU in each stratum, which gives no interval. Check strata and psu.")
+        message = "design has one PSU in each stratum, which gives no interval. Check strata and psu."
+        workspace.guard(Query("compiler/results:unpaired", units=units), message)
     guards, workspace.guards = workspace.guards[known:], workspace.guards[:known]
     notices = [] if design else ["The estimates have no standard errors. For those, add design to the recipe."]
     if recipe.replicates:

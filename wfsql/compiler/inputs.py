@@ -24,10 +24,11 @@ from wfsql.recipe.expressions import parse_table_name
 from wfsql.recipe.sources import StoredSource
 from wfsql.running.periods import Periods
 from wfsql.running.run import Run
-from wfsql.sql import DUCKDB, POSTGRES, Dialect, Guard, Name, Query, Raw, Relation, Sql, Text
+from wfsql.sql import DUCKDB, POSTGRES, Dialect, Guard, Name, Query, Raw, Relation, Sql, Text, macros_of
 
 # Rewrites the tables of a FROM clause, as dbt needs.
 Referrer = Callable[[str, Dialect], str]
+_template = macros_of("compiler/statement")
 
 
 @dataclass
@@ -90,7 +91,7 @@ class Input:
         if self.is_live or not path or self.dialect is not DUCKDB:
             return None
         digest = Text(file_fingerprint(path).removeprefix("sha256:"))
-        query = Query("compiler/statement:other_file", path=path_literal(path), digest=digest)
+        query = _template("other_file", path=path_literal(path), digest=digest)
         message = f"file is stale: {self.table.title} has changed or gone since its rows were written in."
         return Guard(Relation("other_file", query), f"{message} Compile again.")
 
@@ -112,7 +113,7 @@ class Input:
         found = rows_fingerprint(self.table.relation, columns)
         fingerprint = Text(self.workspace.records(found)[0]["fingerprint"])
         return Guard(
-            Relation("other_rows", Query("compiler/statement:other_rows", found=found, fingerprint=fingerprint)),
+            Relation("other_rows", _template("other_rows", found=found, fingerprint=fingerprint)),
             f"source has changed: {self.table.title} no longer matches the fingerprint of the data that the numbers "
             "in this SQL were fitted on. Compile the recipe again.",
         )
@@ -170,9 +171,7 @@ class Inputs:
         self.cut.append(table.relation)
         table.relation.comment = ""
         context = {"source": table.whole.relation, "column": Name(column.name), "kind": column.kind}
-        return Query(
-            "compiler/statement:with_period", columns=columns, listed=self.listed, spellings=spellings, **context
-        )
+        return _template("with_period", columns=columns, listed=self.listed, spellings=spellings, **context)
 
     def with_origins(self, sql: str) -> str:
         return re.sub(rf"{self._marker}(\d+)", lambda found: self._origins[int(found[1])], sql)
@@ -190,7 +189,7 @@ class Inputs:
 
 def listed_periods(periods: Periods) -> Relation:
     context = {"column": Name(periods.column.name), "kind": periods.column.kind}
-    query = Query("compiler/statement:periods_of", source=periods.sample.relation, **context)
+    query = _template("periods_of", source=periods.sample.relation, **context)
     return Relation("wfsql_periods", query, comment="Each period is weighted alone.")
 
 
@@ -208,7 +207,7 @@ def _amounts(run: Run, table: Table) -> list[str]:
 
 
 def _columns_of(source: Sql, names: Sequence[str]) -> Query:
-    return Query("compiler/statement:columns_of", source=source, columns=list(map(Name, names)))
+    return _template("columns_of", source=source, columns=list(map(Name, names)))
 
 
 def _narrowed(scan: str, names: Sequence[str], replacements: Mapping[str, str]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +9,8 @@ from functools import cached_property
 import sqlglot
 from sqlglot import TokenType
 from sqlglot.errors import SqlglotError
+
+from wfsql.errors import printable, wrapped
 
 WIDTH = 120
 _STEP = "  "
@@ -141,14 +142,6 @@ def laid_out(sql: str, dialect: str, indent: str = _STEP) -> str:
 
 def comment(text: str, indent: str = "", hanging: str = "") -> str:
     """Whatever `text` holds stays within the comment."""
-    shown = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
     # Spark fills in ${variables} before it parses, and a backslash there carries a comment on to the next line.
-    lines = textwrap.wrap(
-        shown.replace("${", "$ {"),
-        WIDTH - 4,
-        initial_indent=indent,
-        subsequent_indent=indent + hanging,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    lines = wrapped(printable(text).replace("${", "$ {"), WIDTH - 4, indent, hanging)
     return "\n".join(f"-- {line}{'.' * line.endswith(chr(92))}" for line in lines) or "--"

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from wfsql.errors import DataError
 from wfsql.sql import Dialect
+from wfsql.sql.arrow import is_text
 from wfsql.sql.fragments import RENDERING, Fragment
 
 
@@ -57,7 +58,7 @@ def _type_of(field: pa.Field, dialect: Dialect) -> tuple[str, Callable[[Any], st
         return dialect.double if types.is_float64(kind) else "REAL", dialect.real
     if types.is_decimal(kind):
         return f"DECIMAL({kind.precision}, {kind.scale})", lambda value: as_text(f"{value:f}")
-    if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
+    if is_text(kind):
         return dialect.text, as_text
     if types.is_date(kind):
         return "DATE", as_text

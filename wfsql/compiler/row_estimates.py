@@ -30,7 +30,9 @@ def by_rows(run: Run, sampled: Sampled | None) -> Sql:
             "t": listed_t(result.level),
             "min_n": result.declared.min_n,
             "least_n": int(result.lacks_empty),
-            **result.texts(bool(sampled)),
+            "ci_level": result.level if sampled else "NULL",
+            **result.texts(),
+            **result.labels.as_sql(),
         }
         for result in Estimation.of(run, bind_estimates(run, run.recipe.estimates)).results
     ]

@@ -13,7 +13,7 @@ from wfsql.core.doubts import Doubts
 from wfsql.core.table import Column, Table
 from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value, cell_label, labels_of
 from wfsql.core.workspace import Workspace
-from wfsql.errors import DataError, Problems, listing, nearest
+from wfsql.errors import DataError, each_checked, listing, nearest
 from wfsql.inputs.cells import CODE, MISSING
 from wfsql.inputs.flags import as_flags, truth_of
 from wfsql.recipe.kinds import Numeral
@@ -104,12 +104,7 @@ class Binder:
         return Value(name, self._internal_name(column), column.kind, column.labels, (column.name,))
 
     def columns(self, names: Iterable[str], *, are_ids: bool = False) -> list[Value]:
-        problems, values = Problems(), []
-        for name in names:
-            with problems.gather():
-                values.append(self.key(name) if are_ids else self.column(name))
-        problems.raise_any()
-        return values
+        return each_checked(self.key if are_ids else self.column, names)
 
     def expression(self, text: str) -> Value:
         if self.table.find(text):

@@ -12,7 +12,7 @@ from sqlglot import exp
 from wfsql.core.table import Column, Table
 from wfsql.core.values import NUMBER, NUMERIC_KINDS, Value
 from wfsql.core.workspace import Workspace
-from wfsql.errors import DataError, EngineError, Problems, RecipeError, listing
+from wfsql.errors import DataError, EngineError, RecipeError, each_checked, listing
 from wfsql.recipe.expressions import parse_expression
 from wfsql.sql import Relation, select
 from wfsql.sql.parsed import Parsed
@@ -40,11 +40,7 @@ def bind_expression(binder: Names, text: str) -> Value:
             binder.table.column(text)
         raise
     nodes = list(tree.find_all(exp.Column))
-    problems, bound = Problems(), []
-    for node in nodes:
-        with problems.gather():
-            bound.append(_operand(binder, node))
-    problems.raise_any()
+    bound = each_checked(lambda node: _operand(binder, node), nodes)
     if isinstance(tree, exp.Column):
         return binder.with_flags(replace(bound[0], label=text))
     # A date takes only a 4-byte integer as a count of days.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from wfsql.errors import counted, listing
 
@@ -11,6 +13,8 @@ SMALL_CELL = 30
 LARGE_FACTOR = 2.5
 # How far later steps may move the weights off a target before that is reported.
 MOVED = 1e-6
+# A topic's details, by item and then by measure.
+Topic = dict[str | None, dict[str, float | None]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,14 @@ class Stage:
     min_weight: float | None
     max_weight: float | None
     method: str | None
+
+    @classmethod
+    def of(cls, stage: int, step: str, method: str | None, sums: Mapping[str, Any]) -> Stage:
+        """Kish's figures, from the `stage_sums` of templates/core/rows.sql."""
+        n, total, squares, least, most = (sums[f"{name}{stage}"] for name in ("n", "sum", "squares", "min", "max"))
+        deff = max(n * squares / total**2, 1.0) if total**2 else None
+        cv, n_eff = (math.sqrt(deff - 1), n / deff) if deff else (None, None)
+        return cls(stage, step, n, total, cv, deff, n_eff, least, most, method)
 
 
 @dataclass(frozen=True)
@@ -102,6 +114,13 @@ class Findings:
     targets: list[Target] = field(default_factory=list)
     details: list[Detail] = field(default_factory=list)
     representativity: list[Indicator] = field(default_factory=list)
+
+    def topics(self, stage: int) -> dict[str, Topic]:
+        topics: dict[str, Topic] = {}
+        for each in self.details:
+            if each.stage == stage:
+                topics.setdefault(each.topic, {}).setdefault(each.item, {})[each.measure] = each.value
+        return topics
 
 
 def figure(value: float) -> str:

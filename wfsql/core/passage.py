@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from wfsql.core.binding import Binder, cell_label
-from wfsql.core.findings import Cell, Findings, Target, precise
+from wfsql.core.findings import Cell, Findings, Target, Topic, precise
 from wfsql.core.sample import ROW_NUMBER
 from wfsql.sql import Query, Relation, Sql
 
@@ -106,13 +106,8 @@ class Passage:
         """All of the step's."""
         return [each for each in self.findings.targets if each.stage == self.stage]
 
-    def details(self, topic: str) -> dict[str | None, dict[str, float | None]]:
-        """By item, and then by measure."""
-        found: dict[str | None, dict[str, float | None]] = {}
-        for each in self.findings.details:
-            if each.stage == self.stage and each.topic == topic:
-                found.setdefault(each.item, {})[each.measure] = each.value
-        return found
+    def details(self, topic: str) -> Topic:
+        return self.findings.topics(self.stage).get(topic, {})
 
     def cell_details(self, topic: str) -> tuple[str | None, dict[str, float | None]]:
         """The label of the unit's cell, and its measures."""

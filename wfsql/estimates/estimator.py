@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from wfsql.core.weights import Sums, Weights
 from wfsql.sql import Relation
 
+RowKey = tuple[str, str, str | None, str | None]
 # In the order in which they take precedence.
 FLAGS = {
     "empty": "the domain has no cases",
@@ -21,11 +22,21 @@ FLAGS = {
 
 
 @dataclass(frozen=True)
-class EstimateRow:
+class Named:
+    """What tells one row of estimates from another."""
+
     name: str
     statistic: str
     level: str | None
     domain: str | None
+
+    @property
+    def key(self) -> RowKey:
+        return self.name, self.statistic, self.level, self.domain
+
+
+@dataclass(frozen=True)
+class EstimateRow(Named):
     estimate: float | None
     se: float | None
     ci_lower: float | None

@@ -62,11 +62,8 @@ class Stacked:
 
 
 class Combination:
-    def __init__(
-        self, workspace: Workspace, parts: Sequence[Part] | Stacked, coefficients: Sequence[float] = ()
-    ) -> None:
+    def __init__(self, workspace: Workspace, stacked: Stacked) -> None:
         view = workspace.views("estimates/periods")
-        stacked = parts if isinstance(parts, Stacked) else Stacked.of(workspace, parts, coefficients)
         whole = {"count": stacked.count, "is_total": stacked.is_total}
         # A line is a row of the result. It is the only item of its own domain.
         lines = workspace.store(view("lines", errors=stacked.errors))

@@ -134,22 +134,18 @@ class Result:
         )
         return self.workspace.where(result, "n > 0") if self.lacks_empty else result
 
-    def texts(self, has_errors: bool) -> dict[str, Sql | float]:
-        """The published columns that describe a row, as SQL."""
+    def texts(self, suffix: str = "") -> dict[str, Sql]:
+        """The published columns that are the same in every row, as SQL."""
         declared = self.declared
-        return {
-            "name": Text(declared.title),
-            "statistic": Text(self.title),
-            "filter": Text(declared.where) if declared.where else "NULL",
-            "ci_level": self.level if has_errors else "NULL",
-            **self.labels.as_sql(),
-        }
+        where = Text(declared.where) if declared.where else "NULL"
+        return {"name": Text(declared.title), "statistic": Text(self.title + suffix), "filter": where}
 
     def published(self, basis: Basis) -> Query:
         """The rows of `measured`, as SQL."""
         subject = self.statistic.subject
         relations = {"result": self.table(self.series(basis)), "domains": subject.domains, "items": subject.items}
-        return Query("estimates/series:published", **relations, **self.texts(bool(basis.freedom)))
+        level = self.level if basis.freedom else "NULL"
+        return Query("estimates/series:published", ci_level=level, **relations, **self.texts(), **self.labels.as_sql())
 
     def measured(self, record: Mapping[str, Any], basis: Basis, replicates: Array) -> Measured:
         declared, label = self.declared, self.labels.of(record["domain"], record["item"])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wfsql.core.table import Column
-from wfsql.errors import Problems, WfsqlError, listing
+from wfsql.errors import WfsqlError, each_checked, listing
 from wfsql.export import dta, sav, workbook, xlsx
 from wfsql.export.fields import sample_fields
 from wfsql.export.rows import WideRows
@@ -108,12 +108,7 @@ def _title(run: Run) -> str:
 
 
 def _chosen(run: Run, wanted: Sequence[str] | None) -> list[Column]:
-    table, problems = run.sample.table, Problems()
+    table = run.sample.table
     if wanted is None:
         return table.columns
-    columns = []
-    for name in [*run.sample.ids, *wanted]:
-        with problems.gather("columns"):
-            columns.append(table.column(name))
-    problems.raise_any()
-    return list(dict.fromkeys(columns))
+    return list(dict.fromkeys(each_checked(table.column, [*run.sample.ids, *wanted], lambda name: "columns")))

@@ -17,8 +17,10 @@ from wfsql.models.layout import Layout, centred_layout, template
 from wfsql.models.live import named
 from wfsql.models.regression import MAXIT, Regression
 from wfsql.solvers.linear import undecided_directions
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 from wfsql.sql.arrow import Array
+
+_template = macros_of("models/backward")
 
 
 class Glm(Model):
@@ -69,18 +71,16 @@ class Glm(Model):
         workspace, width, before = outcome.workspace, self.layout.width, outcome.columns["before"]
         coefficients = outcome.fitted.tables[self.fitted_role]
         equations = self.regression.equations(self._data(FullSample(workspace, outcome.rows, before)), coefficients)
-        slopes = Query("models/backward:slopes", equations=equations, width=width, first=first)
-        entries_of = partial(
-            Query, "models/backward:entries", coefficients=coefficients, family=self.family, first=first
-        )
+        slopes = _template("slopes", equations=equations, width=width, first=first)
+        entries_of = partial(_template, "entries", coefficients=coefficients, family=self.family, first=first)
         entries = workspace.view("model_entries", entries_of(layout=self.layout, kept=("link", "fold")))
         context = {"entries": entries, "pattern": self.pattern, "training": self.training}
-        scores = Query("models/backward:scores", rows=outcome.rows, before=before, **context)
-        gradients = workspace.view("gradients", Query("models/backward:gradients", entries=entries, family=self.family))
+        scores = _template("scores", rows=outcome.rows, before=before, **context)
+        gradients = workspace.view("gradients", _template("gradients", entries=entries, family=self.family))
         population = None
         if self.population:
             context = {"entries": entries_of(layout=self.population, kept=("n",)), "part": self.parts - 1}
-            query = Query("models/backward:population_gradient", family=self.family, **context)
+            query = _template("population_gradient", family=self.family, **context)
             population = workspace.view("population_gradient", query)
         return Moving(self.parts * width, scores, inverse(workspace, slopes, width), gradients, population)
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from wfsql import limits
 from wfsql.core.rows import Cells, Rows
@@ -36,6 +37,16 @@ class Link:
 def check_size(domains: int, width: int) -> None:
     if domains * width**2 > limits.MATRIX_COLUMNS**2 * 10:
         raise DataError(f"{domains:,} domains of {width:,} columns are past the limit. Use fewer.")
+
+
+def coefficient_table(replicates: range, problems: Array, values: Array, domains: int, parts: int = 1) -> pa.Table:
+    """Rows of rep, part, i and coefficient, from a row of `values` for each problem."""
+    width = values.shape[-1]
+    replicate, problem = np.divmod(problems.repeat(width), parts * domains)
+    part, domain = np.divmod(problem, domains)
+    i = domain * width + np.tile(np.arange(width), len(problems))
+    keys = {"rep": replicate + replicates.start, "part": part, "i": i}
+    return from_arrays({k: v.astype(np.int32) for k, v in keys.items()} | {"coefficient": values.ravel()})
 
 
 class Design:
@@ -122,21 +133,12 @@ class Design:
         return Query("models/moments:newton", cells=cells, link=link, **context)
 
     def coefficients(self, replicates: range, values: Array, query: Sql | None, fixed_because: str) -> Relation:
-        table, comment = (
-            self._table(replicates, np.arange(len(values)), values),
-            "The coefficient of each centred column.",
-        )
+        table = self._table(replicates, np.arange(len(values)), values)
+        comment = "The coefficient of each centred column."
         return self.workspace.fitted("coefficients", table, comment, query, fixed_because)
 
-    def _table(self, replicates: range, problems: Array, values: Array) -> Any:
-        replicate, domain = np.divmod(problems, self.domains)
-        return from_arrays(
-            {
-                "rep": np.repeat(replicate + replicates.start, self.width).astype(np.int32),
-                "i": (domain[:, None] * self.width + np.arange(self.width)).ravel().astype(np.int32),
-                "coefficient": values.ravel(),
-            }
-        )
+    def _table(self, replicates: range, problems: Array, values: Array) -> pa.Table:
+        return coefficient_table(replicates, problems, values, self.domains).drop_columns("part")
 
     def _vectors(self, replicates: range, found: dict[str, Array], name: str) -> Array:
         vectors = np.zeros((len(replicates), self.size))

@@ -14,10 +14,11 @@ import pyarrow as pa
 from wfsql.core.workspace import Workspace
 from wfsql.models.layout import Layout, template
 from wfsql.models.live import Solver
+from wfsql.models.moments import coefficient_table
 from wfsql.solvers import newton
 from wfsql.solvers.linear import column_scales, least_norm
 from wfsql.sql import Query, Raw, Relation, Sql
-from wfsql.sql.arrow import Array, from_arrays
+from wfsql.sql.arrow import Array
 
 MAXIT = 100
 # Of the score equations, relative to the weights, so that their scale does not matter.
@@ -233,9 +234,4 @@ class Regression:
         return scores, slopes
 
     def table(self, replicates: range, problems: Array, coefficients: Array) -> pa.Table:
-        width = self.layout.width
-        replicate, problem = np.divmod(problems.repeat(width), self._problems)
-        part, domain = np.divmod(problem, self.layout.domains)
-        i = domain * width + np.tile(np.arange(width), len(problems))
-        keys = {"rep": replicate + replicates.start, "part": part, "i": i}
-        return from_arrays({k: v.astype(np.int32) for k, v in keys.items()} | {"coefficient": coefficients.ravel()})
+        return coefficient_table(replicates, problems, coefficients, self.layout.domains, self.parts)

@@ -15,9 +15,10 @@ from wfsql.engines.folders import ScratchFolder, remove_abandoned
 from wfsql.errors import WfsqlError, without_passwords
 from wfsql.publishing import relations
 from wfsql.running.run import Run
+from wfsql.sql.arrow import is_text
 
 FORMATS = ("parquet", "csv")
-_BATCH_ROWS = 250_000
+BATCH_ROWS = 250_000
 # What a spreadsheet would run as a formula, and such text after apostrophes, so that the guard can be undone.
 # A plain number is left alone.
 FORMULA = r"^('*[=+\-@\t\r])"
@@ -86,7 +87,7 @@ def pending_files() -> Iterator[PendingFiles]:
 def write_results(run: Run, name: str, folder: Path, file_format: str, pending: PendingFiles) -> None:
     small = relations.small_relations(run)
     results = {suffix: [small[suffix]] for suffix in ("stages", "alerts", "estimates")}
-    results["weights"] = run.workspace.engine.stream(run.workspace.sql(relations.weights(run)), _BATCH_ROWS)  # type: ignore[assignment]
+    results["weights"] = run.workspace.engine.stream(run.workspace.sql(relations.weights(run)), BATCH_ROWS)  # type: ignore[assignment]
     for suffix, parts in results.items():
         write_rows(parts, pending.path_for(folder / f"{file_stem(name)}_{suffix}.{file_format}"), file_format)
 
@@ -110,9 +111,7 @@ def _without_formulas(part: pa.Table | pa.RecordBatch) -> pa.Table:
     from pyarrow import compute
 
     def neutral(column: pa.Array) -> pa.Array:
-        if not any(
-            is_text(column.type) for is_text in (pa.types.is_string, pa.types.is_large_string, pa.types.is_string_view)
-        ):
+        if not is_text(column.type):
             return column
         column = column.cast(pa.string())
         quoted = compute.replace_substring_regex(column, FORMULA, r"'\1")

@@ -13,7 +13,7 @@ from wfsql.estimates.estimator import EstimateRow
 from wfsql.publishing.calls import Home, Parameter, hole
 from wfsql.publishing.manifest import internal_name
 from wfsql.running.periods import period_column
-from wfsql.sql import DUCKDB, POSTGRES, Name, Query, Relation, Sql, Text
+from wfsql.sql import DUCKDB, POSTGRES, Name, Query, Relation, Sql, Text, macros_of
 
 _ADVICE = Text(
     "wfsql cannot tell which attached database this macro belongs to. Name it in the call, as in "
@@ -21,6 +21,7 @@ _ADVICE = Text(
 )
 _TYPES = {"str": "TEXT", "float": "DOUBLE PRECISION", "int": "BIGINT"}
 _COLUMNS = [(Name(each.name), _TYPES[str(each.type).removesuffix(" | None")]) for each in fields(EstimateRow)]
+_template = macros_of("publishing/functions")
 
 
 def home_of(workspace: Workspace, name: str, anchor: str) -> Home:
@@ -35,7 +36,7 @@ def _periods(labels: Sequence[str]) -> dict[str, object]:
 
 def typed(query: Sql) -> Sql:
     """With exactly the types that a function declares."""
-    return Query("publishing/functions:typed", rows=Relation("wfsql_untyped", query), columns=_COLUMNS)
+    return _template("typed", rows=Relation("wfsql_untyped", query), columns=_COLUMNS)
 
 
 class _MacroHome(Home):
@@ -95,9 +96,7 @@ class _FunctionHome(Home):
         self._name = name
         self._helpers: dict[str, str] = {}
         self._anchor = anchor
-        here = (
-            workspace.engine.settings.schema or workspace.records(Query("publishing/functions:home"))[0]["schema_name"]
-        )
+        here = workspace.engine.settings.schema or workspace.records(_template("home"))[0]["schema_name"]
         # Without one, publishing fails with PostgreSQL's own message.
         self._schema = here or "public"
 
@@ -121,7 +120,7 @@ class _FunctionHome(Home):
         return sql("over_periods", each=each, combination=combination, choices=self._internal("choices"))
 
     def macro_of_periods(self, parameters: Sequence[Parameter], statements: str, sample: Relation, column: str) -> str:
-        found = self._workspace.records(Query("publishing/functions:type_of", source=sample, column=Name(column)))
+        found = self._workspace.records(_template("type_of", source=sample, column=Name(column)))
         return self._function(
             parameters,
             statements,

@@ -32,10 +32,11 @@ from wfsql.publishing.statements import Statements, unplaced_table
 from wfsql.running.combining import Asked
 from wfsql.running.periods import Periods, period_column
 from wfsql.running.run import Run
-from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text, select
+from wfsql.sql import POSTGRES, Name, Query, Relation, Sql, Text, macros_of, select
 from wfsql.sql.arrow import from_records, from_rows
 
 _PARTITION_COLUMNS = ("n_rows", "computed_at", "fingerprint", "prefix")
+_template = macros_of("publishing/waves")
 
 
 class WavesPublication:
@@ -83,8 +84,8 @@ class WavesPublication:
             label, prefix, fingerprint, run.recipe.digest(), reads, column, part.public, part.key, part.tables
         )
         texts = {"fingerprint": fingerprint, "prefix": prefix, "state": json.dumps(asdict(state))}
-        query = Query(
-            "publishing/waves:period",
+        query = _template(
+            "period",
             key=part.key,
             sample=run.sample.table.relation,
             column=self.column,
@@ -143,9 +144,7 @@ class WavesPublication:
 
     def _public_views(self, states: Sequence[Period], shared: Container[str]) -> list[Item]:
         workspace, name = self.workspace, self.name
-        views = {
-            "partitions": workspace.sql(Query("publishing/waves:partitions", index=self.index, column=self.column))
-        }
+        views = {"partitions": workspace.sql(_template("partitions", index=self.index, column=self.column))}
         for suffix, has_period in states[0].public.items():
             columns = states[0].tables.get(f"_{suffix}", {})
             column = None if has_period else Name(period_column(self.column.name, columns))
@@ -153,24 +152,24 @@ class WavesPublication:
             query: Sql
             if columns:
                 rows = published_relation(workspace, stack_name(name, f"_{suffix}"))
-                query = Query("publishing/waves:joined", rows=rows, columns=list(map(Name, columns)), **context)
+                query = _template("joined", rows=rows, columns=list(map(Name, columns)), **context)
             else:
                 keys = _keys(states[:1] if suffix == "history" else states)
                 texts = self.statements["view"][f"_{suffix}"].written_out(keys, workspace.engine.published_name)
-                query = Query("publishing/waves:together", statements=texts)
+                query = _template("together", statements=texts)
             if suffix == "estimates":
                 rows = published_relation(workspace, internal_name(name, "combined"))
-                combined = Query(
-                    "publishing/waves:joined",
+                combined = _template(
+                    "joined",
                     rows=rows,
                     columns=list(map(Name, columns)),
                     join="LEFT JOIN",
                     **context,
                 )
-                query = Query("publishing/waves:together", statements=[query, combined])
+                query = _template("together", statements=[query, combined])
             if suffix in shared:
                 rows = published_relation(workspace, internal_name(name, f"shared_{suffix}"))
-                query = Query("publishing/waves:with_shared", together=query, shared=rows, column=column)
+                query = _template("with_shared", together=query, shared=rows, column=column)
             views[suffix] = workspace.sql(query)
         return [Item(f"{name}_{suffix}", "view", sql) for suffix, sql in views.items()]
 
@@ -215,7 +214,7 @@ class _PeriodPublication(Publication):
         if kind == "log":
             names = [column for column, _ in self.workspace.describe(content)]
             whole.require_free([*names, "stage", "factor", "replicate"])
-            record = Query("publishing/waves:record", record=content, label=Text(self._label), column=whole.column)
+            record = _template("record", record=content, label=Text(self._label), column=whole.column)
             whole.log.add_rows(record, [*names, whole.column.name])
         else:
             whole.statements[kind][suffix].add(self.key, self._view(suffix, content))
@@ -231,13 +230,13 @@ class _PeriodPublication(Publication):
         history = Relation("wfsql_history", relations.history(every))
         columns = [Name(name) for name, _ in self.workspace.describe(relations.history(run))]
         column = None if self.public["history"] else self._whole.column
-        joined = Query("publishing/waves:joined", rows=history, columns=columns, index=self._whole.index, column=column)
+        joined = _template("joined", rows=history, columns=columns, index=self._whole.index, column=column)
         return self.statement(joined, has_period=True)
 
     def statement(self, query: Sql, *, has_period: bool = False) -> str:
         if not has_period:
             context = {"index": self._whole.index, "key": self.key, "column": self._whole.column}
-            query = Query("publishing/waves:of_period", rows=Relation("wfsql_result", query), **context)
+            query = _template("of_period", rows=Relation("wfsql_result", query), **context)
         return Placed(self.workspace.engine.dialect, unplaced_table).statement(query)
 
     def _has_period(self, suffix: str, content: Content) -> bool:
@@ -255,7 +254,7 @@ class _PeriodPublication(Publication):
 
         def result(query: Sql, key: Sql) -> Query:
             rows = Relation("wfsql_result", typed(query) if self.workspace.engine.dialect is POSTGRES else query)
-            return Query("publishing/waves:result_of_period", rows=rows, index=whole.index, key=key, column=column)
+            return _template("result_of_period", rows=rows, index=whole.index, key=key, column=column)
 
         for call in calls:
             part, combination = combining(call)

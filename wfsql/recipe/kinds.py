@@ -142,12 +142,12 @@ def mapping(kind: Kind[T], keys: str) -> Kind[Frozen[T]]:
     return Kind(f"a mapping from {keys} to {kind.description}", parse, schema)
 
 
-def nested(declaration: type[D]) -> Kind[D]:
+def nested(declaration: type[D], label: str = "") -> Kind[D]:
     def parse(value: Any) -> D:
         if isinstance(value, declaration):
             return value
         _require(isinstance(value, Mapping))
-        return declaration(value)
+        return declaration(value, label)
 
     return Kind(f"a mapping with {listing(declaration.arguments())}", parse, schema_of(declaration))
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pyarrow as pa
 
@@ -32,8 +30,7 @@ def domain_stages(run: Run, by: Sequence[str]) -> pa.Table:
         texts = [found[f"t{i}"] for i in range(len(values))]
         shown = [None if text is None else value.shown(text) for value, text in zip(values, texts, strict=True)]
         for whole in run.findings.stages:
-            figures = (found[f"{name}{whole.stage}"] for name in ("n", "sum", "squares", "min", "max"))
-            stages.append(_within(whole, *figures))
+            stages.append(Stage.of(whole.stage, whole.step, whole.method, found))
             domains.append([cell_label(values, texts), *shown])
     result = from_records(Stage, stages)
     named = from_rows({str(i): "str" for i in range(len(values) + 1)}, domains)
@@ -41,11 +38,3 @@ def domain_stages(run: Run, by: Sequence[str]) -> pa.Table:
         if name.casefold() not in map(str.casefold, result.column_names):
             result = result.append_column(name, column)
     return result
-
-
-def _within(whole: Stage, n: int, total: float, squares: float, least: float | None, most: float | None) -> Stage:
-    deff = max(n * squares / total**2, 1.0) if total**2 else None
-    cv, n_eff = (math.sqrt(deff - 1), n / deff) if deff else (None, None)
-    return replace(
-        whole, n_active=n, sum_weights=total, cv=cv, deff=deff, n_eff=n_eff, min_weight=least, max_weight=most
-    )

@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from wfsql.estimates.estimator import EstimateRow
+from wfsql.estimates.estimator import EstimateRow, RowKey
 from wfsql.report.charts import Scale
 from wfsql.report.summary import decimals_for
 from wfsql.running.estimation import StepRow, by_step, estimate
@@ -20,8 +20,6 @@ _MOST_DECLARED = 50
 _MOST_ROWS = 200
 _MOST_FIGURES = 3_000
 _BINS = 21
-
-_Key = tuple[str, str, str | None, str | None]
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,6 @@ class EstimateView:
         return own if self.usual_decimals is None or abs(own - self.usual_decimals) > 1 else self.usual_decimals
 
 
-def _key(row: EstimateRow | StepRow) -> _Key:
-    return row.name, row.statistic, row.level, row.domain
-
-
 def _spread(row: EstimateRow, replicates: Array) -> Spread | None:
     values = replicates[np.isfinite(replicates)]
     if row.estimate is None or not len(values):
@@ -68,15 +62,13 @@ def view_estimates(run: Run) -> list[EstimateView]:
     declared = [each for each in run.recipe.own_estimates if not each.crosstab][:_MOST_DECLARED]
     if not declared:
         return []
-    paths: dict[_Key, list[StepRow]] = {}
+    paths: dict[RowKey, list[StepRow]] = {}
     for each in by_step(run, declared):
-        paths.setdefault(_key(each), []).append(each)
+        paths.setdefault(each.key, []).append(each)
     measured = estimate(run, declared, values=True).measured if run.replicated else ()
-    spreads = {_key(each.row): _spread(each.row, each.replicates) for each in measured}
-    shown = [row for row in run.estimates if _key(row) in paths][
-        : min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))
-    ]
-    return [EstimateView(row, paths[_key(row)], spreads.get(_key(row))) for row in shown]
+    spreads = {each.row.key: _spread(each.row, each.replicates) for each in measured}
+    shown = [row for row in run.estimates if row.key in paths][: min(_MOST_ROWS, _MOST_FIGURES // (run.last_stage + 1))]
+    return [EstimateView(row, paths[row.key], spreads.get(row.key)) for row in shown]
 
 
 def grouped(views: Sequence[EstimateView]) -> list[list[EstimateView]]:

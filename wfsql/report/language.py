@@ -12,8 +12,9 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
+from wfsql.errors import printable
 from wfsql.report import check_language
-from wfsql.report.summary import decimals_for, printable
+from wfsql.report.summary import decimals_for
 from wfsql.sql.templates import FOLDER
 
 MISSING = "–"

@@ -7,16 +7,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL, Alert, Cell, Detail, Stage, Target
+from wfsql.core.findings import LARGE_FACTOR, MOVED, SMALL_CELL, Alert, Cell, Stage, Target, Topic
 from wfsql.core.step import Step
 from wfsql.running.diagnostics import final_total
 from wfsql.running.run import Run
 
 _BOUNDS = {"bounds", "bounds_times_base_weight"}
 _FLAGS = ("empty", "large", "small")  # the worst first
-
-# A topic's figures, by item and measure.
-Topic = dict[str | None, dict[str, float | None]]
 
 
 @dataclass(frozen=True)
@@ -90,10 +87,7 @@ def _rated_targets(run: Run, stage: int) -> list[RatedTarget]:
     return sorted(rated, key=lambda each: -round(abs(each.gap_after), 6) if each.status == "missed" else 1)
 
 
-def _topics(details: Iterable[Detail]) -> dict[str, Topic]:
-    topics: dict[str, Topic] = {}
-    for detail in details:
-        topics.setdefault(detail.topic, {}).setdefault(detail.item, {})[detail.measure] = detail.value
+def _by_weight_cut(topics: dict[str, Topic]) -> dict[str, Topic]:
     for name in topics.keys() & _BOUNDS:
         by_cut = sorted(topics[name].items(), key=lambda item: (-round(item[1]["weight_cut"] or 0, 6), item[0]))
         topics[name] = dict(by_cut)
@@ -115,7 +109,7 @@ def view_steps(run: Run) -> list[StepView]:
                 _rated_cells([cell for cell in findings.cells if cell.stage == stage], step, usual),
                 usual,
                 _rated_targets(run, stage),
-                _topics(detail for detail in findings.details if detail.stage == stage),
+                _by_weight_cut(findings.topics(stage)),
             )
         )
     return views

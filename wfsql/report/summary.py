@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from wfsql.core.findings import Alert
-from wfsql.errors import counted, listing
+from wfsql.errors import counted, listing, printable
 from wfsql.estimates.estimator import FLAGS, EstimateRow, TestRow
 from wfsql.report.crosstabs import Crosstab, crosstabs, is_cell
 from wfsql.running.estimation import StepRow
@@ -18,11 +18,6 @@ from wfsql.running.run import Run
 
 _MOST_ESTIMATES = 60
 _MOST_SHARES = 60
-
-
-def printable(text: str) -> str:
-    """Users' text cannot move the cursor or break a table."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int | Sequence[int]) -> str:
@@ -38,6 +33,11 @@ def table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: 
         ).rstrip()
         for line in lines
     )
+
+
+def more_rows(count: int, most: int | None) -> list[str]:
+    """The line under a table that shows only its first rows."""
+    return [f"… and {counted(count - most, 'more row')}."] if most is not None and count > most else []
 
 
 def fixed(value: float | None, decimals: int) -> str:
@@ -82,9 +82,8 @@ def shares_table(run: Run) -> str:
     ]
     if not rows:
         return ""
-    more = f"\n… and {counted(len(rows) - _MOST_SHARES, 'more row')}." if len(rows) > _MOST_SHARES else ""
     headings = [f"margins of stage {details[-1].stage}", "unweighted", "weighted", "target"]
-    return table(headings, rows[:_MOST_SHARES], 1) + more
+    return "\n".join([table(headings, rows[:_MOST_SHARES], 1), *more_rows(len(rows), _MOST_SHARES)])
 
 
 def alert_line(alert: Alert) -> str:
@@ -154,8 +153,8 @@ def crosstab_text(found: Crosstab, most: int | None) -> str:
     title = (
         found.name + (f", where {found.filter}" if found.filter else "") + (f" ({'; '.join(notes)})" if notes else "")
     )
-    more = [f"… and {counted(len(lines) - most, 'more row')}."] if most and len(lines) > most else []
-    return "\n".join([printable(title), table(["", "", *map(str, found.columns)], lines[:most], 2), *more])
+    shown = table(["", "", *map(str, found.columns)], lines[:most], 2)
+    return "\n".join([printable(title), shown, *more_rows(len(lines), most)])
 
 
 def tests_table(tests: Sequence[TestRow], most: int | None = _MOST_ESTIMATES) -> str:
@@ -172,8 +171,8 @@ def tests_table(tests: Sequence[TestRow], most: int | None = _MOST_ESTIMATES) ->
         ]
         for row in tests[:most]
     ]
-    more = f"\n… and {counted(len(tests) - len(lines), 'more row')}." if len(lines) < len(tests) else ""
-    return filled_table(["name", "test", "term", "domain", "F", "df1", "df2", "p"], lines, 4) + more
+    shown = filled_table(["name", "test", "term", "domain", "F", "df1", "df2", "p"], lines, 4)
+    return "\n".join([shown, *more_rows(len(tests), most)])
 
 
 def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_ESTIMATES) -> str:
@@ -197,8 +196,7 @@ def estimates_table(estimates: Sequence[EstimateRow], most: int | None = _MOST_E
     lines = (
         [filled_table(headings, list(map(_estimate_line, shown)), (0, 1, 2, 3, 12))] if plain or not estimates else []
     )
-    if more := len(plain) - len(shown):
-        lines.append(f"… and {counted(more, 'more row')}.")
+    lines += more_rows(len(plain), most)
     lines += dict.fromkeys(printable(f"{row.name}: where {row.filter}") for row in shown if row.filter)
     for found in crosstabs(estimates):
         lines += [""] * bool(lines) + [crosstab_text(found, most)]
@@ -230,8 +228,7 @@ def filled_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_co
 
 
 def variance_note(run: Run) -> str:
-    if run.linearised and not run.replicated:
-        found = run.linearised
+    if found := run.linearised:
         held = f" Held at their full-sample values: {listing(found.held)}." if found.held else ""
         return (
             f"Standard errors come from linearising the whole recipe ({counted(found.count, 'PSU')} in "

@@ -9,18 +9,17 @@ from typing import Any
 import pyarrow as pa
 
 from wfsql.core.findings import figure
-from wfsql.errors import counted
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.report.crosstabs import crosstabs
-from wfsql.report.summary import estimates_table, steps_table, table, tests_table
+from wfsql.report.summary import estimates_table, more_rows, steps_table, table, tests_table
 from wfsql.running.estimation import StepRow
-from wfsql.sql.arrow import from_rows
+from wfsql.sql.arrow import from_rows, is_text
 
 
 def table_text(rows: pa.Table, most: int | None) -> str:
     rows = _with_period_in_domain(rows)
     shown = rows.slice(0, most)
-    more = f"\n{_more(rows, shown)}".rstrip()
+    more = "".join(f"\n{line}" for line in more_rows(len(rows), most))
     if _starts_with(rows, EstimateRow) and _whole_crosstabs(rows) is not None:
         return estimates_table(_records(rows, EstimateRow), most)
     if _starts_with(rows, TestRow):
@@ -46,7 +45,7 @@ def table_html(rows: pa.Table, most: int | None) -> str:
         return f"<tr>{''.join(aligned)}</tr>"
 
     body = "\n".join(line("td", cells) for cells in _lines(shown))
-    more = f"<p>{text}</p>" if (text := _more(rows, shown)) else ""
+    more = "".join(f"<p>{line}</p>" for line in more_rows(len(rows), most))
     # The classes keep a category such as "$10-$20" from being set as mathematics.
     return (
         f'<div class="wfsql tex2jax_ignore mathjax_ignore"><table><thead>{line("th", shown.schema.names)}</thead>\n'
@@ -74,10 +73,6 @@ def _whole_crosstabs(rows: pa.Table) -> int | None:
     return len(found) if is_whole else None
 
 
-def _more(rows: pa.Table, shown: pa.Table) -> str:
-    return f"… and {counted(len(rows) - len(shown), 'more row')}." if len(shown) < len(rows) else ""
-
-
 def _starts_with(rows: pa.Table, record: type) -> bool:
     """Columns after the record's own, such as those of `by`, repeat what it says."""
     names = [field.name for field in fields(record)]
@@ -93,7 +88,7 @@ def _lines(rows: pa.Table) -> list[list[str]]:
 
 
 def _text_columns(rows: pa.Table) -> list[int]:
-    return [i for i, kind in enumerate(rows.schema.types) if pa.types.is_string(kind) or pa.types.is_large_string(kind)]
+    return [i for i, kind in enumerate(rows.schema.types) if is_text(kind)]
 
 
 def _cell(value: object) -> str:

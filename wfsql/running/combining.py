@@ -15,13 +15,13 @@ from wfsql.estimates.alerts import estimate_alerts
 from wfsql.estimates.basis import Basis
 from wfsql.estimates.declared import Estimate
 from wfsql.estimates.estimator import EstimateRow
-from wfsql.estimates.periods import Combination, Part, described
+from wfsql.estimates.periods import Combination, Part, Stacked, described
 from wfsql.estimates.results import Measured, Result
 from wfsql.estimates.series import Series
 from wfsql.running.estimation import Estimation, basis_of, bind_estimates, measure
 from wfsql.running.periods import choose_period
 from wfsql.running.run import Run
-from wfsql.sql import Query, Relation, Sql, Text
+from wfsql.sql import Query, Relation, Sql
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,14 +103,6 @@ def parts_of(run: Run, declared: Estimate) -> list[tuple[Result, Part]]:
     return found
 
 
-def texts_of(declared: Estimate, result: Result) -> dict[str, Sql]:
-    return {
-        "name": Text(declared.title),
-        "statistic": Text(f"{result.title}_{declared.combines_periods}"),
-        "filter": Text(declared.where) if declared.where else "NULL",
-    }
-
-
 class Combiner:
     """Each period's estimate is made once, however many combinations it is in."""
 
@@ -127,6 +119,7 @@ class Combiner:
     def queries(self, asked: Asked) -> Iterator[tuple[Sequence[Result], Query]]:
         """For each statistic of the estimate: its result in each period, and the published rows."""
         declared, runs = self._estimates[asked.number], list(map(self._run_of, asked.coefficients))
+        workspace = runs[0].workspace
         scales = [run.replicated.design.rule.scales for run in runs if run.replicated and not run.derivatives]
         if any(not np.array_equal(each, scales[0]) for each in scales):
             counts = listing(f"{label}: {len(each):,}" for label, each in zip(asked.coefficients, scales, strict=True))
@@ -135,12 +128,9 @@ class Combiner:
             )
         for found in zip(*(self._of_period(asked.number, label) for label in asked.coefficients), strict=True):
             results, parts = zip(*found, strict=True)
-            combination = Combination(runs[0].workspace, parts, list(asked.coefficients.values()))
-            texts = texts_of(declared, results[0])
-            yield (
-                results,
-                combination.published(described(asked.coefficients), declared.level, str(declared.min_n), **texts),
-            )
+            combination = Combination(workspace, Stacked.of(workspace, parts, list(asked.coefficients.values())))
+            periods, texts = described(asked.coefficients), results[0].texts(f"_{declared.combines_periods}")
+            yield results, combination.published(periods, declared.level, str(declared.min_n), **texts)
 
     def measured(self, asked: Asked) -> list[Measured]:
         workspace, measured = self._run_of(next(iter(asked.coefficients))).workspace, []

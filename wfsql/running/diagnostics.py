@@ -39,13 +39,10 @@ def stage_statistics(rows: Rows, steps: Sequence[Step]) -> tuple[list[Stage], li
     found = rows.workspace.records(Query("core/rows:stage_statistics", rows=rows.relation, stages=len(steps) + 1))[0]
     stages = []
     for stage, step in enumerate([None, *steps]):
-        n, total, squares, least, most = (found[f"{name}{stage}"] for name in ("n", "sum", "squares", "min", "max"))
-        if not math.isfinite(squares):
+        if not math.isfinite(found[f"squares{stage}"]):
             raise DataError(f"the weights of stage {stage} are too large to work with. Check its inputs' scale.")
-        deff = max(n * squares / total**2, 1.0) if total**2 else None
-        cv, n_eff = (math.sqrt(deff - 1), n / deff) if deff else (None, None)
         method = (step.method_name or getattr(step, "method", None)) if step else None
-        stages.append(Stage(stage, step.key if step else "base", n, total, cv, deff, n_eff, least, most, method))
+        stages.append(Stage.of(stage, step.key if step else "base", method, found))
     return stages, [found[f"negative{stage}"] for stage in range(len(stages))]
 
 

@@ -10,12 +10,12 @@ from functools import partial
 from wfsql import limits
 from wfsql.core.chain import surviving_weight
 from wfsql.core.workspace import Workspace
-from wfsql.errors import DataError, EngineError, Problems, RecipeError, located
+from wfsql.errors import DataError, EngineError, Problems, RecipeError, each_checked, located
 from wfsql.estimates.alerts import estimate_alerts
 from wfsql.estimates.basis import Basis, Replicates
 from wfsql.estimates.cases import Cases, Study
 from wfsql.estimates.declared import COMBINATIONS, Estimate
-from wfsql.estimates.estimator import TestRow
+from wfsql.estimates.estimator import Named, TestRow
 from wfsql.estimates.results import Measured, Result, results_of
 from wfsql.estimates.statistics import Stage
 from wfsql.running.run import Run
@@ -28,13 +28,9 @@ from wfsql.variance.strata import Freedom, Psus
 
 
 @dataclass(frozen=True)
-class StepRow:
+class StepRow(Named):
     """An estimate under the weights of one stage."""
 
-    name: str
-    statistic: str
-    level: str | None
-    domain: str | None
     stage: int
     step: str
     estimate: float | None
@@ -81,14 +77,11 @@ class Estimation:
     """Estimates under one stage's weights. Its `stage.estimators` await the replicates."""
 
     def __init__(self, run: Run, cases: Sequence[tuple[Estimate, Cases]], stage: int) -> None:
-        self.workspace, problems = run.workspace, Problems()
+        self.workspace = run.workspace
         self.stage = Stage(run.workspace, run.rows, f"w{stage}")
-        self.results: list[Result] = []
         with run.workspace.section("estimate", "estimates"):
-            for declared, found in cases:
-                with problems.gather(declared.place()):
-                    self.results += results_of(declared, found, self.stage)
-        problems.raise_any()
+            found = each_checked(lambda each: results_of(*each, self.stage), cases, lambda each: each[0].place())
+        self.results = [result for results in found for result in results]
         _refuse_repeats(self.results)
 
     @classmethod
@@ -226,7 +219,7 @@ def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
         stages = [(stage, Estimation(run, cases, stage)) for stage in range(run.last_stage + 1)]
         measure(run, stages)
         found = [
-            {_key(each): each.row for each in estimation.found(replace(basis, stage=stage), whole=False).measured}
+            {each.row.key: each.row for each in estimation.found(replace(basis, stage=stage), whole=False).measured}
             for stage, estimation in stages
         ]
         fixed = Estimation(run, cases, run.last_stage)
@@ -237,13 +230,9 @@ def by_step(run: Run, estimates: Sequence[Estimate]) -> list[StepRow]:
         rows = []
         for last in fixed.found(replace(basis_of(as_fixed), stage=0), whole=False).measured:
             for stage, of_stage in zip(run.findings.stages, found, strict=True):
-                row = of_stage[_key(last)]
-                rows.append(StepRow(*_key(last), stage.stage, stage.step, row.estimate, row.se, last.row.se, row.n))
+                row = of_stage[last.row.key]
+                rows.append(StepRow(*last.row.key, stage.stage, stage.step, row.estimate, row.se, last.row.se, row.n))
         return rows
-
-
-def _key(each: Measured) -> tuple[str, str, str | None, str | None]:
-    return each.row.name, each.row.statistic, each.row.level, each.row.domain
 
 
 def _with_fixed_weights(replicated: Replicated) -> Replicated:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from wfsql.core.sample import ROW_NUMBER, Sample
 from wfsql.core.sources import Table
-from wfsql.errors import Problems
+from wfsql.errors import each_checked
 from wfsql.running.spec import RecipeSpec
 from wfsql.sql import Name, select
 
@@ -21,11 +21,8 @@ def published_table(recipe: RecipeSpec, sample: Sample) -> Table:
     if wanted == ("none",) and not table.find("none"):
         wanted = ()
     keys = [*sample.ids, recipe.partition_by, *(name for step in recipe.steps for name in step.counted_clusters)]
-    kept, problems = {column for name in keys if name and (column := table.find(name))}, Problems()
-    for name in wanted:
-        with problems.gather(recipe.place("publish_columns")):
-            kept.add(table.column(name))
-    problems.raise_any()
+    kept = {column for name in keys if name and (column := table.find(name))}
+    kept.update(each_checked(table.column, wanted, lambda name: recipe.place("publish_columns")))
     columns = [column for column in table.columns if column in kept]
     query = select(table.relation, [Name(name) for name in (*(each.name for each in columns), ROW_NUMBER)])
     return replace(table, relation=sample.workspace.view("published", query), columns=columns)

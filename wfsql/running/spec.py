@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from wfsql import limits
-from wfsql.errors import Problems, RecipeError, located, without_passwords
+from wfsql.errors import RecipeError, each_checked, located, without_passwords
 from wfsql.estimates.declared import COMBINATIONS, Estimate, declare_estimate
 from wfsql.recipe import kinds, yaml_file
 from wfsql.recipe.declaration import Argument, Declaration, Kind
@@ -32,12 +32,7 @@ def _list_of(noun: str, declare: Callable[[Any, int], T], most: int) -> Kind[tup
             raise ValueError
         if len(entries) > most:
             raise RecipeError(f"there are {len(entries):,}, past the limit of {most:,}.")
-        problems, declared = Problems(), []
-        for number, entry in enumerate(entries, 1):
-            with problems.gather():
-                declared.append(declare(entry, number))
-        problems.raise_any()
-        return tuple(declared)
+        return tuple(each_checked(lambda numbered: declare(numbered[1], numbered[0]), enumerate(entries, 1)))
 
     return Kind(f"a list of {noun}", parse, {"type": "array"})
 

@@ -37,6 +37,10 @@ def to_arrays(table: pa.Table) -> dict[str, Array]:
     return {name: _to_numpy(column) for name, column in zip(table.column_names, table.columns, strict=True)}
 
 
+def is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+
+
 def _numbers(values: Array, valid: pa.Buffer | None = None) -> pa.Array:
     values = np.ascontiguousarray(values)
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [valid, pa.py_buffer(values)])

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from wfsql.core.sources import Sources
-from wfsql.errors import WfsqlError
+from wfsql.errors import WfsqlError, printable, wrapped
 from wfsql.recipe import yaml_file
-from wfsql.report.summary import printable
 from wfsql.running.execution import execute
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
@@ -35,15 +33,7 @@ def flow(value: Any) -> str:
 
 
 def comment(text: str, indent: str = "") -> list[str]:
-    lead = f"{indent}# "
-    return textwrap.wrap(
-        printable(text),
-        118,
-        initial_indent=lead,
-        subsequent_indent=lead,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    return wrapped(printable(text), 118, f"{indent}# ")
 
 
 @dataclass

@@ -83,7 +83,7 @@ class Pairing:
         column = theirs.name("paired")
         theirs.extend("paired", "steps/pairing:respelt", categories=ours, value=other, aliases=aliases, column=column)
         if not must_match:
-            return theirs.add("paired", Query("steps/pairing:or_own", column=column, value=other))
+            return theirs.add("paired", _template("or_own", column=column, value=other))
         remedy = f"The sample has: {listing(sorted(map(own.shown, found)), 12)}. {_MERGE}"
         theirs.require(f"{column} IS NULL", "a category that no active row of the sample has", remedy, [other])
         missing = rows.name("unpaired")

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
-from wfsql.core.derivative import Derivative
+from wfsql.core.derivative import Derivative, stacked
 from wfsql.core.workspace import Workspace
 from wfsql.sql import Query, Relation, Sql, macros_of, select
 from wfsql.variance.sample_design import LEVEL, Sampled
@@ -98,8 +98,7 @@ def linearise(
         return [(stage, workspace.named(role, rows)) for stage, rows in found if rows is not None]
 
     def gathered(name: str, own: Sql) -> Relation:
-        sources = [workspace.view(name, own), *([getattr(earlier, name)] if earlier else [])]
-        return workspace.view(name, Query("core/relations:union", sources=sources)) if earlier else sources[0]
+        return workspace.view(name, stacked(workspace, [own, *([getattr(earlier, name)] if earlier else [])]))
 
     moving, shared = parts("entries"), parts("shares")
     query = _template("entries", parts=moving, sampled=sampled, earlier=earlier and earlier.gathers)

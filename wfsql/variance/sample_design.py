@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from wfsql import limits
 from wfsql.core.binding import Value, labels_of
@@ -12,12 +11,13 @@ from wfsql.core.findings import Alert
 from wfsql.core.rows import Rows
 from wfsql.errors import Problems, RecipeError
 from wfsql.recipe import kinds
-from wfsql.recipe.declaration import Argument, Declaration, Kind
-from wfsql.sql import Query, Relation
+from wfsql.recipe.declaration import Argument, Declaration
+from wfsql.sql import Relation, macros_of
 from wfsql.variance.strata import DF, Psus, Sampling, Setting, with_psus
 
 # The units of stage k, where the PSUs are stage 0, are numbered from k times this.
 LEVEL = 10**10
+_template = macros_of("variance/stages")
 
 
 class LaterStage(Declaration):
@@ -44,14 +44,12 @@ class SampleDesign(Sampling):
 
     def sampled(self, setting: Setting) -> Sampled:
         psus, workspace = Psus.of(self, setting), setting.sample.workspace
-        levels = [workspace.view("units", Query("variance/stages:first", psus=psus.table))]
+        levels = [workspace.view("units", _template("first", psus=psus.table))]
         of_row, columns = psus.of_row, ["psu"]
         if self.stages:
             of_row = _later_stages(self, setting, psus, levels, columns)
-        units = workspace.table(
-            "units", Query("variance/stages:units", levels=levels), "What was sampled, at each stage."
-        )
-        counts = workspace.records(Query("variance/stages:counted", units=units, level=LEVEL))[0]
+        units = workspace.table("units", _template("units", levels=levels), "What was sampled, at each stage.")
+        counts = workspace.records(_template("counted", units=units, level=LEVEL))[0]
         if not counts["later"]:
             psus.require_pairs()
         alerts = list(psus.alerts)
@@ -113,10 +111,10 @@ def _number(
     names = {"parent": columns[-1], "stratum": rows.name("stratum"), "unit": rows.name("unit")}
     rows.extend("stage", "variance/stages:numbered", first=len(levels) * LEVEL, strata=strata, values=unit, **names)
     rows.settle(costly=True)
-    query = Query("variance/stages:later", rows=rows.relation, parents=levels[-1], fpc=given, **names)
+    query = _template("later", rows=rows.relation, parents=levels[-1], fpc=given, **names)
     units = rows.workspace.table("stage_units", query)
     if fpc and given:
-        source = Query("variance/stages:judged", rows=rows.relation, units=units, unit=names["unit"])
+        source = _template("judged", rows=rows.relation, units=units, unit=names["unit"])
         what = f"an fpc for {labels_of(unit)} that varies within the unit above, or is under the sample's count"
         remedy = "Give one value in each: a fraction from 0 to 1, or a count no less than the sample's."
         rows.require("is_wrong = 1", what, remedy, [Value(fpc.label, given, "float")], source)
@@ -124,12 +122,4 @@ def _number(
     return units
 
 
-def declare_design(written: Any) -> SampleDesign:
-    if isinstance(written, SampleDesign):
-        return written
-    if not isinstance(written, Mapping):
-        raise ValueError
-    return SampleDesign(written, "design")
-
-
-DESIGN = Kind("a mapping, such as {strata: stratum, psu: psu}", declare_design, kinds.nested(SampleDesign).schema)
+DESIGN = replace(kinds.nested(SampleDesign, "design"), description="a mapping, such as {strata: stratum, psu: psu}")

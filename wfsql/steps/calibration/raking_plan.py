@@ -12,7 +12,7 @@ from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Sums, Weights
 from wfsql.core.workspace import Workspace
 from wfsql.errors import counted
-from wfsql.sql import Loop, Query, Relation, Sql, select
+from wfsql.sql import Loop, Query, Relation, Sql, macros_of, select
 from wfsql.steps.calibration.conflicts import conflicting_targets
 from wfsql.steps.calibration.margin_groups import cell_keys, group_margins
 from wfsql.steps.calibration.margins import Margins
@@ -23,6 +23,7 @@ from wfsql.steps.unrolled import raked
 from wfsql.steps.watches import watch_margins
 
 _MANY_MARGINS, _FEW_CELLS = 3, 10_000
+_template = macros_of("steps/calibration/raking")
 
 
 class RakingPlan(Plan):
@@ -51,7 +52,7 @@ class RakingPlan(Plan):
         columns = tuple(self.margins.columns)
         keys = tuple(self.margins.columns_of_any)
         self.layout = {"margins": keys, "size": len(self.margins.counts)}
-        sql = partial(Query, "steps/calibration/raking:apply", **self.layout)
+        sql = partial(_template, "apply", **self.layout)
         pieces = tuple(Adjustment(partial(sql, margins=(key,)), (key,)) for key in keys)
         cell = columns[0] if len(columns) == 1 else None
         return Adjustment(sql, keys, cell_column=cell, target_columns=columns, pieces=pieces)
@@ -72,13 +73,11 @@ class RakingPlan(Plan):
         sweeps = self.loop(
             workspace,
             None if blocks else stored,
-            Query("steps/calibration/raking:start", cells=present, first=self.solution, **goals),
-            lambda previous: Query(
-                "steps/calibration/raking:sweep", previous=previous, blocks=blocks, maxit=self.maxit, **context
-            ),
+            _template("start", cells=present, first=self.solution, **goals),
+            lambda previous: _template("sweep", previous=previous, blocks=blocks, maxit=self.maxit, **context),
             "A factor for each category. Each pass is one sweep over the margins.",
         )
-        return sweeps, Query("steps/calibration/raking:missed", factors=sweeps, **context)
+        return sweeps, _template("missed", factors=sweeps, **context)
 
     def loop(
         self, workspace: Workspace, cells: Relation | None, start: Sql, sweep: Callable[[Relation], Sql], about: str

@@ -19,7 +19,9 @@ from wfsql.inputs.aggregates import Aggregates, find_aggregates
 from wfsql.inputs.categories import bare
 from wfsql.models.live import listed
 from wfsql.recipe.sources import FrameSource, Source
-from wfsql.sql import Name, Query, Relation, Sql, Text, select
+from wfsql.sql import Name, Query, Relation, Sql, Text, macros_of, select
+
+_template = macros_of("steps/calibration/totals")
 
 
 @dataclass
@@ -64,11 +66,11 @@ class Totals:
             {Text(label): [Text(part) for part in parts or ()] for label, parts in each.items()}
             for each in aggregates.sums
         ]
-        marked = workspace.view("marked", Query("steps/calibration/totals:marked", raw=raw, sums=sums))
+        marked = workspace.view("marked", _template("marked", raw=raw, sums=sums))
         self._check_rows(marked, sums, aggregates)
         comment = f"The totals of {self.title}, with categories spelt as in the sample."
         aliases = [[(Text(old), Text(new)) for old, new in each.items() if old != new] for each in matches]
-        query = Query("steps/calibration/totals:tidy", marked=marked, aliases=aliases)
+        query = _template("tidy", marked=marked, aliases=aliases)
         self.tidy = workspace.view("totals", query, comment)
         if self.written:
             kept = (row for row in records if row["c0"] not in aggregates.sums[0])
@@ -133,18 +135,18 @@ class Totals:
         shown = listing((repr(", ".join(filter(None, texts))) for texts in captions), 5)
         self.notes.append(f"In {self.title}, rows without a figure were left out: {shown}.")
         labels = [sorted({texts[i] for texts in captions}.intersection(each)) for i, each in enumerate(strangers)]
-        query = Query("steps/calibration/totals:uncaptioned", raw=self.raw, labels=[[*map(Text, x)] for x in labels])
+        query = _template("uncaptioned", raw=self.raw, labels=[[*map(Text, x)] for x in labels])
         return self._rows.workspace.view("uncaptioned", query)
 
     def _check_rows(self, marked: Relation, sums: Sequence[Mapping[Text, Any]], aggregates: Aggregates) -> None:
         size = len(self.variables)
-        bad = Query("steps/calibration/totals:unusable", marked=marked, size=size, is_counts=self.is_counts)
+        bad = _template("unusable", marked=marked, size=size, is_counts=self.is_counts)
         what = f"an empty category, or a total that is missing{' or negative' if self.is_counts else ''}"
         if not self.written:
             self._refuse(bad, what, "Correct or remove them.")
         if not any(sums):
             return
-        wrong = Query("steps/calibration/totals:wrong_sums", marked=marked, sums=sums, rounding=aggregates.rounding)
+        wrong = _template("wrong_sums", marked=marked, sums=sums, rounding=aggregates.rounding)
         what = "a grand total that is not the sum of the other rows"
         self._refuse(wrong, what, "Correct the table, or remove that row.")
         for each in aggregates.sums:
@@ -213,9 +215,7 @@ def from_source(scope: Scope, source: Source, count: str, by: Sequence[Value], *
     domain = [value.sql for value in by]
     order = sorted(range(len(given)), key=lambda i: [*domain, variables[i].sql].index(variables[i].sql))
     totals = [(Text(name), binder.number(name)) for name in counts]
-    query = Query(
-        "steps/calibration/totals:raw", inputs=binder.inputs(), categories=[given[i] for i in order], totals=totals
-    )
+    query = _template("raw", inputs=binder.inputs(), categories=[given[i] for i in order], totals=totals)
     given_rows = workspace.view("given", query)
     return Totals(table.title, [variables[i] for i in order], given_rows, is_counts, strays, scope.sample.doubt)
 

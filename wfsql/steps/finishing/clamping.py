@@ -16,9 +16,11 @@ from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Outcome, Plan
 from wfsql.core.weights import Weights
 from wfsql.errors import counted
-from wfsql.sql import Query, Relation
+from wfsql.sql import Query, Relation, macros_of
 from wfsql.steps.unrolled import Bounds, clamped
 from wfsql.steps.watches import alert_on_missing_values, watch_mass
+
+_template = macros_of("steps/finishing/clamping")
 
 
 class Clamping(Plan):
@@ -42,20 +44,18 @@ class Clamping(Plan):
         self.place = rows.place
         self.cells = rows.cells("cell", self.by)
         self.cell = self.cells.column if self.by else None
-        sql = partial(Query, "steps/finishing/clamping:apply", cell=self.cell, scale=self.scale)
+        sql = partial(_template, "apply", cell=self.cell, scale=self.scale)
         return Adjustment(sql, (self.cell,) if self.cell else (), proportional=False, cell_column=self.cells.column)
 
     def fit(self, weights: Weights) -> Fitted:
         workspace = weights.workspace
         source = weights.units(*(key for key in (self.cell, self.scale) if key and key != "f")).weights
-        units = workspace.view(
-            "scaled", Query("steps/finishing/clamping:scaled", units=source, cell=self.cell, scale=self.scale)
-        )
+        units = workspace.view("scaled", _template("scaled", units=source, cell=self.cell, scale=self.scale))
         context = {"units": units, "sharing": self.sharing, "maxit": self.maxit, "is_grouped": bool(self.cell)}
         passes = workspace.loop(
             "clamps",
-            Query("steps/finishing/clamping:start", bounds=self.bounds(weights, units)),
-            lambda previous: Query("steps/finishing/clamping:clamp_pass", previous=previous, **context),
+            _template("start", bounds=self.bounds(weights, units)),
+            lambda previous: _template("clamp_pass", previous=previous, **context),
             "Which weights are held at a bound, and how the others grow to take up the excess.",
         )
         return Fitted({"clamps": passes})
@@ -72,17 +72,17 @@ class Clamping(Plan):
 
     def backward(self, outcome: Outcome) -> Derivative:
         context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
-        query = Query("steps/finishing/clamping:freedom", **context, **outcome.columns)
+        query = _template("freedom", **context, **outcome.columns)
         units = outcome.workspace.view("freedom", query, "Which weights the bounds left free.")
         return Derivative(
-            Query("steps/finishing/clamping:backward", units=units, sharing=self.sharing) if self.sharing else None,
-            shares=Query("steps/finishing/clamping:shares", units=units),
+            _template("backward", units=units, sharing=self.sharing) if self.sharing else None,
+            shares=_template("shares", units=units),
             held=("thresholds", "bounds") if self.finds_thresholds else ("bounds",),
         )
 
     def report(self, outcome: Outcome) -> None:
         context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
-        found = outcome.workspace.records(Query("steps/finishing/clamping:effects", **context, **outcome.columns))
+        found = outcome.workspace.records(_template("effects", **context, **outcome.columns))
         changed = {}
         for row in sorted(found, key=lambda row: row["cell"]):
             label, before, after = self.cells.labels[row["cell"]], row["weight_in"], row["weight_out"]

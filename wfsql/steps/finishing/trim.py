@@ -74,19 +74,12 @@ class _Plan(Clamping):
         return replace(adjustment, sql=partial(adjustment.sql, cell=self.cell), keys=(self.cell,))
 
     def bounds(self, weights: Weights, units: Relation) -> Relation:
-        low, high = self.step.min_ratio, self.step.max_ratio
-        if self.step.reference == "median":
-            medians = Query("core/quantiles:quantiles", units=units, probabilities=[0.5])
-            query = Query(
-                "steps/finishing/trim:from_median",
-                medians=weights.workspace.view("medians", medians),
-                low=low,
-                high=high,
-            )
+        rule = self.rule()
+        if rule.probabilities:
+            medians = weights.workspace.views("core/quantiles")("quantiles", units=units, probabilities=[0.5])
+            query = Query("steps/finishing/trim:from_median", medians=medians, low=rule.low, high=rule.high)
         else:
-            query = Query(
-                "steps/finishing/clamping:fixed_bounds", units=units, low=-math.inf if low is None else low, high=high
-            )
+            query = Query("steps/finishing/clamping:fixed_bounds", units=units, low=rule.low, high=rule.high)
         return weights.workspace.view("bounds", query, "The floor and the cap of each cell.")
 
     def rule(self) -> Bounds:

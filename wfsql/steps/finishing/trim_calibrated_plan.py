@@ -14,9 +14,11 @@ from wfsql.core.weights import Weights
 from wfsql.errors import DataError, listing
 from wfsql.inputs import match_categories
 from wfsql.models.live import listed, pin
-from wfsql.sql import Query, Relation
+from wfsql.sql import Relation, macros_of
 from wfsql.steps.calibration.linear_plan import Calibration
 from wfsql.steps.calibration.linear_report import CalibrationReport
+
+_template = macros_of("steps/finishing/trim_calibrated")
 
 
 class BoundedCalibration(Calibration):
@@ -40,8 +42,8 @@ class BoundedCalibration(Calibration):
         return replace(
             adjustment,
             sql=partial(
-                Query,
-                "steps/finishing/trim_calibrated:apply",
+                _template,
+                "apply",
                 link=self.link,
                 cell=self.groups.column,
                 **self.design.layout,
@@ -68,21 +70,17 @@ class BoundedCalibration(Calibration):
     def newton_cells(self, weights: Weights) -> Relation:
         pattern, cell = self.design.pattern, self.groups.column
         units = weights.units(pattern, cell).weights
-        query = Query(
-            "steps/finishing/trim_calibrated:cells", units=units, bounds=self.limits, pattern=pattern, cell=cell
-        )
+        query = _template("cells", units=units, bounds=self.limits, pattern=pattern, cell=cell)
         return weights.workspace.table("cells", query)
 
     def with_bounds(self, outcome: Outcome) -> Relation:
         context = {"before": outcome.columns["before"], "bounds": self.limits, "cell": self.groups.column}
-        query = Query("steps/finishing/trim_calibrated:with_bounds", rows=outcome.rows, **context)
+        query = _template("with_bounds", rows=outcome.rows, **context)
         return outcome.workspace.view("bounded", query)
 
     def report(self, outcome: Outcome) -> None:
         super().report(outcome)
-        query = Query(
-            "steps/finishing/trim_calibrated:at_bounds", bounds=self.limits, cell=self.groups.column, **outcome.columns
-        )
+        query = _template("at_bounds", bounds=self.limits, cell=self.groups.column, **outcome.columns)
         for row in outcome.workspace.records(query, "cell"):
             group, low, high = self.bounds[row.pop("cell")]
             limits = {"floor": low if low > -math.inf else None, "cap": high if high < math.inf else None}

@@ -11,12 +11,13 @@ import numpy as np
 import pyarrow as pa
 
 from wfsql.core.workspace import Workspace
-from wfsql.sql import Query, Relation, Sql
+from wfsql.sql import Query, Relation, Sql, macros_of
 from wfsql.sql.arrow import Array, from_arrays
 
 # Replicates in one row of the factor table. Joining such rows is four times as fast as joining one for each replicate.
 BLOCK = 20
 _VALUES_AT_ONCE = 1_000_000
+_template = macros_of("variance/replicates/factors")
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,14 @@ class StoredBlocks:
     @classmethod
     def of_draws(cls, count: int, draws: Relation) -> StoredBlocks:
         """`draws` has block, psu, the columns of a `Scale`, and n0, …, n19."""
-        return cls(
-            count, Relation("drawn_blocks", Query("variance/replicates/factors:of_draws", draws=draws, width=BLOCK))
-        )
+        return cls(count, Relation("drawn_blocks", _template("of_draws", draws=draws, width=BLOCK)))
 
     def batch(self, workspace: Workspace, replicates: range) -> BatchFactors:
         context = {"blocks": self.blocks, "wanted": blocks_of(replicates), "replicates": replicates, "width": BLOCK}
-        listed = workspace.view("factors", Query("variance/replicates/factors:listed", **context))
+        listed = workspace.view("factors", _template("listed", **context))
         return BatchFactors(
             listed,
-            lambda pairs, names: Query("variance/replicates/factors:spread", pairs=pairs, names=names, **context),
+            lambda pairs, names: _template("spread", pairs=pairs, names=names, **context),
             self.blocks,
         )
 

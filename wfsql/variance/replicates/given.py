@@ -16,7 +16,7 @@ from wfsql.inputs import match_categories
 from wfsql.recipe import kinds
 from wfsql.recipe.declaration import Argument, Kind
 from wfsql.recipe.sources import SOURCE
-from wfsql.sql import Query, Relation, Text, select
+from wfsql.sql import Query, Relation, Text, macros_of, select
 from wfsql.sql.arrow import Array
 from wfsql.variance.replicates.design import ByPsu, Design, Replication, check_count
 from wfsql.variance.replicates.factors import BLOCK, StoredBlocks
@@ -26,6 +26,7 @@ from wfsql.variance.strata import Freedom, Psus, Setting
 _FRACTION = r"\s*([0-9]*\.?[0-9]+)\s*/\s*([0-9]*\.?[0-9]+)\s*"
 # A replicate whose weights sum to more than this times the base weights, or less than one over it, is doubted.
 _PLAUSIBLE = 5
+_template = macros_of("variance/replicates/given")
 
 
 def _scale(value: Any) -> float:
@@ -81,10 +82,10 @@ class GivenFactors(ByPsu, _Given):
         inputs = workspace.store(binder.inputs())
         aliases = [self._aliases(psus, i, inputs, key) for i, key in enumerate(keys)]
         context = {"replicate": replicate, "factor": factor, "keys": keys, "aliases": aliases, "cells": psus.cells}
-        given = workspace.table("given_factors", Query("variance/replicates/given:matched", inputs=inputs, **context))
+        given = workspace.table("given_factors", _template("matched", inputs=inputs, **context))
         self._check(workspace, given, psus.values)
-        count = check_count(workspace.records(Query("variance/replicates/given:count", given=given))[0]["n"] or 0)
-        query = Query("variance/replicates/given:from_rows", given=given, psus=psus.cells.dictionary, width=BLOCK)
+        count = check_count(workspace.records(_template("count", given=given))[0]["n"] or 0)
+        query = _template("from_rows", given=given, psus=psus.cells.dictionary, width=BLOCK)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))
         workspace.drop(given)
         return self.assembled(psus, factors, self.scales(count))
@@ -105,7 +106,7 @@ class GivenFactors(ByPsu, _Given):
             ("unmatched", f"a {labels_of(values)} that the sample lacks"),
             ("repeated", f"the same replicate and {labels_of(values)} as another"),
         ]:
-            offenders = workspace.view(macro, Query(f"variance/replicates/given:{macro}", given=given))
+            offenders = workspace.view(macro, _template(f"{macro}", given=given))
             with problems.gather():
                 if count := workspace.count(offenders):
                     found = workspace.records(Query("core/relations:where", source=offenders, limit=3))
@@ -164,20 +165,18 @@ class GivenColumns(_Given):
         remedy = "Correct them. Only a recipe without steps takes negative replicate weights."
         rows.require(f"{column} IS NOT NULL", what, remedy, [Value("column", column, "text")])
         for cluster in clusters:
-            query = Query("variance/replicates/given:unequal", rows=rows.relation, cluster=cluster, **context)
+            query = _template("unequal", rows=rows.relation, cluster=cluster, **context)
             what = f"replicate weights that differ within their {labels_of(cluster)}"
             rows.require("unequal", what, "equal_within_cluster needs them equal.", cluster, query)
         problems.raise_any()
-        query = Query("variance/replicates/given:from_columns", rows=rows.relation, width=BLOCK, **context)
+        query = _template("from_columns", rows=rows.relation, width=BLOCK, **context)
         factors = StoredBlocks(count, workspace.table("factor_blocks", query))
         of_row = select(rows.relation, {"row_no": "row_no", "psu": "row_no"})
         ids = {"cell": "row_no"} | {f"v{i}": value.sql for i, value in enumerate(rows.ids)}
         psus = workspace.view("psus", select(rows.relation, ids))
         assumed = f"No scale is given, so 1/{count} is used, as for a bootstrap. Take it from the survey's guide."
         alerts = [] if self.scale else [Alert(None, "warning", "assumed_scale", assumed)]
-        alerts += self._doubts(
-            workspace.records(Query("variance/replicates/given:sums", rows=rows.relation, **context)), names
-        )
+        alerts += self._doubts(workspace.records(_template("sums", rows=rows.relation, **context)), names)
         psu_of_row, freedom = workspace.view("psu_of_row", of_row), Freedom(None, rule.df)
         return Design(self.method_name, factors, rule, psu_of_row, psus, sample.ids, freedom, alerts)
 
