@@ -20,17 +20,25 @@ from wfsql.variance.sample_design import LaterStage, SampleDesign
 
 PAGE = Path(__file__).with_name("recipe.md")
 MARK = "<!-- `make docs` writes everything below this line. -->"
-
+# Steps stand in the order of a survey's cascade, and any other after them.
+CASCADE = (
+    *("unknown_eligibility", "drop_ineligible", "select_within", "nonresponse", "pseudo_weight"),
+    *("calibrate", "model_calibration", "trim", "trim_weights", "trim_calibrated", "rescale", "round", "assert"),
+)
+FEWEST_SHARED = 3
 
 _SHORT = {
     "a column or a list of columns": "columns",
-    " or a list of them": "(s)",
+    " or a list of them": ", or list",
     "a whole number from 0 to 9,223,372,036,854,775,807": "whole number",
     "a whole number from ": "",
     "a number above ": "> ",
     "a number of at least ": "≥ ",
     " and below ": ", < ",
     "true or false": "boolean",
+    "one of ., ,": "`.` or `,`",
+    'one of ", none': '`"` or `none`',
+    "one of previous": "`previous`",
 }
 
 
@@ -43,9 +51,13 @@ def value_of(argument):
     return re.sub(r"\ban? ", "", re.sub(r"mapping (with|from).*", "mapping", text))
 
 
+def is_required(argument):
+    return argument.default is REQUIRED
+
+
 def row(name, argument):
     default = argument.default
-    shown = "required" if default is REQUIRED else "" if default in (None, ()) else f"`{flow(plain(default))}`"
+    shown = "required" if is_required(argument) else "" if default in (None, ()) else f"`{flow(plain(default))}`"
     # A default of "1" is the expression 1.
     cells = [f"`{name}`", value_of(argument), re.sub(r'^`"(\d+)"`$', r"`\1`", shown), argument.doc]
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
@@ -55,8 +67,8 @@ def entries():
     """Each heading, with its declaration."""
     yield from [("## Top-level keys", RecipeSpec), ("## Keys of a source", StoredSource), ("## Keys of a band", Bands)]
     yield "## Steps", None
-    for family in STEPS.values():
-        for member in family:
+    for key in dict.fromkeys([*CASCADE, *STEPS]):
+        for member in STEPS[key]:
             method = f": `{member.method_name}`" + " (default)" * member.is_default if member.method_name else ""
             yield f"### `{member.key}`{method}", member
     yield from [("### Keys of `collapse`", Collapse), ("### Keys of an entry of `models`", WorkingModel)]
@@ -66,24 +78,28 @@ def entries():
 
 
 def tables():
-    """A key that an earlier table has explained in the same words is only named."""
-    parts, homes = [], {}
-    for heading, declaration in entries():
-        parts.append(heading)
-        if not declaration:
-            continue
-        own, shared = [], {}
-        for name, argument in sorted(declaration.arguments().items(), key=lambda item: item[1].default is not REQUIRED):
-            line = row(name, argument)
-            if line in homes and argument.default is not REQUIRED:
-                shared.setdefault(homes[line], []).append(f"`{name}`")
-            else:
-                homes.setdefault(line, heading.lstrip("# ").removesuffix(" (default)"))
-                own.append(line)
-        remarks = [f"As under {home}: {', '.join(names)}." for home, names in shared.items()]
-        parts.append(" ".join([first_line(declaration), *remarks]).strip())
-        parts += ["\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *own])] if own else []
-    return "\n\n".join(filter(None, parts))
+    """Keys that another table explains in the same words are only named, unless they are few."""
+    parts, homes = {}, {}
+    # Other steps borrow the keys of calibrate, wherever they stand.
+    for heading, declaration in sorted(entries(), key=lambda entry: "`calibrate`" not in entry[0]):
+        arguments = declaration.arguments() if declaration else {}
+        lines = {
+            name: row(name, arguments[name])
+            for name in sorted(arguments, key=lambda name: not is_required(arguments[name]))
+        }
+        shared = {
+            name: homes[line] for name, line in lines.items() if line in homes and not is_required(arguments[name])
+        }
+        shared = shared if len(shared) >= FEWEST_SHARED else {}
+        own = [line for name, line in lines.items() if name not in shared]
+        homes = dict.fromkeys(own, heading.lstrip("# ").removesuffix(" (default)")) | homes
+        remarks = [
+            f"As under {home}: {', '.join(f'`{name}`' for name in shared if shared[name] == home)}."
+            for home in dict.fromkeys(shared.values())
+        ]
+        table = "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *own]) if own else ""
+        parts[heading] = [heading, " ".join([first_line(declaration), *remarks]).strip() if declaration else "", table]
+    return "\n\n".join(part for heading, _ in entries() for part in parts[heading] if part)
 
 
 def current_page():
