@@ -37,10 +37,6 @@ FROM (
 ) AS l
 {% endmacro %}
 
-{% macro named(lines) %}
-SELECT DISTINCT line AS domain, domain_label, item_label FROM {{ lines }}
-{% endmacro %}
-
 {% macro points(lines, count, is_total) %}
 SELECT line AS domain, 0 AS item, {{ whole("c * estimate", count, is_total) }} AS estimate, {{ whole("c * c * srs", count, false) }} AS srs
 FROM {{ lines }}

@@ -14,10 +14,6 @@ FROM (
 ) AS crossed
 {% endmacro %}
 
-{% macro as_equations(sums) %}
-SELECT rep, 0 AS part, i, j, outcome AS score, moment AS slope FROM {{ sums }}
-{% endmacro %}
-
 {% macro influence(weighted, members, layout, coefficients, inverse, family) %}
 SELECT s.link, e.i, w.w * (s.y - e.mu) * e.x AS z
 FROM {{ weighted }} AS w

@@ -22,18 +22,10 @@ FROM {{ chain }} AS s
 WHERE s.w{{ stage }} <> 0{% if failed %} AND s.rep NOT IN ({{ failed | join(", ") }}){% endif %}
 {% endmacro %}
 
-{% macro no_replicate_weights(rows, ids) %}
-SELECT 0 AS replicate, {{ id_list(ids) }}w0 AS weight FROM {{ rows }} WHERE FALSE
-{% endmacro %}
-
 {% macro replicate_factors(factors, psus, columns) %}
 SELECT r.rep AS replicate, {% for name in columns %}p.v{{ loop.index0 }} AS {{ name }}, {% endfor %}{{ m.double("r.f") }} AS factor
 FROM {{ factors }} AS r
 JOIN {{ psus }} AS p ON p.cell = r.psu
-{% endmacro %}
-
-{% macro no_replicate_factors(rows) %}
-SELECT 0 AS replicate, w0 AS factor FROM {{ rows }} WHERE FALSE
 {% endmacro %}
 
 {% macro as_full_sample(rows) %}

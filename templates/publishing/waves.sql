@@ -77,10 +77,6 @@ UNION ALL
 SELECT NULL AS {{ column }}, r.* FROM {{ shared }} AS r
 {% endmacro %}
 
-{% macro partitions(index, column) %}
-SELECT period AS {{ column }}, n_rows, computed_at, fingerprint, prefix FROM {{ index }}
-{% endmacro %}
-
 {% macro in_order(source, keys) %}
 SELECT * FROM {{ source }} ORDER BY {{ range(1, keys + 1) | join(", ") }}
 {% endmacro %}

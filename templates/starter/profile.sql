@@ -11,7 +11,3 @@ SELECT COUNT(*) AS n
 {% endfor %}
 FROM {{ inputs }}
 {% endmacro %}
-
-{% macro combinations(inputs, values) %}
-SELECT COUNT(*) AS n FROM (SELECT DISTINCT {{ values | map(attribute="sql") | join(", ") }} FROM {{ inputs }}) AS found
-{% endmacro %}

@@ -36,10 +36,6 @@ SELECT 0 AS unit, {{ m.text("''") }} AS label FROM {{ m.series(1) }} WHERE FALSE
 
 {% macro psu_label(kinds, survey) %}'{{ survey }}'{% for kind in kinds %} || CHR(31) || {{ m.text("v" ~ loop.index0, kind) }}{% endfor %}{% endmacro %}
 
-{% macro gathers(entries) %}
-SELECT row_no, node, gather FROM {{ entries }} WHERE gather <> 0
-{% endmacro %}
-
 {% macro shares(parts) %}
 {% for stage, part in parts %}
 SELECT row_no, {{ stage }} AS stage, {{ m.double("share") }} AS share FROM {{ part }}{{ " UNION ALL" if not loop.last }}

@@ -26,6 +26,8 @@ from wfsql.sql import Query, Relation, Sql
 from wfsql.sql.arrow import from_arrays
 
 Held = Literal["thresholds", "bounds", "classes", "merges", "rounding", "predictions"]
+# The columns of `shares`, for weights that are held at a bound.
+AT_BOUND = {"row_no": "row_no", "share": "0"}
 
 
 @dataclass(frozen=True)

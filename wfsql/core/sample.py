@@ -39,7 +39,9 @@ class Sample:
         return rows
 
 
-def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> Table:
+def open_sample_source(sources: Sources, source: Source | None, ids: Sequence[str]) -> Table:
+    if source is None:
+        raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
     sources.expected[source] = ids
     table = sources.open(source, numbered=not ids)
     if not ids and isinstance(source, StoredSource) and not table.file:
@@ -47,7 +49,7 @@ def open_sample_source(sources: Sources, source: Source, ids: Sequence[str]) -> 
     return table
 
 
-def open_sample(sources: Sources, source: Source, ids: Sequence[str]) -> Sample:
+def open_sample(sources: Sources, source: Source | None, ids: Sequence[str]) -> Sample:
     workspace, table = sources.workspace, open_sample_source(sources, source, ids)
     bound = Binder(workspace, table).columns(ids or [ROW_ID], are_ids=True)
     names = tuple(value.columns[0] for value in bound)

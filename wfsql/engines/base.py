@@ -87,7 +87,7 @@ class Engine(ABC):
     def create(self, name: str, content: str | Rows) -> str:
         """Store a query's result, or rows, in a scratch table. Returns the table as SQL."""
 
-    def append(self, table: str, sql: str) -> None:
+    def append(self, table: str, sql: str, /) -> None:
         self.execute(f"INSERT INTO {table} {sql}")
 
     def drop(self, table: str) -> None:

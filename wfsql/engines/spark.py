@@ -218,10 +218,10 @@ class Spark(RemoteEngine):
 
     def create(self, name: str, content: str | Rows) -> str:
         table = self.scratch_name(name)
-        self._extend(table, content)
+        self.append(table, content)
         return table
 
-    def _extend(self, table: str, content: str | Rows) -> None:
+    def append(self, table: str, content: str | Rows) -> None:
         with self._working(), closing(self._frames(content)) as frames:
             for frame in frames:
                 self._keep(table, self._scratch[table].union(frame) if table in self._scratch else frame)
@@ -236,9 +236,6 @@ class Spark(RemoteEngine):
                 self._keep(table, frame)
                 return table
         return None
-
-    def append(self, table: str, sql: str) -> None:
-        self._extend(table, sql)
 
     def drop(self, table: str) -> None:
         self.sizes.pop(table, None)

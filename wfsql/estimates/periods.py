@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.basis import Deviations
 from wfsql.estimates.series import Series
-from wfsql.sql import Query, Relation, Sql, Text
+from wfsql.sql import Query, Relation, Sql, Text, select
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,8 @@ class Combination:
         whole = {"count": stacked.count, "is_total": stacked.is_total}
         # A line is a row of the result. It is the only item of its own domain.
         lines = workspace.store(view("lines", errors=stacked.errors))
-        self.domains = view("named", lines=lines)
+        labels = {"domain": "line", "domain_label": "domain_label", "item_label": "item_label"}
+        self.domains = workspace.view("named", select(lines, labels, distinct=True))
         self.overlap = view("overlap", psus=stacked.psus, count=stacked.count) if stacked.psus else None
         deviations = []
         if stacked.units:

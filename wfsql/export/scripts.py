@@ -7,11 +7,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import jinja2
-
 from wfsql.export import names
 from wfsql.export.rows import WideRows
-from wfsql.sql.templates import FOLDER
+from wfsql.sql.templates import environment_for
 
 SUFFIXES = ("R", "do", "py")
 _R_CLASSES = {"integer": "integer", "number": "numeric", "date": "Date"}
@@ -20,13 +18,7 @@ _POLARS_TYPES = {"integer": "Int64", "number": "Float64", "date": "Date"}
 
 def scripts(rows: WideRows, file_name: str, file_format: str) -> dict[str, str]:
     """The text for each suffix. The file's name must be free of quotes, backslashes and Stata's macro signs."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(FOLDER / "export"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = environment_for("export", keep_trailing_newline=True)
     environment.filters.update(r_vector=_r_vector, python_list=_python_list, stata_list=_stata_list, inert=_inert)
     context = {
         "file": file_name,

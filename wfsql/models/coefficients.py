@@ -48,7 +48,8 @@ class Coefficients:
         converged = True
         if self.family == "gaussian":
             problems = np.arange(len(replicates) * self.layout.domains)
-            found = weights.workspace.arrays(_template("as_equations", sums=sums))
+            equations = {"rep": "rep", "part": "0", "i": "i", "j": "j", "score": "outcome", "slope": "moment"}
+            found = weights.workspace.arrays(select(sums, equations))
             outcomes, slopes = self.regression.unpacked(found, replicates, problems)
             solution, free = least_norm(slopes, outcomes), self.centring.moved_by(undecided_directions(slopes))
         else:

@@ -7,7 +7,7 @@ import pyarrow as pa
 from wfsql.core.findings import Alert, Cell, Detail, Indicator, Stage, Target
 from wfsql.estimates.estimator import EstimateRow, TestRow
 from wfsql.running.run import Run
-from wfsql.sql import Name, Query
+from wfsql.sql import Name, Query, Sql, select
 from wfsql.sql.arrow import from_records, from_rows
 from wfsql.variance.replicates.replicated import COLUMNS
 
@@ -41,7 +41,8 @@ def history(run: Run) -> Query:
 
 def replicate_weights(run: Run) -> Query:
     if not run.replicated:
-        return Query("publishing/relations:no_replicate_weights", rows=run.rows, ids=_ids(run))
+        ids: dict[Sql, Sql] = {name: column for column, name in _ids(run)}
+        return select(run.rows, {"replicate": "0", **ids, "weight": "w0"}, "FALSE")
     chain = run.replicated.row_weights(run.id_columns)
     context = {"ids": _ids(run), "stage": run.last_stage, "failed": sorted(run.replicated.failures)}
     return Query("publishing/relations:replicate_weights", chain=chain, **context)
@@ -49,7 +50,7 @@ def replicate_weights(run: Run) -> Query:
 
 def replicate_factors(run: Run) -> Query:
     if not run.replicated:
-        return Query("publishing/relations:no_replicate_factors", rows=run.rows)
+        return select(run.rows, {"replicate": "0", "factor": "w0"}, "FALSE")
     design = run.replicated.design
     factors = design.factors.batch(run.workspace, range(1, design.factors.count + 1)).listed
     columns = list(map(Name, design.columns))

@@ -144,7 +144,8 @@ class WavesPublication:
 
     def _public_views(self, states: Sequence[Period], shared: Container[str]) -> list[Item]:
         workspace, name = self.workspace, self.name
-        views = {"partitions": workspace.sql(_template("partitions", index=self.index, column=self.column))}
+        facts: dict[Sql, Sql] = {each: each for each in ("n_rows", "computed_at", "fingerprint", "prefix")}
+        views = {"partitions": workspace.sql(select(self.index, {self.column: "period", **facts}))}
         for suffix, has_period in states[0].public.items():
             columns = states[0].tables.get(f"_{suffix}", {})
             column = None if has_period else Name(period_column(self.column.name, columns))

@@ -31,7 +31,7 @@ from wfsql.running.earlier_waves import wave_of
 from wfsql.running.run import Run
 from wfsql.running.spec import RecipeSpec
 from wfsql.running.step_sql import step_sql
-from wfsql.sql.templates import FOLDER
+from wfsql.sql.templates import environment_for
 
 # Shared among the steps' tables and their SQL, so that the page stays small whatever the recipe.
 _ROWS_IN_ALL = 1_500
@@ -41,14 +41,7 @@ _SQL_CHARACTERS_IN_ALL = 200_000
 @cache
 def environment(lang: str) -> jinja2.Environment:
     t = Language(lang)
-    made = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(FOLDER / "report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-    )
+    made = environment_for("report", autoescape=True)
     made.filters.update(number=t.number, figure=t.figure, percent=t.percent, gap=t.gap, clipped=clipped, code=code)
     tellers = (describe_step, describe_design, describe_linearisation, describe_reference)
     made.filters.update({each.__name__: partial(each, t=t) for each in (shown, *tellers)})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -133,14 +133,12 @@ def _refuse_repeats(results: Sequence[Result]) -> None:
 
 
 def bind_estimates(run: Run, declared: Sequence[Estimate], *, across_periods: bool = False) -> list[Study]:
-    problems, studies = Problems(), []
-    for each in declared:
-        with problems.gather(each.place()):
-            if not across_periods:
-                each.refuse("in a single run: it needs one with partition_by, loaded without partition", *COMBINATIONS)
-            studies += Study.of(each, run.sample)
-    problems.raise_any()
-    return studies
+    def bind(each: Estimate) -> Iterable[Study]:
+        if not across_periods:
+            each.refuse("in a single run: it needs one with partition_by, loaded without partition", *COMBINATIONS)
+        return list(Study.of(each, run.sample))
+
+    return [study for some in each_checked(bind, declared, Estimate.place) for study in some]
 
 
 def _read_cases(run: Run, studies: Sequence[Study], *, early: bool = False) -> list[tuple[Estimate, Cases]]:

@@ -36,8 +36,6 @@ def execute(recipe: RecipeSpec, sources: Sources, *, with_replicates: bool = Tru
     workspace, problems = sources.workspace, Problems()
     sources.recoding = recipe.recoding
     with located(recipe.place("sample")), workspace.section("step0", "reading the sample"):
-        if recipe.sample is None:
-            raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
         panel = Panel(recipe, sources, earlier) if earlier else None
         sample = panel.sample if panel else open_sample(sources, recipe.sample, recipe.id)
     try:

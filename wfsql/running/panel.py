@@ -37,7 +37,6 @@ class Panel:
     def __init__(self, recipe: RecipeSpec, sources: Sources, earlier: Run) -> None:
         declared = recipe.given["base_weight"]
         assert isinstance(declared, EarlierRun)
-        assert recipe.sample
         self.earlier, self.name, self.workspace = _detached(earlier), declared.declared.run, sources.workspace
         ids = recipe.id or earlier.sample.ids
         if len(ids) != len(earlier.sample.ids) or (not earlier.recipe.id and ids == (ROW_ID,) and not recipe.id):

@@ -15,7 +15,7 @@ from wfsql.core.doubts import Doubts
 from wfsql.core.fingerprints import rows_fingerprint
 from wfsql.core.sample import open_sample_source
 from wfsql.core.sources import Column, Sources, Table
-from wfsql.errors import DataError, RecipeError, WfsqlError, counted, listing, located
+from wfsql.errors import DataError, WfsqlError, counted, listing, located
 from wfsql.inputs import match_categories
 from wfsql.recipe.kinds import category_text
 from wfsql.recipe.sources import Source
@@ -34,8 +34,6 @@ class Periods:
         whole.recoding = recipe.recoding
         self.workspace = whole.workspace
         with located(recipe.place("sample")):
-            if recipe.sample is None:
-                raise RecipeError("sample is missing. Name the file, table or query that holds the sample.")
             self.sample = open_sample_source(whole, recipe.sample, recipe.id)
             # One copy, so that what is fingerprinted is what is weighted.
             self.workspace.store(self.sample.relation, lasting=True)

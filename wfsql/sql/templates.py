@@ -19,6 +19,11 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 FOLDER = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent / "templates"
 
 
+def environment_for(folder: str, **options: Any) -> jinja2.Environment:
+    options |= {"loader": jinja2.FileSystemLoader(FOLDER / folder), "undefined": jinja2.StrictUndefined}
+    return jinja2.Environment(trim_blocks=True, lstrip_blocks=True, auto_reload=False, **options)
+
+
 class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
     """Like Python's bytecode: beside the source, checked against it, and skipped where it cannot be written."""
 
@@ -40,16 +45,8 @@ def _environment(dialect: Dialect) -> jinja2.Environment:
             return "NULL"
         return dialect.real(value) if isinstance(value, float) else value
 
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(FOLDER),
-        bytecode_cache=_CompiledTemplates(str(FOLDER / "__pycache__"), f"%s.{VERSION}-{jinja2.__version__}.cache"),
-        undefined=jinja2.StrictUndefined,
-        finalize=printable,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-        optimized=False,
-    )
+    compiled = _CompiledTemplates(str(FOLDER / "__pycache__"), f"%s.{VERSION}-{jinja2.__version__}.cache")
+    environment = environment_for("", bytecode_cache=compiled, finalize=printable, optimized=False)
     environment.globals.update(dialect=dialect, infinity=float("inf"))
     environment.globals["m"] = environment.get_template("macros.sql").module
     return environment

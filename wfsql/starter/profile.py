@@ -117,6 +117,5 @@ class Profile:
 
     def combinations(self, columns: Sequence[Seen]) -> int:
         binder = Binder(self.workspace, self.table)
-        values = binder.columns(each.name for each in columns)
-        query = Query("starter/profile:combinations", inputs=binder.inputs(), values=values)
-        return int(self.workspace.records(query)[0]["n"])
+        values = [value.sql for value in binder.columns(each.name for each in columns)]
+        return self.workspace.count(self.workspace.view("found", select(binder.inputs(), values, distinct=True)))

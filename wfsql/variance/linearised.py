@@ -117,7 +117,7 @@ def linearise(
     links = gathered("links", _template("links", entries=entries, shares=shares, sharing=sharing, **context))
     surveys = [(each, offset) for each, offset in ((sampled, 0), (reference, REFERENCE)) if each]
     units, keys = (gathered(name, Query(f"variance/linearised:{name}", surveys=surveys)) for name in ("units", "keys"))
-    gathers = workspace.view("gathers", Query("variance/linearised:gathers", entries=entries))
+    gathers = workspace.view("gathers", select(entries, ["row_no", "node", "gather"], "gather <> 0"))
     tables = {"gathers": gathers, "links": workspace.store(links), "shares": shares, "units": units, "keys": keys}
     known = earlier or Linearised(gathers, links, shares, units, keys)
     if sampled:

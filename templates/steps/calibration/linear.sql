@@ -46,10 +46,6 @@ FROM {{ ratios }} AS r
 JOIN {{ entries }} AS e ON e.link = r.link
 {% endmacro %}
 
-{% macro held(ratios) %}
-SELECT row_no, 0 AS share FROM {{ ratios }} WHERE held = 1
-{% endmacro %}
-
 {% macro targets_backward(rows, before, design) %}
 SELECT s.row_no, e.i AS node, 0 AS gather, s.{{ before }} * e.x AS to_weight, 0 AS to_factor
 FROM {{ rows }} AS s

@@ -86,10 +86,6 @@ SELECT block, i, ABS(target) / size AS gap FROM {{ targets }} WHERE magnitude = 
 SELECT {{ block("i", width) }} AS block, i, j, total, slope FROM ({{ sums }}) AS summed
 {% endmacro %}
 
-{% macro coefficients(solution) %}
-SELECT 0 AS rep, i, coefficient FROM {{ solution }}
-{% endmacro %}
-
 {# The columns whose totals later steps move. #}
 {% macro moved(rows, before, after, final, rescaled, coding, domain, pattern, most) %}
 {% set source %}(SELECT s.*, {{ unscaled(final, rescaled) }} AS unscaled FROM {{ rows }} AS s) AS s{% endset %}

@@ -63,10 +63,6 @@ FROM {{ crossed }}
 WHERE own <> 0 AND (a_large OR a = b)
 {% endmacro %}
 
-{% macro held(rows, w, side) %}
-SELECT row_no, 0 AS share FROM {{ rows }} WHERE {{ w }} <> 0 AND {{ side }} <> 0
-{% endmacro %}
-
 {#
   Where targets follow from weights, two more kinds of node: size + the target of those who skipped a table, for their
   share, and 2 × size + the domain, for the logarithm of the reference's size there.

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from wfsql.core.derivative import Derivative, inverse, stacked
+from wfsql.core.derivative import AT_BOUND, Derivative, inverse, stacked
 from wfsql.core.rows import Rows
 from wfsql.core.step import Adjustment, Fitted, Incident, Outcome, Plan
 from wfsql.core.weights import Weights
 from wfsql.models.moments import Link
 from wfsql.solvers import newton
 from wfsql.solvers.linear import least_norm
-from wfsql.sql import Query, Relation, Sql, macros_of
+from wfsql.sql import Relation, Sql, macros_of, select
 from wfsql.sql.arrow import Array
 from wfsql.steps.calibration.linear_equations import Equations
 from wfsql.steps.calibration.linear_live import LiveCalibration, calibration_solver
@@ -74,7 +74,7 @@ class Calibration(Equations, Plan):
         live = LiveCalibration(solver, source, design.pattern, design.entries, design.products, totals)
         costs = None if self.costs is None else self.costs.tolist()
         solution = live.by_steps(design, self.link, self.maxit) if cells else live.at_once(costs)
-        return Query("steps/calibration/linear_live:coefficients", solution=solution), ""
+        return select(solution, {"rep": "0", "i": "i", "coefficient": "coefficient"}), ""
 
     def _solve_once(self, moments: Array, residuals: Array, sizes: Array) -> newton.Solution:
         if self.costs is not None:
@@ -107,7 +107,7 @@ class Calibration(Equations, Plan):
         return Derivative(
             stacked(workspace, entries),
             [inverse(workspace, slopes, design.width), *links],
-            _template("held", ratios=ratios) if isinstance(self.link.low, str) else None,
+            select(ratios, AT_BOUND, "held = 1") if isinstance(self.link.low, str) else None,
             ("bounds",) if is_clamped else (),
         )
 

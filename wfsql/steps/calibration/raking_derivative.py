@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections import Counter
 
-from wfsql.core.derivative import Derivative, inverse
+from wfsql.core.derivative import AT_BOUND, Derivative, inverse
 from wfsql.core.step import Outcome
-from wfsql.sql import macros_of
+from wfsql.sql import macros_of, select
 from wfsql.steps.calibration.margins import Margins
 
 _template = macros_of("steps/calibration/raking_derivative")
@@ -42,5 +42,5 @@ def raking_derivative(outcome: Outcome, margins: Margins, side: str | None = Non
             reference = _template("of_reference", rows=theirs, margins=margins.reference_columns, **nodes)
     if not side:
         return Derivative(entries, links, reference=reference)
-    shares = _template("held", rows=outcome.rows, w=outcome.columns["after"], side=side)
+    shares = select(outcome.rows, AT_BOUND, f"{outcome.columns['after']} <> 0 AND {side} <> 0")
     return Derivative(entries, links, shares, held=("thresholds", "bounds"), reference=reference)

@@ -991,9 +991,8 @@ estimate_supports AS MATERIALIZED (
     SELECT domain, SUM(n) AS n, SUM(w) AS size, SUM(held) AS held, SUM(spare) AS spare, SUM(later) AS later,
       MIN(fraction) AS fraction
     FROM (
-      SELECT c.domain, SUM(n) AS n, SUM(w) AS w, COUNT(*) AS held,
-        MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, SUM(u.later) AS later,
-        MIN(u.fraction) AS fraction
+      SELECT c.domain, SUM(n) AS n, SUM(w) AS w, COUNT(*) AS held, SUM(u.later) AS later,
+        MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, MIN(u.fraction) AS fraction
       FROM (
         SELECT c.domain, p.psu, COUNT(*) AS n, SUM(c.w) AS w
         FROM estimate_weighted_2 AS c
@@ -1050,7 +1049,7 @@ estimate_node_sums AS (
 ),
 
 estimate_linearised AS (
-  SELECT p.domain, p.item, s.rep AS unit, (s.sum_y - p.estimate * s.sum_x) / p.sum_x AS d
+  SELECT p.domain, p.item, s.rep AS unit, (s.sum_y - estimate * s.sum_x) / p.sum_x AS d
   FROM estimate_points AS p
   JOIN estimate_node_sums AS s ON s.domain = p.domain AND s.item = p.item
   WHERE p.estimate IS NOT NULL
@@ -1366,8 +1365,8 @@ estimate_critical AS (
 
 estimate_result AS (
   SELECT e.domain, e.item, e.estimate, e.error AS se,
-    e.estimate - CASE WHEN e.error = 0 THEN 0 ELSE c.t * e.error END AS ci_lower,
-    e.estimate + CASE WHEN e.error = 0 THEN 0 ELSE c.t * e.error END AS ci_upper, e.df, e.n,
+    e.estimate - CASE WHEN error = 0 THEN 0 ELSE t * error END AS ci_lower,
+    e.estimate + CASE WHEN error = 0 THEN 0 ELSE t * error END AS ci_upper, e.df, e.n,
     e.error / NULLIF(ABS(e.estimate), 0) AS cv, e.error * e.error / NULLIF(e.srs, 0) AS deff,
     CASE
       WHEN e.fewest = 0 THEN 'empty' WHEN e.estimate IS NULL THEN 'undefined' WHEN e.lone = 1 THEN 'one_psu'
@@ -1449,9 +1448,8 @@ estimate_supports_2 AS MATERIALIZED (
     SELECT domain, SUM(n) AS n, SUM(w) AS size, SUM(held) AS held, SUM(spare) AS spare, SUM(later) AS later,
       MIN(fraction) AS fraction
     FROM (
-      SELECT c.domain, SUM(n) AS n, SUM(w) AS w, COUNT(*) AS held,
-        MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, SUM(u.later) AS later,
-        MIN(u.fraction) AS fraction
+      SELECT c.domain, SUM(n) AS n, SUM(w) AS w, COUNT(*) AS held, SUM(u.later) AS later,
+        MIN(CASE WHEN u.fraction < 1 THEN u.size - 1 ELSE 0 END) AS spare, MIN(u.fraction) AS fraction
       FROM (
         SELECT c.domain, p.psu, COUNT(*) AS n, SUM(c.w) AS w
         FROM estimate_weighted_4 AS c
@@ -1626,8 +1624,8 @@ estimate_critical_2 AS (
 
 estimate_result_2 AS (
   SELECT e.domain, e.item, e.estimate, e.error AS se,
-    e.estimate - CASE WHEN e.error = 0 THEN 0 ELSE c.t * e.error END AS ci_lower,
-    e.estimate + CASE WHEN e.error = 0 THEN 0 ELSE c.t * e.error END AS ci_upper, e.df, e.n,
+    e.estimate - CASE WHEN error = 0 THEN 0 ELSE t * error END AS ci_lower,
+    e.estimate + CASE WHEN error = 0 THEN 0 ELSE t * error END AS ci_upper, e.df, e.n,
     e.error / NULLIF(ABS(e.estimate), 0) AS cv, e.error * e.error / NULLIF(e.srs, 0) AS deff,
     CASE
       WHEN e.fewest = 0 THEN 'empty' WHEN e.estimate IS NULL THEN 'undefined' WHEN e.lone = 1 THEN 'one_psu'
@@ -1655,7 +1653,7 @@ result AS (
   SELECT * FROM estimate_estimate UNION ALL SELECT * FROM estimate_estimate_2
 ),
 
-design_varies AS (
+design_checked AS (
   SELECT s.*,
     COALESCE(MIN(s0_psu) OVER members <> MAX(s0_psu) OVER members, FALSE)
       OR NOT COUNT(s0_psu) OVER members IN (0, COUNT(*) OVER members) AS s0_varies
@@ -1804,7 +1802,7 @@ problems AS (
   FROM design_inputs
   WHERE f <> 0 AND x_psu IS NULL
   UNION ALL SELECT '50 rows have the PSU (region, psu) varying within their household_id (survey.yml:20, design). A cluster must lie within one PSU. If its numbers restart in each PSU, list both as cluster.' AS problem
-  FROM design_varies
+  FROM design_checked
   WHERE f <> 0 AND "household_id" IS NOT NULL AND s0_varies
   UNION ALL SELECT '51 design has one PSU in each stratum, which gives no interval. Check strata and psu.' AS problem
   FROM (SELECT MAX(size) AS largest FROM design_units_3 HAVING MAX(size) = 1) AS offenders
