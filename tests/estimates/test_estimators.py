@@ -202,6 +202,16 @@ def test_replicates_in_which_a_domain_is_empty_are_counted_and_left_out(weights)
     assert {"empty_domain", "empty_replicates"} <= set(fit.alerts()["code"].to_pylist())
 
 
+def test_one_replicate_gives_no_standard_error():
+    columns = {"r1": [1, 1, 1, 3], "r2": [0, 0, 3, 1], "r3": [0, 0, 1, 1]}
+    frame = pa.table({"id": range(4), "w": [1] * 4, "y": [1, 5, 2, 6], "group": [1, 1, 2, 2], **columns})
+    replicates = {"method": "columns", "pattern": "r[1-3]", "scale": 1}
+    with wfsql.Recipe(id="id", base_weight="w", replicates=replicates).prep(frame) as fit:
+        alone, whole = fit.mean("y", by="group", min_n=2).to_pylist()
+    assert (alone["estimate"], alone["se"], alone["flag"]) == (3, None, "empty_replicates")
+    assert whole["se"] == approx(2**0.5)  # its replicates are 5, 3 and 4
+
+
 def test_few_cases_are_flagged():
     with small(y=range(59), group=[1] * 29 + [2] * 30) as fit:
         assert fit.mean("y", by="group")["flag"].to_pylist() == ["few_cases", None]

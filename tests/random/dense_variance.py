@@ -151,8 +151,8 @@ class Replicates:
     def deviations(self, estimate, values):
         """A value is NaN where the replicate failed or has no estimate."""
         known, scales, centres = ~np.isnan(values), np.zeros(len(values)), np.full(len(values), estimate)
-        if not known.any():
-            raise IllPosed("no replicate has the estimate")
+        if known.sum() < 2:
+            raise IllPosed("fewer than two replicates have the estimate")
         for group in np.unique(self.groups[known]):
             members = self.groups == group
             scales[members & known] = self.scales[members & known] / known[members].mean()
