@@ -13,6 +13,7 @@ from wfsql.errors import DataError, listing
 from wfsql.inputs.headers import column_names
 from wfsql.inputs.opened import OpenedFile
 from wfsql.inputs.quoting import identifier, literal, path_literal, without_wildcards
+from wfsql.sql import DUCKDB, Query, render
 
 PARQUET_SUFFIXES = (".parquet", ".pq")
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
@@ -99,12 +100,8 @@ def open_dataset(path: Path, con: duckdb.DuckDBPyConnection) -> OpenedFile:
     hive = str(any(keys)).lower()
     reader = f"read_parquet([{', '.join(named)}], hive_partitioning = {hive}, union_by_name = true)"
     con.execute(f"DESCRIBE SELECT * FROM {reader}")
-    schemas = (
-        f"SELECT name, count(DISTINCT file_name) AS n FROM parquet_schema([{', '.join(map(path_literal, parts))}])"
-    )
-    lacking = con.execute(
-        f"{schemas} WHERE type IS NOT NULL GROUP BY name HAVING n < {len(parts)} ORDER BY 1"
-    ).fetchall()
+    query = Query("inputs/parquet:partial_columns", files=list(map(path_literal, parts)))
+    lacking = con.execute(render(query, DUCKDB)).fetchall()
     doubts = {
         name: f"{len(parts) - count} of the {len(parts)} files of {path.name} lack the column {name!r}, which is NULL "
         "in their rows. If it has another name there, read the files with a {query: …} source."
@@ -117,9 +114,8 @@ def _stored_names(path: Path, con: duckdb.DuckDBPyConnection) -> list[str]:
     """The top-level names as written, since read_parquet quietly renames those that collide."""
     names = []
     nested = 0
-    for name, children in con.execute(
-        f"SELECT name, num_children FROM parquet_schema({path_literal(path)})"
-    ).fetchall()[1:]:
+    query = Query("inputs/parquet:fields", file=path_literal(path))
+    for name, children in con.execute(render(query, DUCKDB)).fetchall()[1:]:
         if nested:
             nested -= 1
         else:
