@@ -50,9 +50,9 @@ SELECT s.*, CASE WHEN {{ offending }} THEN 0 ELSE {{ weight }} END AS {{ column 
 FROM {{ rows }} AS s
 {% endmacro %}
 
-{% macro multiply(source, w, out, join, factor, is_query=false) %}
+{% macro multiply(source, w, out, join, factor) %}
 SELECT s.*, COALESCE(s.{{ w }} * {{ factor }}, 0) AS {{ out }}
-FROM {{ "(" if is_query }}{{ source }}{{ ")" if is_query }} AS s
+FROM {{ source }} AS s
 {% endmacro %}
 
 {% macro multiply_by_cell(source, w, out, join, factors, cell, kept) %}

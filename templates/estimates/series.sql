@@ -49,6 +49,10 @@ LEFT JOIN (
 {% endif %}
 {% endmacro %}
 
+{% macro squares(deviations) %}
+SELECT domain, item, unit, d AS a, d AS b FROM {{ deviations }}
+{% endmacro %}
+
 {# Each two items of a domain, once. #}
 {% macro pairs(deviations) %}
 SELECT l.domain, l.item, r.item AS other, l.unit, CASE WHEN r.d IS NOT NULL THEN l.d END AS a, CASE WHEN l.d IS NOT NULL THEN r.d END AS b

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from wfsql.core.workspace import Workspace
 from wfsql.estimates.basis import Basis, Deviations
 from wfsql.estimates.distributions import beta_quantiles, beta_tails, critical_values
-from wfsql.sql import Query, Relation, Sql, select
+from wfsql.sql import Query, Relation, Sql
 
 # A share that only rounding keeps from p reaches it.
 SLACK = 1e-12
@@ -38,10 +38,11 @@ class Series:
         return self.workspace.views("estimates/series")(macro, **context)
 
     def errors(self) -> Relation:
-        squares = {"domain": "domain", "item": "item", "unit": "unit", "a": "d", "b": "d"}
-        view = self.workspace.view
         variances = [
-            (view("variances", each.covariances(view("squares", select(each.rows, squares)), KEYS)), each.is_sparse)
+            (
+                self.workspace.view("variances", each.covariances(self._view("squares", deviations=each.rows), KEYS)),
+                each.is_sparse,
+            )
             for each in self.deviations
         ]
         errors = self._view("errors", points=self.points, supports=self.supports, variances=variances)

@@ -5,6 +5,11 @@ SELECT s.*, CASE WHEN {{ prediction }} IS NOT NULL THEN {{ m.clamp(prediction, f
 FROM ({{ predicted }}) AS s
 {% endmacro %}
 
+{% macro inverse(predicted, w, out, propensity, kept) %}
+SELECT s.*, COALESCE(s.{{ w }} * s.{{ kept }} / s.{{ propensity }}, 0) AS {{ out }}
+FROM ({{ predicted }}) AS s
+{% endmacro %}
+
 {% macro by_class(predicted, w, out, join, propensity, kept, classes, column) %}
 SELECT s.*, c.cell AS {{ column }}, COALESCE(s.{{ w }} * s.{{ kept }} * c.factor, 0) AS {{ out }}
 FROM ({{ predicted }}) AS s

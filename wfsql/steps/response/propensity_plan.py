@@ -78,11 +78,11 @@ class PropensityPlan(Plan):
         return Query("steps/response/nonresponse_propensity:floored", predicted=predicted, floor=FLOOR, **names)
 
     def _apply(self, source: Sql, w: str, out: str, join: str, **tables: Sql) -> Query:
-        predicted, context = self._predict(source, join, tables), {"w": w, "out": out, "join": join}
-        p, kept = self.propensity, self.disposition.kept
+        context = {"w": w, "out": out, "propensity": self.propensity, "kept": self.disposition.kept}
+        predicted = self._predict(source, join, tables)
         if not self.classes:
-            return Query("core/rows:multiply", source=predicted, factor=f"s.{kept} / s.{p}", is_query=True, **context)
-        classes = {"classes": tables["classes"], "column": self.classes.column, "propensity": p, "kept": kept}
+            return Query("steps/response/nonresponse_propensity:inverse", predicted=predicted, **context)
+        classes = {"classes": tables["classes"], "column": self.classes.column, "join": join}
         return Query("steps/response/nonresponse_propensity:by_class", predicted=predicted, **context, **classes)
 
     def fit(self, weights: Weights) -> Fitted:

@@ -64,8 +64,7 @@ class _Plan(Plan):
 
     def _apply(self, source: Sql, w: str, out: str, join: str, **tables: Sql) -> Query:
         predicted = self.model.predict(source, self.propensity, join, tables)
-        odds = f"(1 - s.{self.propensity}) / NULLIF(s.{self.propensity}, 0)"
-        return Query("core/rows:multiply", source=predicted, w=w, out=out, join=join, factor=odds, is_query=True)
+        return Query("steps/response/pseudo_weight:apply", predicted=predicted, w=w, out=out, p=self.propensity)
 
     def fit(self, weights: Weights) -> Fitted:
         fitted = self.model.fit(Joint(weights, self.pairing.reference, lambda request: (True, True)))
