@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from wfsql.cli.options import add_database, database_settings
-from wfsql.errors import printable
+from wfsql.errors import counted, printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def main(options: argparse.Namespace) -> None:
     from wfsql.api.jobs import load
-    from wfsql.errors import counted
 
     with load(options.name, options.db, partition=options.partition, **database_settings(options)) as fit:
         written = fit.export(

@@ -209,10 +209,9 @@ class Workspace:
     def where(self, source: Relation, condition: Sql, name: str = "rows") -> Relation:
         return self.view(name, Query("core/relations:where", source=source, condition=condition))
 
-    def guard(self, offenders: Sql, message: str) -> Relation:
+    def guard(self, offenders: Sql, message: str) -> None:
         """Compiled SQL will fail if there are any. It is for the caller to look for them now."""
         self.guards.append(Guard(self.named("offenders", offenders), message))
-        return self.guards[-1].offenders
 
     def watch(self, stage: int, code: str, found: Sql, message: str, severity: str = "warning") -> None:
         self.watches.append(Watch(stage, code, found, message, severity))

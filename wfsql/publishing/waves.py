@@ -144,7 +144,7 @@ class WavesPublication:
 
     def _public_views(self, states: Sequence[Period], shared: Container[str]) -> list[Item]:
         workspace, name = self.workspace, self.name
-        facts: dict[Sql, Sql] = {each: each for each in ("n_rows", "computed_at", "fingerprint", "prefix")}
+        facts: dict[Sql, Sql] = {each: each for each in _PARTITION_COLUMNS}
         views = {"partitions": workspace.sql(select(self.index, {self.column: "period", **facts}))}
         for suffix, has_period in states[0].public.items():
             columns = states[0].tables.get(f"_{suffix}", {})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -133,10 +133,10 @@ def _refuse_repeats(results: Sequence[Result]) -> None:
 
 
 def bind_estimates(run: Run, declared: Sequence[Estimate], *, across_periods: bool = False) -> list[Study]:
-    def bind(each: Estimate) -> Iterable[Study]:
+    def bind(each: Estimate) -> list[Study]:
         if not across_periods:
             each.refuse("in a single run: it needs one with partition_by, loaded without partition", *COMBINATIONS)
-        return list(Study.of(each, run.sample))
+        return Study.of(each, run.sample)
 
     return [study for some in each_checked(bind, declared, Estimate.place) for study in some]
 

@@ -82,9 +82,9 @@ class Clamping(Plan):
 
     def report(self, outcome: Outcome) -> None:
         context = {"clamps": outcome.fitted.tables["clamps"], "cell": self.cells.column, "scale": self.scale}
-        found = outcome.workspace.records(_template("effects", **context, **outcome.columns))
+        found = outcome.workspace.records(_template("effects", **context, **outcome.columns), "cell")
         changed = {}
-        for row in sorted(found, key=lambda row: row["cell"]):
+        for row in found:
             label, before, after = self.cells.labels[row["cell"]], row["weight_in"], row["weight_out"]
             counts = (row["n"], row["n_kept"], before, after, row["multiplier"])
             outcome.findings.cells.append(Cell(outcome.stage, label, *counts, None, None, None, row["cell"]))

@@ -76,7 +76,8 @@ class _Plan(Clamping):
     def bounds(self, weights: Weights, units: Relation) -> Relation:
         rule = self.rule()
         if rule.probabilities:
-            medians = weights.workspace.views("core/quantiles")("quantiles", units=units, probabilities=[0.5])
+            quantiles = Query("core/quantiles:quantiles", units=units, probabilities=rule.probabilities)
+            medians = weights.workspace.view("medians", quantiles)
             query = Query("steps/finishing/trim:from_median", medians=medians, low=rule.low, high=rule.high)
         else:
             query = Query("steps/finishing/clamping:fixed_bounds", units=units, low=rule.low, high=rule.high)

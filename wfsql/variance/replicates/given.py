@@ -106,7 +106,7 @@ class GivenFactors(ByPsu, _Given):
             ("unmatched", f"a {labels_of(values)} that the sample lacks"),
             ("repeated", f"the same replicate and {labels_of(values)} as another"),
         ]:
-            offenders = workspace.view(macro, _template(f"{macro}", given=given))
+            offenders = workspace.view(macro, _template(macro, given=given))
             with problems.gather():
                 if count := workspace.count(offenders):
                     found = workspace.records(Query("core/relations:where", source=offenders, limit=3))
