@@ -190,7 +190,7 @@ class Estimate:
                 ]
                 for rows, statistic, base in zip(found.values(), statistics, [None, cases, row, column], strict=True):
                     estimate, deviations = self.variance.spread(statistic)
-                    has_se = base is None or not self.variance.is_one_psu(base)
+                    has_se = deviations is not None and (base is None or not self.variance.is_one_psu(base))
                     rows[key] = {"estimate": estimate, "se": np.linalg.norm(deviations) if has_se else None}
         return found
 

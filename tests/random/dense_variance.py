@@ -84,6 +84,10 @@ class Linearised:
         return np.concatenate(parts)
 
 
+class NoSpread(IllPosed):
+    """The estimate stands, and must have no standard error."""
+
+
 class Replicates:
     """`factors` has a row for each replicate and a column for each row of the sample. Draws are checked, not redone."""
 
@@ -151,8 +155,10 @@ class Replicates:
     def deviations(self, estimate, values):
         """A value is NaN where the replicate failed or has no estimate."""
         known, scales, centres = ~np.isnan(values), np.zeros(len(values)), np.full(len(values), estimate)
-        if known.sum() < 2:
-            raise IllPosed("fewer than two replicates have the estimate")
+        if not known.any():
+            raise IllPosed("no replicate has the estimate")
+        if known.sum() == 1:
+            raise NoSpread("only one replicate has the estimate")
         for group in np.unique(self.groups[known]):
             members = self.groups == group
             scales[members & known] = self.scales[members & known] / known[members].mean()
@@ -191,9 +197,11 @@ class Variance:
             (estimate,) = statistic(self.full[None])
             if np.isnan(estimate) or not self.sources:
                 return estimate, None
-            return estimate, np.concatenate(
-                [each.deviations(estimate, statistic(each.weights)) for each in self.sources]
-            )
+            try:
+                parts = [each.deviations(estimate, statistic(each.weights)) for each in self.sources]
+            except NoSpread:
+                return estimate, None
+            return estimate, np.concatenate(parts)
 
     def df(self, cases):
         if "df" in self.own.given:
